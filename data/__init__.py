@@ -1,0 +1,1 @@
+"""The bundled series; README.md gives their sources."""

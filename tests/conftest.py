@@ -1,0 +1,30 @@
+import os
+
+# Small matrices run faster on one thread, and parallel test workers do not collide.
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+from pathlib import Path  # noqa: E402
+
+import pytest  # noqa: E402
+from hypothesis import settings  # noqa: E402
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25)
+settings.load_profile("seeded")
+
+BESIDE_CHECKOUT = Path(__file__).resolve().parents[2] / "shared" / "data"
+DATA = Path(os.environ.get("WAVESTAT_DATA", BESIDE_CHECKOUT))
+
+
+@pytest.fixture
+def unbundled(monkeypatch):
+    """Give the path of a file that may not be bundled, or skip without it."""
+    monkeypatch.setenv("WAVESTAT_DATA", str(DATA))
+
+    def find(name):
+        if not (DATA / name).exists():
+            pytest.skip(f"{name} is not in the folder that WAVESTAT_DATA names")
+        return DATA / name
+
+    return find

@@ -1,0 +1,1 @@
+"""Wavelet forecasting models built by statistical inference."""

@@ -1,0 +1,1 @@
+"""The forward builder: choices, stages, procedures and their record."""

@@ -1,0 +1,1 @@
+"""From a user's series to the target and regressors of a model."""

@@ -1,0 +1,1 @@
+"""Many fits at once: backtests and many series."""

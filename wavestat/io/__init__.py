@@ -1,0 +1,1 @@
+"""Reading series from files, and saving models."""

@@ -1,0 +1,51 @@
+"""Limits far above real use, checked before any memory is spent."""
+
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
+from wavestat.errors import InputError
+
+MAX_FILE_BYTES = 200_000_000
+MAX_LENGTH = 5_000_000
+MAX_LEVEL = 20
+MAX_ORDER = 50
+MAX_STEPS = 100_000
+MAX_NEURONS = 100
+MAX_NODES = 50
+MAX_CELLS = 100_000_000  # of one matrix: regressors, or simulated paths
+
+
+def whole_number(name: str, value: Any, low: int, high: int = MAX_LENGTH) -> int:
+    """Return `value` as an int, or refuse it with the range that `name` allows."""
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise InputError(f"{name} must be a whole number, not {value!r}.")
+    if not low <= int(value) <= high:
+        raise InputError(f"{name} must be from {low} to {high:,}, not {value}.")
+    return int(value)
+
+
+def probability(name: str, value: Any) -> float:
+    """Return `value` as a float strictly between 0 and 1, or refuse it."""
+    if not isinstance(value, Real) or not 0 < float(value) < 1:
+        raise InputError(
+            f"{name} must be between 0 and 1, such as 0.05, not {value!r}."
+        )
+    return float(value)
+
+
+def one_of(name: str, value: Any, allowed: Collection[Any]) -> Any:
+    """Return `value`, or refuse it with the list of what `name` accepts."""
+    if not isinstance(value, str | None) or value not in allowed:
+        choices = ", ".join(map(repr, allowed))
+        raise InputError(f"{name} must be one of {choices}, not {value!r}.")
+    return value
+
+
+def check_cells(what: str, rows: int, columns: int, mend: str) -> None:
+    """Refuse a matrix too large to hold."""
+    if rows * columns > MAX_CELLS:
+        raise InputError(
+            f"{what} would take {rows:,} by {columns:,} numbers, over the limit of "
+            f"{MAX_CELLS:,}. {mend}"
+        )

@@ -1,0 +1,1 @@
+"""Models, their results and their forecasts."""

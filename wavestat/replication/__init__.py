@@ -1,0 +1,1 @@
+"""The five papers' tables, recomputed beside the published figures."""

@@ -1,0 +1,1 @@
+"""Plots, equations, side-by-side tables and the HTML report."""

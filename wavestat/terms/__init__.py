@@ -1,0 +1,1 @@
+"""The nonlinear terms: radial nodes, neurons, B-spline wavelets, fuzzy rules."""

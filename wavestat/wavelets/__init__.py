@@ -1,0 +1,1 @@
+"""Filters and wavelet transforms: arrays in, arrays out."""
