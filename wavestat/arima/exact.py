@@ -1,0 +1,88 @@
+"""The exact Gaussian likelihood, from statsmodels' Kalman filter."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from statsmodels.tsa.statespace.kalman_filter import (
+    MEMORY_NO_FILTERED,
+    MEMORY_NO_PREDICTED_COV,
+    MEMORY_NO_SMOOTHING,
+)
+from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+from wavestat._typing import Array
+from wavestat.arima.least_squares import Solution, minimise
+from wavestat.arima.order import Order
+from wavestat.arima.polynomials import Factors, invertible_twin, roots_beyond
+from wavestat.arima.regression import Regression
+
+MAX_STATES = 60
+MAX_COVARIANCE_CELLS = 1_500_000  # the filter updates a state covariance each row
+MAX_ROWS = 2_000
+MAX_STEPS = 50
+NUDGE = 1e-6
+UNUSED_OUTPUT = MEMORY_NO_PREDICTED_COV | MEMORY_NO_FILTERED | MEMORY_NO_SMOOTHING
+
+
+def affordable_rows(order: Order) -> int:
+    """How many rows the Kalman filter may be run on."""
+    states = order.longest_lag + 1
+    if not 1 < states <= MAX_STATES:
+        return 0
+    return min(MAX_COVARIANCE_CELLS // states**2, MAX_ROWS)
+
+
+def kalman_filter(errors: Array, factors: Factors, period: int) -> Any:
+    """Return statsmodels' filter output, for innovations of variance 1."""
+    # Seasonal factors are multiplied out, as SARIMAX refuses lags that overlap.
+    ar, ma = factors.expand(period)
+    model = SARIMAX(errors, order=(len(ar) - 1, 0, len(ma) - 1))
+    params = np.concatenate((-ar[1:], ma[1:], [1.0]))
+    return model.filter(params, return_ssm=True, conserve_memory=UNUSED_OUTPUT)
+
+
+@dataclass(frozen=True)
+class ExactSquares:
+    """The likelihood, with its scale concentrated out, as a sum of squares."""
+
+    regression: Regression
+    order: Order
+
+    def solve(self, start: Array, tolerance: float) -> Solution:
+        """Maximise the likelihood, and return the invertible form of the model."""
+        solution = minimise(self, start, tolerance, MAX_STEPS)
+        factors = Factors.of(solution.params, self.order)
+        factors = factors._replace(
+            ma=invertible_twin(factors.ma),
+            seasonal_ma=invertible_twin(factors.seasonal_ma),
+        )
+        shifts = solution.params[: self.regression.rank]
+        return solution._replace(params=np.append(shifts, factors.coefficients()))
+
+    def allows(self, params: Array) -> bool:
+        """Only AR roots are bound: the optimum often has MA roots on the circle."""
+        factors = Factors.of(params, self.order)
+        return all(roots_beyond(f, 1.0001) for f in (factors.ar, factors.seasonal_ar))
+
+    def residuals(self, params: Array) -> Array:
+        """Standardised innovations, inflated to carry the log determinant."""
+        innovations, variances = self._innovations(params)
+        return np.asarray(innovations * np.exp(np.mean(np.log(variances)) / 2))
+
+    def jacobian(self, params: Array, residuals: Array) -> Array:
+        """Forward differences."""
+        nudged = params + NUDGE * np.eye(len(params))
+        return np.column_stack([self.residuals(p) - residuals for p in nudged]) / NUDGE
+
+    def variance(self, params: Array) -> float:
+        """The innovation variance that maximises the likelihood."""
+        return float(np.mean(self._innovations(params)[0] ** 2))
+
+    def _innovations(self, params: Array) -> tuple[Array, Array]:
+        factors = Factors.of(params, self.order)
+        filtered = kalman_filter(
+            self.regression.errors(params), factors, self.order.period
+        )
+        variances = filtered.forecasts_error_cov[0, 0]
+        return filtered.forecasts_error[0] / np.sqrt(variances), variances

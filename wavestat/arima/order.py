@@ -1,0 +1,116 @@
+"""The order of a seasonal ARIMA model, and checks on one that a user gives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wavestat.errors import InputError
+from wavestat.limits import MAX_LENGTH, MAX_ORDER, whole_number
+
+MAX_DIFFERENCES = 2
+
+_RANGES = {
+    "p": (0, MAX_ORDER),
+    "d": (0, MAX_DIFFERENCES),
+    "q": (0, MAX_ORDER),
+    "P": (0, MAX_ORDER),
+    "D": (0, MAX_DIFFERENCES),
+    "Q": (0, MAX_ORDER),
+    "period": (0, MAX_LENGTH),  # statsmodels writes no season as (0, 0, 0, 0)
+}
+
+
+@dataclass(frozen=True)
+class Order:
+    """ARIMA(p,d,q)(P,D,Q)[period]. The constant is a mean, or a drift if d + D = 1."""
+
+    p: int = 0
+    d: int = 0
+    q: int = 0
+    P: int = 0
+    D: int = 0
+    Q: int = 0
+    period: int = 1
+    constant: bool = False
+
+    def __str__(self) -> str:
+        text = f"ARIMA({self.p},{self.d},{self.q})"
+        if self.P or self.D or self.Q:
+            text += f"({self.P},{self.D},{self.Q})[{self.period}]"
+        if self.constant:
+            text += " with drift" if self.lost else " with mean"
+        return text
+
+    @property
+    def lost(self) -> int:
+        """How many values differencing uses up."""
+        return self.d + self.D * self.period
+
+    @property
+    def n_arma(self) -> int:
+        """How many AR and MA coefficients there are."""
+        return self.p + self.q + self.P + self.Q
+
+    @property
+    def longest_lag(self) -> int:
+        """How far back the AR or MA part reaches."""
+        return max(self.p + self.P * self.period, self.q + self.Q * self.period)
+
+    def names(self, n_exog: int) -> tuple[str, ...]:
+        """Name the parameters in the order in which they are held."""
+        return (
+            *["drift" if self.lost else "const"] * self.constant,
+            *(f"x{column}" for column in range(n_exog)),
+            *(f"ar.L{lag + 1}" for lag in range(self.p)),
+            *(f"ma.L{lag + 1}" for lag in range(self.q)),
+            *(f"ar.S.L{(lag + 1) * self.period}" for lag in range(self.P)),
+            *(f"ma.S.L{(lag + 1) * self.period}" for lag in range(self.Q)),
+        )
+
+    def shortest(self, n_exog: int) -> int:
+        """The fewest values that reach every lag and outnumber the parameters."""
+        n_params = self.constant + n_exog + self.n_arma
+        return self.lost + max(n_params, self.longest_lag) + 1
+
+
+def fixed_parts(order: Any, seasonal_order: Any, period: int) -> dict[str, int]:
+    """Return the fields of `Order` that the user has fixed, and the period."""
+    parts = {"period": whole_number("period", period, 1)}
+    if order is not None:
+        parts |= _read("order", order, ("p", "d", "q"), "(p, d, q), such as (1, 1, 0)")
+    if seasonal_order is not None:
+        form = "(P, D, Q) or (P, D, Q, period), such as (0, 1, 1, 12)"
+        parts |= _read(
+            "seasonal_order", seasonal_order, ("P", "D", "Q", "period"), form
+        )
+    if parts["period"] > 1:
+        return parts
+    if any(parts.get(field) for field in "PDQ"):
+        raise InputError(
+            f"seasonal_order={seasonal_order!r} needs a period of at least 2. "
+            "Give it as the fourth number, such as (0, 1, 1, 12)."
+        )
+    return parts | {"P": 0, "D": 0, "Q": 0, "period": 1}
+
+
+def check_length(length: int, n_exog: int, order: Order) -> None:
+    """Refuse a series too short to estimate `order`."""
+    needed = order.shortest(n_exog)
+    if length < needed:
+        model = f"{order} and {n_exog} regressor(s)" if n_exog else f"{order}"
+        raise InputError(
+            f"At least {needed} values are needed for {model}, but the series has "
+            f"{length}. Give a longer series, or use a smaller model."
+        )
+
+
+def _read(name: str, given: Any, fields: Sequence[str], form: str) -> dict[str, int]:
+    numbers = given.tolist() if isinstance(given, np.ndarray) else given
+    if not isinstance(numbers, tuple | list) or not 3 <= len(numbers) <= len(fields):
+        raise InputError(f"{name} must be {form}, not {given!r}.")
+    return {
+        field: whole_number(f"{field} in {name}", number, *_RANGES[field])
+        for field, number in zip(fields, numbers, strict=False)
+    }

@@ -1,0 +1,87 @@
+"""The differenced regression, put on a standard scale for the optimiser."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wavestat._typing import Array
+from wavestat.arima.order import Order
+
+ROUNDING = 1e-13  # variation below this share of the values is rounding error
+COLLINEAR = 1e-10
+
+
+def difference(values: Array, order: Order) -> Array:
+    """Take the differences of `order` along the first axis."""
+    for lag in [1] * order.d + [order.period] * order.D:
+        values = values[lag:] - values[:-lag]
+    return values
+
+
+def regressors(exog: Array, order: Order) -> Array:
+    """Put the column of the mean or the drift, if any, before `exog`."""
+    if not order.constant:
+        return exog
+    time = np.arange(len(exog), dtype=float)
+    return np.column_stack((time ** (order.d + order.D), exog))
+
+
+@dataclass(frozen=True)
+class Regression:
+    """Least squares on the differences, as a start for ARMA errors.
+
+    Standard parameters are shifts along `basis`, then the ARMA coefficients.
+    All are near 1 in size, whatever the units of the data.
+    """
+
+    residuals: Array  # over `scale`
+    scale: float  # 0 if the regression leaves nothing to explain
+    basis: Array  # orthogonal columns with a mean square of 1
+    slopes: Array
+    slopes_per_shift: Array
+
+    @classmethod
+    def of(cls, values: Array, exog: Array, order: Order) -> "Regression":
+        """Regress the differences of `values` on those of the regressors."""
+        target = difference(values, order)
+        basis, to_slopes = _orthogonalise(regressors(exog, order), order)
+        weights = basis.T @ target / len(target)
+        residuals = target - basis @ weights
+        scale = _root_mean_square(residuals)
+        if scale <= ROUNDING * np.abs(values).max():
+            return cls(0 * residuals, 0.0, basis, to_slopes @ weights, 0 * to_slopes)
+        return cls(
+            residuals / scale, scale, basis, to_slopes @ weights, scale * to_slopes
+        )
+
+    @property
+    def rank(self) -> int:
+        """How many regressors can be told apart."""
+        return int(self.basis.shape[1])
+
+    @property
+    def full_rank(self) -> bool:
+        """Whether every regressor can be told from the others."""
+        return self.rank == len(self.slopes)
+
+    def errors(self, params: Array) -> Array:
+        """The series that the ARMA part must explain."""
+        return self.residuals - self.basis @ params[: self.rank]
+
+
+def _orthogonalise(columns: Array, order: Order) -> tuple[Array, Array]:
+    """Return a basis of the differenced columns, and the map from it to slopes."""
+    # Sizes are taken first, so that a column that differences away stays tiny.
+    sizes = np.abs(columns).max(axis=0)
+    sizes[sizes == 0] = 1
+    design = difference(columns, order) / sizes
+    left, singular, right = np.linalg.svd(design, full_matrices=False)
+    singular = singular / np.sqrt(len(design))
+    kept = singular > COLLINEAR
+    to_slopes = right[kept].T / singular[kept] / sizes[:, None]
+    return left[:, kept] * np.sqrt(len(design)), to_slopes
+
+
+def _root_mean_square(values: Array) -> float:
+    peak = np.abs(values).max()  # dividing first keeps the squares in range
+    return float(peak * np.sqrt(np.mean((values / peak) ** 2))) if peak else 0.0

@@ -1,0 +1,138 @@
+"""Hyndman and Khandakar's stepwise search for an order."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wavestat._typing import Array
+from wavestat.arima.css import ConditionalSquares
+from wavestat.arima.differences import choose_differences
+from wavestat.arima.order import Order, check_length, fixed_parts
+from wavestat.arima.polynomials import Factors, roots_beyond
+from wavestat.arima.regression import Regression
+
+HIGHEST = {"p": 5, "q": 5, "P": 2, "Q": 2}
+STARTS = ((2, 2, 1, 1), (0, 0, 0, 0), (1, 0, 1, 0), (0, 1, 0, 1))  # p, q, P, Q
+MOVES = ((-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (1, 1), (-1, 1), (1, -1))
+ROOT_MARGIN = 1.01
+TOLERANCE = 0.02  # of the AICc
+WINDOW = 3_000
+WINDOW_PERIODS = 8
+
+
+def choose_order(
+    values: Array,
+    exog: Array,
+    period: int,
+    order: Sequence[int] | None = None,
+    seasonal_order: Sequence[int] | None = None,
+) -> tuple[Order, tuple[str, ...]]:
+    """Choose the constant and whichever orders are not given; also return notes."""
+    fixed: dict[str, Any] = fixed_parts(order, seasonal_order, period)
+    simplest = Order(**fixed)
+    check_length(len(values), exog.shape[1], simplest)
+    notes = []
+    window = max(
+        WINDOW, WINDOW_PERIODS * simplest.period, 2 * simplest.shortest(exog.shape[1])
+    )
+    if len(values) > window:
+        notes.append(
+            f"The search for an order used the latest {window:,} "
+            f"of {len(values):,} values."
+        )
+        values, exog = values[-window:], exog[-window:]
+    simplest = choose_differences(values, exog, simplest, fixed)
+    return _Search(values, exog, simplest, fixed).run(), tuple(notes)
+
+
+def _regressions(values: Array, exog: Array, order: Order) -> dict[bool, Regression]:
+    """The regressions without and with a constant, as far as each makes sense."""
+    without = Regression.of(values, exog, order)
+    order = replace(order, constant=True)
+    spare = len(values) - order.shortest(exog.shape[1])
+    if order.d + order.D > 1 or spare < 0:
+        return {False: without}
+    with_constant = Regression.of(values, exog, order)
+    if with_constant.rank == without.rank:  # the regressors already hold one
+        return {False: without}
+    if not order.lost and spare < 2:  # too short for an AICc; a mean is safer than 0
+        return {True: with_constant}
+    return {False: without, True: with_constant}
+
+
+class _Search:
+    """A descent through orders that share their differences."""
+
+    def __init__(
+        self, values: Array, exog: Array, simplest: Order, fixed: Collection[str]
+    ) -> None:
+        self.length, self.n_exog = exog.shape
+        self.simplest = simplest
+        self.free = [name for name in HIGHEST if name not in fixed]
+        self.regressions = _regressions(values, exog, simplest)
+        self.scores: dict[Order, float] = {}
+
+    def run(self) -> Order:
+        """Move to the first better neighbour, until there is none."""
+        for constant, regression in self.regressions.items():
+            if regression.scale == 0:
+                return replace(self.simplest, constant=constant)
+        best = min(self._starts(), key=self._score)
+        while True:
+            score = self._score(best)
+            better = (o for o in self._neighbours(best) if self._score(o) < score)
+            if (found := next(better, None)) is None:
+                return best
+            best = found
+
+    def _starts(self) -> Iterator[Order]:
+        for constant in self.regressions:  # the first wins if none can be scored
+            yield replace(self.simplest, constant=constant)
+        base = replace(self.simplest, constant=True in self.regressions)
+        for start in STARTS:
+            yield self._vary(base, **dict(zip(HIGHEST, start, strict=True)))
+
+    def _neighbours(self, order: Order) -> Iterator[Order]:
+        for ar, ma in MOVES:
+            yield self._vary(order, P=order.P + ar, Q=order.Q + ma)
+        for ar, ma in MOVES:
+            yield self._vary(order, p=order.p + ar, q=order.q + ma)
+        for constant in self.regressions:
+            yield replace(order, constant=constant)
+
+    def _vary(self, order: Order, **sizes: int) -> Order:
+        """Change the free orders, as far as their bounds allow."""
+        changes: dict[str, Any] = {
+            name: min(max(size, 0), self._highest(name))
+            for name, size in sizes.items()
+            if name in self.free
+        }
+        return replace(order, **changes)
+
+    def _highest(self, name: str) -> int:
+        """Lags may span a third of the series, and stop short of the season."""
+        period, reach = self.simplest.period, self.length // 3
+        if name in "PQ":
+            return min(HIGHEST[name], reach // period)
+        return min(HIGHEST[name], reach, period - 1 if period > 1 else reach)
+
+    def _score(self, order: Order) -> float:
+        if order not in self.scores:
+            self.scores[order] = self._aicc(order)
+        return self.scores[order]
+
+    def _aicc(self, order: Order) -> float:
+        """The AICc up to a constant; infinite if a free factor nears a unit root."""
+        regression = self.regressions[order.constant]
+        n = len(regression.residuals)
+        k = regression.rank + order.n_arma + 1
+        if n <= k + 1 or self.length < order.shortest(self.n_exog):
+            return np.inf
+        solution = ConditionalSquares(regression, order).solve(TOLERANCE)
+        factors = dict(zip(HIGHEST, Factors.of(solution.params, order), strict=True))
+        if not all(roots_beyond(factors[name], ROOT_MARGIN) for name in self.free):
+            return np.inf
+        log_variance = np.log(solution.mean_square) + 2 * np.log(regression.scale)
+        return float(n * log_variance + 2 * k * n / (n - k - 1))
