@@ -129,3 +129,8 @@ def test_exact_patterns_go_on(pattern):
 @pytest.mark.parametrize("length", [2, 3, 4, 5, 8, 13, 25])
 def test_short_series_are_forecast_near_their_level(length):
     assert_allclose(predict(100 + NOISE[:length], 12), 100, atol=10)
+
+
+def test_one_value_is_refused():
+    with pytest.raises(InputError, match="At least 2 values"):
+        choose(NOISE[:1])

@@ -32,7 +32,8 @@ def choose_order(
     """Choose the constant and whichever orders are not given; also return notes."""
     fixed: dict[str, Any] = fixed_parts(order, seasonal_order, period)
     simplest = Order(**fixed)
-    check_length(len(values), exog.shape[1], simplest)
+    with_mean = replace(simplest, constant=not simplest.lost)
+    check_length(len(values), exog.shape[1], with_mean)
     notes = []
     window = max(
         WINDOW, WINDOW_PERIODS * simplest.period, 2 * simplest.shortest(exog.shape[1])
