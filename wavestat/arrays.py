@@ -1,0 +1,128 @@
+"""Turn what a user passes into floats, naming the place of whatever is not one."""
+
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wavestat._typing import Array
+from wavestat.errors import InputError
+from wavestat.limits import MAX_LENGTH
+
+# Squares of larger values, summed over a long series, overflow.
+_LARGEST = 1e140
+
+
+def as_series(data: Any, what: str = "The series") -> pd.Series:
+    """Copy one column of numbers as a float Series; NaN is let through."""
+    series = _one_column(data, what)
+    if pd.api.types.is_numeric_dtype(series) and series.dtype.kind != "c":
+        values = series.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    else:
+        values = _convert_each(series, what)
+    if max(np.nanmax(values, initial=0), -np.nanmin(values, initial=0)) > _LARGEST:
+        i = int(np.argmax(np.abs(values) > _LARGEST))
+        kind = "an infinite value" if np.isinf(values[i]) else "a value over 1e140"
+        raise InputError(
+            f"{what} has {kind} at {place(series.index, i)}. Correct or remove it."
+        )
+    return pd.Series(values, index=series.index, name=series.name, copy=False)
+
+
+def as_complete(data: Any, what: str = "The series") -> pd.Series:
+    """Like `as_series`, but refuse NaN too."""
+    series = as_series(data, what)
+    missing = np.isnan(series.to_numpy())
+    if missing.any():
+        where = place(series.index, int(missing.argmax()))
+        raise InputError(f"{what} has a missing value (NaN) at {where}. Fill it in.")
+    return series
+
+
+def as_matrix(data: Any, what: str) -> Array:
+    """Copy one or several complete columns of numbers as a 2-D array."""
+    frame = pd.DataFrame(data)
+    columns = [
+        as_complete(column, f"Column {name!r} of {what}").to_numpy()
+        for name, column in frame.items()
+    ]
+    return stack(columns, len(frame))
+
+
+def stack(columns: list[Array], rows: int) -> Array:
+    """Columns or blocks side by side, of which there may be none."""
+    return np.column_stack(columns) if columns else np.empty((rows, 0))
+
+
+def place(index: pd.Index, position: int) -> str:
+    """Name a row by its position and, where it has one, its label."""
+    text = label(index[position])
+    if text == str(position):
+        return f"position {position}"
+    return f"position {position} ({text})"
+
+
+def label(value: Any) -> str:
+    """A date or other index label, without a midnight that says nothing."""
+    if isinstance(value, pd.Timestamp) and value == value.normalize():
+        return str(value.date())
+    return str(value)
+
+
+def _one_column(data: Any, what: str) -> pd.Series:
+    if isinstance(data, pd.DataFrame):
+        if data.shape[1] != 1:
+            raise InputError(
+                f"{what} must be one column, but this table has {data.shape[1]}: "
+                f"{list(data.columns[:8])}. Pass one of them, as in df['name']."
+            )
+        data = data.iloc[:, 0]
+    if isinstance(data, str | bytes | dict | set) or not hasattr(data, "__len__"):
+        raise InputError(
+            f"{what} must be a pandas Series, an array or a list of numbers, not "
+            f"{type(data).__name__}. ws.read_series reads one from a file."
+        )
+    if len(data) > MAX_LENGTH:
+        raise InputError(
+            f"{what} has {len(data):,} values, over the limit of {MAX_LENGTH:,}. "
+            "Aggregate it, or pass its latest part."
+        )
+    if isinstance(data, pd.Series):
+        return data
+    if isinstance(data, np.ndarray) and data.ndim != 1:
+        if data.ndim != 2 or data.shape[1] != 1:
+            raise InputError(
+                f"{what} must be one column, but has shape {data.shape}. "
+                "Pass one column, as in x[:, 0]."
+            )
+        data = data[:, 0]
+    return pd.Series(data, dtype=None if len(data) else float)
+
+
+def _convert_each(series: pd.Series, what: str) -> Array:
+    values = np.full(len(series), np.nan)
+    offenders = []
+    for i, value in enumerate(series):
+        if isinstance(value, Real | Decimal):
+            values[i] = value
+        elif value is not None and value is not pd.NA:
+            offenders.append((i, value))
+    if not offenders:
+        return values
+    # One stray word turns a whole column into text: name the word, not row 0.
+    i, value = next((o for o in offenders if not _spells_a_number(o[1])), offenders[0])
+    kind = "text" if isinstance(value, str) else type(value).__name__
+    raise InputError(
+        f"{what} has {kind} in place of a number at {place(series.index, i)}: "
+        f"{value!r}. Correct it, or convert the values with pd.to_numeric."
+    )
+
+
+def _spells_a_number(value: Any) -> bool:
+    try:
+        float(str(value))
+    except ValueError:
+        return False
+    return True
