@@ -1,0 +1,128 @@
+"""Exogenous regressors, matched to a series by name and by date."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wavestat._typing import Array
+from wavestat.arrays import as_complete, label
+from wavestat.design import timeline
+from wavestat.design.formula import Formula
+from wavestat.design.lags import is_lag_name
+from wavestat.errors import InputError
+
+DETERMINISTIC = ("const", "trend")
+
+
+@dataclass(frozen=True, eq=False)
+class ExogSpec:
+    """What a model's exogenous inputs are called, and how new values become columns."""
+
+    # An input is tested and pruned as one, though it may span several columns.
+    groups: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    formula: Formula | None = None
+    anonymous: bool = False  # given as a bare array, so new values may be one too
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(name for group in self.groups.values() for name in group)
+
+    def matrix(self, exog: Any, index: pd.Index, needed: Collection[str]) -> Array:
+        """The values at `index`. Columns that are not `needed` are left at zero."""
+        matrix = np.zeros((len(index), len(self.columns)))
+        inputs = [name for name, cols in self.groups.items() if set(cols) & set(needed)]
+        if exog is not None and not self.groups:
+            raise InputError("This model has no exogenous regressors. Leave exog out.")
+        if not inputs:
+            return matrix
+        if exog is None:
+            raise InputError(
+                f"This model needs values of {inputs} for "
+                f"{timeline.describe_span(index)}. Pass them as exog=."
+            )
+        frame = _rows_at(self._as_frame(exog, index), index)
+        if self.formula is not None:
+            frame = self.formula.columns(frame, inputs)
+        for name in (column for group in inputs for column in self.groups[group]):
+            if name not in frame:
+                raise InputError(
+                    f"exog lacks the column {name!r}; it has {list(frame)}. Add it."
+                )
+            values = as_complete(frame[name], f"The regressor {name!r}")
+            matrix[:, self.columns.index(name)] = values
+        return matrix
+
+    def _as_frame(self, exog: Any, index: pd.Index) -> pd.DataFrame:
+        if _is_labelled(exog):
+            frame = _named(exog)
+            nameless = isinstance(exog, pd.Series) and exog.name is None
+            if nameless and len(self.columns) == 1 and self.formula is None:
+                frame.columns = list(self.columns)
+            return frame
+        if not self.anonymous and (timeline.is_dated(index) or len(self.columns) > 1):
+            raise InputError(
+                "exog is matched by name and date, never by position. Pass a "
+                f"DataFrame with the inputs {list(self.groups)} and the rows "
+                f"{timeline.describe_span(index)}."
+            )
+        frame = _named(exog)
+        if frame.shape != (len(index), len(self.columns)):
+            raise InputError(
+                f"exog must have {len(index)} rows and {len(self.columns)} columns, "
+                f"but has {frame.shape[0]} and {frame.shape[1]}."
+            )
+        return frame.set_axis(index).set_axis(list(self.columns), axis=1)
+
+
+def describe_exog(exog: Any, formula: Formula | None) -> ExogSpec:
+    """Name the inputs of the exog that a model is first given."""
+    if formula is not None:
+        spec = ExogSpec(formula.groups, formula)
+    elif exog is None:
+        return ExogSpec()
+    else:
+        groups: dict[str, tuple[str, ...]] = {name: (name,) for name in _named(exog)}
+        spec = ExogSpec(groups, anonymous=not _is_labelled(exog))
+    for name in spec.columns:
+        if name in DETERMINISTIC or is_lag_name(name):
+            raise InputError(
+                f"The regressor name {name!r} is taken by the model's own terms. "
+                "Rename or drop it: trend= adds the constant and the trend."
+            )
+    return spec
+
+
+def _is_labelled(exog: Any) -> bool:
+    return isinstance(exog, pd.DataFrame | pd.Series | dict)
+
+
+def _named(exog: Any) -> pd.DataFrame:
+    try:
+        frame = pd.DataFrame(exog)
+    except (ValueError, TypeError) as error:
+        raise InputError(
+            f"exog must be a DataFrame, a Series or a 2-D array: {error}."
+        ) from error
+    names = [f"x{c + 1}" if isinstance(c, int) else str(c) for c in frame.columns]
+    if len(set(names)) < len(names):
+        raise InputError(f"exog has two columns of one name, in {names}. Rename one.")
+    return frame.set_axis(names, axis=1)
+
+
+def _rows_at(frame: pd.DataFrame, index: pd.Index) -> pd.DataFrame:
+    labels = timeline.in_terms_of(index, frame.index)
+    if labels.has_duplicates:
+        twice = label(labels[labels.duplicated()][0])
+        raise InputError(f"exog has a duplicate date, {twice}. Drop one of the rows.")
+    found = labels.get_indexer(index)
+    if (found >= 0).all():
+        return frame.iloc[found].set_axis(index)
+    if not timeline.is_dated(index) and labels.equals(pd.RangeIndex(len(index))):
+        return frame.set_axis(index)  # neither side has dates to match
+    raise InputError(
+        f"exog has no row for {label(index[int((found < 0).argmax())])}. Rows are "
+        f"matched by date, so its index must cover {timeline.describe_span(index)}."
+    )

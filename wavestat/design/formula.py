@@ -1,0 +1,169 @@
+"""Patsy formulas that can be evaluated on new data, pickled and saved."""
+
+import ast
+import builtins
+import sys
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import patsy
+
+from wavestat.design.lags import is_lag_name
+from wavestat.errors import InputError
+from wavestat.terms.rbf_transform import rbf
+
+_KEEP_NAN = patsy.NAAction(NA_types=[])  # so that our own checks can name the row
+_STANDARD = {"np": np, "numpy": np, "rbf": rbf}
+
+
+@dataclass(frozen=True, eq=False)
+class Formula:
+    """A formula with the rows from which its transforms and categories learn."""
+
+    text: str
+    training: pd.DataFrame
+    # The caller's own functions and values. They can be pickled but not saved.
+    namespace: dict[str, Any] = field(default_factory=dict)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Patsy's designs cannot be pickled; they are rebuilt from the training rows.
+        return {name: vars(self)[name] for name in ("text", "training", "namespace")}
+
+    @cached_property
+    def description(self) -> patsy.ModelDesc:
+        return _parse(self.text)
+
+    @property
+    def has_intercept(self) -> bool:
+        return patsy.INTERCEPT in self.description.rhs_termlist
+
+    @property
+    def lag_names(self) -> list[str]:
+        """Terms that name wavelet regressors, such as ``w1_L3``, not columns."""
+        names = [term.name() for term in self.description.rhs_termlist]
+        return [n for n in names if is_lag_name(n) and n not in self.training]
+
+    @cached_property
+    def _designs(self) -> list[patsy.DesignInfo]:
+        right = self.description.rhs_termlist
+        sides = [
+            self.description.lhs_termlist,
+            [term for term in right if term.name() not in self.lag_names],
+        ]
+        scope = patsy.EvalEnvironment([self.namespace, _STANDARD])
+        with _explained(self.text):
+            return patsy.design_matrix_builders(
+                sides, lambda: iter([self.training]), scope, _KEEP_NAN
+            )
+
+    @property
+    def groups(self) -> dict[str, tuple[str, ...]]:
+        """Each term on the right, with the columns that it expands to."""
+        design = self._designs[1]
+        return {
+            term: tuple(design.column_names[columns])
+            for term, columns in design.term_name_slices.items()
+            if term != "Intercept"
+        }
+
+    def response(self, data: pd.DataFrame) -> pd.Series:
+        frame = self._evaluate(self._designs[0], data)
+        if frame.shape[1] != 1:
+            raise InputError(
+                f"The left of the formula {self.text!r} must be one numeric column. "
+                "If it holds text, convert it with pd.to_numeric."
+            )
+        return frame.iloc[:, 0]
+
+    def columns(self, data: pd.DataFrame, terms: Iterable[str]) -> pd.DataFrame:
+        return self._evaluate(self._designs[1].subset(list(terms)), data)
+
+    def _evaluate(self, design: patsy.DesignInfo, data: pd.DataFrame) -> pd.DataFrame:
+        wanted = _names_in(factor for term in design.terms for factor in term.factors)
+        absent = [name for name in self.training if name in wanted - set(data)]
+        if absent:
+            raise InputError(f"The formula needs the columns {absent}. Add them.")
+        with _explained(self.text):
+            (matrix,) = patsy.build_design_matrices([design], data, _KEEP_NAN)
+        return pd.DataFrame(np.asarray(matrix), data.index, design.column_names)
+
+    def expressions(self) -> list[str]:
+        """The Python code in the formula, a factor at a time."""
+        return [factor.code for factor in _factors(self.description)]
+
+
+def read_formula(text: str, data: Any, holdout: int = 0) -> Formula:
+    """Bind a formula to its data, learning from all but the last `holdout` rows."""
+    if not isinstance(data, pd.DataFrame):
+        raise InputError(
+            f"{text!r} is read as a formula, which needs data=, a DataFrame. For a "
+            "series by name use ws.datasets.load, and for a file ws.read_series."
+        )
+    description = _parse(text)
+    if not description.lhs_termlist:
+        raise InputError(f"The formula {text!r} needs a left side, as in 'y ~ x'.")
+    names = _names_in(_factors(description))
+    training = data.iloc[: max(len(data) - holdout, 1)]
+    used = [name for name in data.columns if name in names]
+    scope = _callers_scope()
+    namespace = {
+        name: scope[name]
+        for name in names - set(used)
+        if name in scope and not _is_standard(name, scope[name])
+    }
+    return Formula(text, training[used].reset_index(drop=True), namespace)
+
+
+def _is_standard(name: str, value: Any) -> bool:
+    homes: list[ModuleType] = [patsy.builtins, builtins]
+    usual = [_STANDARD.get(name), *(getattr(home, name, None) for home in homes)]
+    return any(value is candidate for candidate in usual)
+
+
+def _callers_scope() -> dict[str, Any]:
+    """The variables of the first frame outside this package, as patsy would see."""
+    frame = sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("wavestat."):
+        frame = frame.f_back
+    return {**frame.f_globals, **frame.f_locals}
+
+
+def _parse(text: str) -> patsy.ModelDesc:
+    with _explained(text):
+        description = patsy.ModelDesc.from_formula(text)
+        _names_in(_factors(description))  # a syntax error shows here
+    return description
+
+
+def _factors(description: patsy.ModelDesc) -> list[Any]:
+    terms = description.lhs_termlist + description.rhs_termlist
+    return [factor for term in terms for factor in term.factors]
+
+
+def _names_in(factors: Iterable[Any]) -> set[Any]:
+    """Every name that the code mentions, those quoted for ``Q("...")`` too."""
+    nodes = [node for f in factors for node in ast.walk(ast.parse(f.code, mode="eval"))]
+    names = {node.id for node in nodes if isinstance(node, ast.Name)}
+    return names | {node.value for node in nodes if isinstance(node, ast.Constant)}
+
+
+@contextmanager
+def _explained(text: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            # The NaN behind a warning is refused later, with its row.
+            warnings.simplefilter("ignore")
+            yield
+    except (patsy.PatsyError, SyntaxError) as error:
+        cause = getattr(error, "message", error)
+        raise InputError(
+            f"The formula {text!r} cannot be evaluated: {cause}. Check its names and "
+            "categories against the data's columns."
+        ) from error

@@ -1,0 +1,140 @@
+"""Lagged MODWT coefficients, each a fixed filter of the values before the target."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from wavestat._typing import Array
+from wavestat.errors import InputError
+from wavestat.limits import MAX_LEVEL, MAX_ORDER, check_cells, whole_number
+from wavestat.wavelets.filters import band_filter, band_width
+
+_NAME = re.compile(r"([wv])([1-9]\d*)_L([1-9]\d*)")
+
+
+@dataclass(frozen=True, eq=False)
+class Lags:
+    """Named regressors such as ``w1_L3``: band w1, three steps before the target."""
+
+    wavelet: str
+    level: int
+    names: tuple[str, ...]
+    boundary: str = "drop"
+    window: int | None = None  # if set, each window gets its own periodic MODWT
+
+    def only(self, names: Iterable[str]) -> "Lags":
+        return replace(self, names=tuple(names))
+
+    @cached_property
+    def memory(self) -> int:
+        """How many past values the regressors are made from."""
+        reaches = [
+            lag - 1 + band_width(self.wavelet, level)
+            for _, level, lag in map(parse_name, self.names)
+        ]
+        return self.window or max(reaches, default=0)
+
+    @property
+    def first_row(self) -> int:
+        """The position of the first target that has all its regressors."""
+        if self.boundary == "drop" or self.window:
+            return self.memory
+        return max((parse_name(name)[2] for name in self.names), default=0)
+
+    @cached_property
+    def filters(self) -> Array:
+        """A column of weights for each regressor, on the past values, oldest first."""
+        check_cells("The filters", self.memory, len(self.names), "Lower the level.")
+        weights = np.zeros((self.memory, len(self.names)))
+        for column, (kind, level, lag) in enumerate(map(parse_name, self.names)):
+            taps = band_filter(self.wavelet, level, smooth=kind == "v")
+            # The remainder bites only in a window, whose taps wrap round within it.
+            back = (lag - 1 + np.arange(len(taps))) % self.memory
+            np.add.at(weights[:, column], self.memory - 1 - back, taps)
+        return weights
+
+
+def is_lag_name(name: str) -> bool:
+    return _NAME.fullmatch(name) is not None
+
+
+def parse_name(name: str) -> tuple[str, int, int]:
+    """The kind of band (w or v), its level and the lag."""
+    match = _NAME.fullmatch(name)
+    if match is None:
+        raise InputError(
+            f"{name!r} is not the name of an input. Wavelet inputs are named for "
+            "their band and lag, as in 'w1_L3' or 'v4_L1'."
+        )
+    level = whole_number(f"The level in {name!r}", int(match[2]), 1, MAX_LEVEL)
+    return match[1], level, int(match[3])
+
+
+def band_names(level: int) -> list[str]:
+    return [f"w{j}" for j in range(1, level + 1)] + [f"v{level}"]
+
+
+def lag_names(level: int, order: Any, seasonal_lags: Any = None) -> tuple[str, ...]:
+    """The regressors of a MAR: band j at lags 1 + 2^j (k - 1), and any extra lags."""
+    bands = band_names(whole_number("level", level, 1, MAX_LEVEL))
+    names = []
+    for band, count, extra in zip(
+        bands, _orders(order, bands), _extra_lags(seasonal_lags, bands), strict=True
+    ):
+        lags = {1 + 2 ** int(band[1:]) * k for k in range(count)} | set(extra)
+        names += [f"{band}_L{lag}" for lag in sorted(lags)]
+    return tuple(names)
+
+
+def in_band_order(names: Iterable[str]) -> tuple[str, ...]:
+    """Distinct names, from w1 to the smooth band and from short lags to long."""
+    return tuple(sorted(set(names), key=lambda n: (n[0] == "v", parse_name(n)[1:])))
+
+
+def around_seasons(period: int, seasons: int) -> list[int]:
+    """The lags s, 2s, ... and their neighbours."""
+    centres = range(period, seasons * period + 1, period)
+    return sorted({centre + shift for centre in centres for shift in (-1, 0, 1)})
+
+
+def _orders(order: Any, bands: list[str]) -> list[int]:
+    several = isinstance(order, Iterable) and not isinstance(order, str)
+    orders = (
+        _for_each_band("order", order, bands, 0) if several else [order] * len(bands)
+    )
+    return [whole_number("order", a, int(not several), MAX_ORDER) for a in orders]
+
+
+def _extra_lags(lags: Any, bands: list[str]) -> list[list[int]]:
+    if lags is None:
+        return [[] for _ in bands]
+    if not isinstance(lags, Mapping):
+        lags = _as_list(lags)
+        if not any(isinstance(item, list | tuple | range) for item in lags):
+            lags = [lags] * len(bands)
+    return [
+        # The papers write a band without extra lags as [0].
+        [whole_number("A seasonal lag", lag, 1) for lag in _as_list(own) if lag != 0]
+        for own in _for_each_band("seasonal_lags", lags, bands, [])
+    ]
+
+
+def _as_list(value: Any) -> list[Any]:
+    return [value] if isinstance(value, Integral | float | str) else list(value)
+
+
+def _for_each_band(name: str, given: Any, bands: list[str], default: Any) -> list[Any]:
+    if isinstance(given, Mapping):
+        if set(given) <= set(bands):
+            return [given.get(band, default) for band in bands]
+    elif len(given := list(given)) == len(bands):
+        return given
+    raise InputError(
+        f"{name} needs an entry for each of the {len(bands)} bands {bands}, but is "
+        f"{given!r}. Give one for each, or one for all."
+    )

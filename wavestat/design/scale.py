@@ -1,0 +1,91 @@
+"""Transforms of the data's scale: none, logs, or Box-Cox."""
+
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from wavestat._typing import Array
+from wavestat.arrays import place
+from wavestat.design.sample import Sample
+from wavestat.errors import InputError
+
+_LARGEST_EXPONENT = 700.0  # exp of more overflows
+
+
+@dataclass(frozen=True)
+class Scale:
+    """A monotone transform and its inverse."""
+
+    transform: str | float | None = None
+    # A transform that was chosen, not asked for, must survive a later zero: it is
+    # read as this value.
+    stand_in: float | None = None
+
+    def __str__(self) -> str:
+        if isinstance(self.transform, float):
+            return f"Box-Cox {self.transform:g}"
+        return self.transform or "none"
+
+    @property
+    def stand_in_note(self) -> str:
+        return (
+            f"The {self} transform suited the training span, but later values are zero "
+            f"or negative. As inputs they are read as {self.stand_in:g}, half the "
+            "smallest training value. Build again with transform=None."
+        )
+
+    def outside(self, values: Array) -> Any:
+        """Which values the transform is not defined for."""
+        if self.transform is None:
+            return np.zeros(len(values), dtype=bool)
+        takes_zero = isinstance(self.transform, float) and self.transform > 0
+        return values < 0 if takes_zero else values <= 0
+
+    def of(self, sample: Sample) -> Array:
+        """The sample's values, transformed."""
+        values = sample.values
+        outside = self.outside(values)
+        if outside.any():
+            if self.stand_in is None:
+                i = int(outside.argmax())
+                raise InputError(
+                    f"The {self} transform needs positive values, but the series has "
+                    f"{values[i]:g} at {place(sample.index, i)}. Pass transform=None."
+                )
+            values = np.where(outside, self.stand_in, values)
+        return self.forward(values)
+
+    def forward(self, values: Array) -> Array:
+        if self.transform is None:
+            return values
+        if isinstance(self.transform, float):
+            return special.boxcox(values, self.transform)
+        return np.log(values) if self.transform == "log" else np.log10(values)
+
+    def inverse(self, values: Array) -> Array:
+        if self.transform is None:
+            return values
+        if isinstance(self.transform, float):
+            # Beyond the range of a power transform lies zero, or no bound at all.
+            base = np.maximum(self.transform * values + 1, np.finfo(float).tiny)
+            exponent: Array = np.log(base) / self.transform
+        else:
+            exponent = values * (1 if self.transform == "log" else np.log(10))
+        return np.exp(np.minimum(exponent, _LARGEST_EXPONENT))
+
+
+def read_scale(transform: Any) -> Scale:
+    if isinstance(transform, Scale):
+        return transform
+    if isinstance(transform, str | None) and transform in (None, "log", "log10"):
+        return Scale(transform)
+    number = isinstance(transform, Real) and not isinstance(transform, bool)
+    if number and abs(transform) <= 3:
+        return Scale(float(transform) or "log")
+    raise InputError(
+        "transform must be None, 'log', 'log10' or a Box-Cox lambda from -3 to 3, "
+        f"not {transform!r}."
+    )

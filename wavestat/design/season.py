@@ -1,0 +1,107 @@
+"""An STL seasonal pattern: estimated on the training span, carried on one-sidedly."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+from statsmodels.tsa.seasonal import STL
+
+from wavestat._typing import Array
+from wavestat.errors import InputError
+
+# The cycles that STL's loess spans, and the plain average that is as precise.
+_WINDOW = 9
+_CYCLES_AVERAGED = 6.0
+# A harmonic is dropped when its power is under this share of its sampling noise.
+_SHRINKAGE = 0.55
+
+
+@dataclass(frozen=True, eq=False)
+class Season:
+    """The seasonal component over the training span."""
+
+    values: Array
+    period: int
+    spent: float  # the effective number of parameters in `values`
+    gain: float  # the weight of each later cycle; 0 holds the pattern fixed
+
+    def component(self, series: Array, origin: int, steps: int = 0) -> Array:
+        """The pattern under `series` and `steps` beyond it, from position `origin`.
+
+        Past the training span each value depends only on earlier data.
+        """
+        m, trained = self.period, len(self.values)
+        positions = origin + np.arange(len(series) + steps)
+        cycles = max(0, -(-(positions[-1] + 1 - trained) // m))
+        seen = np.full(cycles * m, np.nan)
+        later = positions[: len(series)] - trained
+        seen[later[later >= 0]] = deviations(series, m)[later >= 0]
+        pattern, parts = self.values[-m:], [self.values]
+        for cycle in seen.reshape(cycles, m):
+            parts.append(pattern)
+            pattern = pattern + self.gain * np.nan_to_num(cycle - pattern)
+        return np.concatenate(parts)[np.where(positions < 0, positions % m, positions)]
+
+
+def deviations(series: Array, period: int) -> Array:
+    """The series less its centred moving average over one cycle; NaN at the ends."""
+    half = period // 2
+    result = np.full(len(series), np.nan)
+    if len(series) > 2 * half:
+        centred = series - series[0]  # running sums lose digits on a high level
+        level = uniform_filter1d(centred, period)[half : len(series) - half + 1]
+        level = (level[:-1] + level[1:]) / 2 if period % 2 == 0 else level[:-1]
+        result[half:-half] = centred[half:-half] - level
+    return result
+
+
+def by_cycle(values: Array, period: int) -> Array:
+    """The latest whole cycles of `values`, one to a row, without the NaN ends."""
+    values = values[~np.isnan(values)]
+    return values[len(values) % period :].reshape(-1, period)
+
+
+def estimate_season(series: Array, period: int, updating: bool = True) -> Season:
+    """STL's seasonal component, each harmonic shrunk by its sampling noise."""
+    if len(series) <= 2 * period:
+        raise InputError(
+            f"The series is too short: seasonal='stl' needs at least {2 * period + 1} "
+            f"values, over two cycles, and it has {len(series)}. Pass seasonal=None."
+        )
+    seasonal = stl_seasonal(series, period)
+    averaged = min(len(series) / period, _CYCLES_AVERAGED)
+    weights = _harmonic_weights(series, seasonal, period, averaged)
+    lead = -len(series) % period
+    cycles = np.r_[seasonal[period - lead : period], seasonal].reshape(-1, period)
+    shrunk = np.fft.irfft(np.fft.rfft(cycles) * weights, period).ravel()[lead:]
+    kept = 2 * weights[1:].sum() - (weights[-1] if period % 2 == 0 else 0)
+    spent = kept / period * len(series) / averaged
+    gain = kept / (period - 1) / _CYCLES_AVERAGED if updating else 0.0
+    return Season(shrunk, period, float(spent), float(gain))
+
+
+def stl_seasonal(series: Array, period: int) -> Array:
+    jump = 1 + period // 13  # as R does: loess at every few points, for long periods
+    model = STL(
+        series - series.mean(),
+        period=period,
+        seasonal=_WINDOW,
+        seasonal_deg=0,
+        trend_jump=jump,
+        low_pass_jump=jump,
+    )
+    return np.asarray(model.fit(inner_iter=2).seasonal)
+
+
+def _harmonic_weights(
+    series: Array, seasonal: Array, period: int, averaged: float
+) -> Array:
+    """James-Stein weights: noise that STL took for season would be forecast too."""
+    remainder = by_cycle(deviations(series, period) - seasonal, period)
+    noise = (np.abs(np.fft.rfft(remainder)) ** 2).sum(axis=0)
+    noise = (noise + noise[1:].mean()) / 2 / max(len(remainder) - 1, 1)
+    power = np.abs(np.fft.rfft(seasonal[-period:])) ** 2
+    share = np.divide(noise / averaged, power, np.zeros(len(power)), where=power > 0)
+    weights = np.clip(1 - _SHRINKAGE * share, 0, 1)
+    weights[0] = 1
+    return weights

@@ -1,0 +1,271 @@
+"""Time indexes: check that one is regular, and carry it into the future."""
+
+import warnings
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas import offsets
+from pandas.tseries.frequencies import to_offset
+
+from wavestat.arrays import label, place
+from wavestat.errors import InputError
+from wavestat.limits import MAX_LENGTH
+
+_DROP_DATES = "or pass y.to_numpy() to take the values as evenly spaced"
+_DAY = pd.Timedelta(days=1)
+_MONTHS_IN = {"Month": 1, "Quarter": 3, "Year": 12}
+
+
+def as_time_index(index: pd.Index) -> pd.Index:
+    """Accept dates, periods or whole numbers; convert what plainly spells them."""
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        return index
+    if index.dtype.kind in "iu":
+        return index
+    if index.dtype.kind == "f" and (index.to_numpy() % 1 == 0).all():
+        return index.astype(int)
+    if len(index) == 0:
+        return pd.RangeIndex(0)
+    if all(isinstance(value, date) for value in index):
+        return pd.DatetimeIndex(index)
+    if index.inferred_type == "string" and index.str.match(r"\d{4}(-\d\d|$)").all():
+        try:
+            return pd.to_datetime(index, format="ISO8601")
+        except ValueError:
+            pass
+    raise InputError(
+        f"The index must hold dates, periods or whole numbers, but starts with "
+        f"{index[0]!r}. Convert it with pd.to_datetime, {_DROP_DATES}."
+    )
+
+
+def regular_index(index: pd.Index) -> pd.Index:
+    """The evenly spaced index from the first label to the last, gaps included."""
+    _check_order(index)
+    if isinstance(index, pd.RangeIndex) or len(index) == 0:
+        return index
+    if isinstance(index, pd.DatetimeIndex):
+        if index.freq is not None or len(index) == 1:
+            return index
+        return _regular_dates(index)
+    periods = isinstance(index, pd.PeriodIndex)
+    numbers = index.asi8 if periods else index.to_numpy(dtype=int)
+    # One wide step is a gap; a step shared by all rows is the series' spacing.
+    step = int(np.gcd.reduce(np.diff(numbers))) or 1
+    _check_span(index, (numbers[-1] - numbers[0]) // step)
+    if periods:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", FutureWarning)  # business-day periods
+            return pd.period_range(index[0], index[-1], name=index.name)
+    return pd.RangeIndex(numbers[0], numbers[-1] + step, step, name=index.name)
+
+
+def _check_order(index: pd.Index) -> None:
+    if index.hasnans:
+        position = int(index.isna().argmax())
+        raise InputError(f"The date at position {position} is missing. Fill it in.")
+    if index.has_duplicates:
+        where = place(index, int(index.duplicated().argmax()))
+        raise InputError(
+            f"The index has a duplicate date at {where}. Drop or combine the repeats, "
+            "as in y.groupby(level=0).mean()."
+        )
+    if not index.is_monotonic_increasing:
+        where = place(index, int((index[1:] < index[:-1]).argmax()) + 1)
+        raise InputError(
+            f"The dates are out of order at {where}. Put the oldest first, with "
+            "y.sort_index()."
+        )
+
+
+def _check_span(index: pd.Index, steps: float) -> None:
+    if steps > min(MAX_LENGTH, 100 * len(index)):
+        widest = int(np.argmax(index[1:] - index[:-1])) + 1
+        raise InputError(
+            f"The dates are not evenly spaced: the widest gap ends at "
+            f"{place(index, widest)}. Resample the series, {_DROP_DATES}."
+        )
+
+
+def _regular_dates(index: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    inferred = pd.infer_freq(index) if len(index) > 2 else None
+    guesses = [to_offset(inferred)] if inferred else []
+    grids = []
+    for step in guesses + _likely_steps(index):
+        grid = pd.date_range(index[0], index[-1], freq=step, name=index.name)
+        if index.isin(grid).all():
+            return grid.as_unit(index.unit)
+        grids.append(grid)
+    stray = min((~index.isin(grid) for grid in grids), key=np.sum)
+    raise InputError(
+        f"The dates are not evenly spaced: {place(index, int(stray.argmax()))} is out "
+        f"of step. Correct it, use periods as in y.to_period('M'), {_DROP_DATES}."
+    )
+
+
+def _likely_steps(index: pd.DatetimeIndex) -> list[Any]:
+    """Frequencies that dates with gaps could have, judging by their usual spacing."""
+    local = index.tz_localize(None)
+    usual = pd.Series(local[1:] - local[:-1]).mode().iloc[0]
+    if usual >= 26 * _DAY:
+        months = round(usual / _DAY / 30.4)
+        if abs(usual / _DAY - 30.4 * months) < 5:
+            return [*_month_steps(months, index[0].month), to_offset(usual)]
+    _check_span(index, (index[-1] - index[0]) / usual if usual else np.inf)
+    if usual % _DAY:
+        return [to_offset(usual)]
+    if usual == _DAY and (local.dayofweek < 5).all():
+        return [offsets.BusinessDay()]
+    return [offsets.Day(usual.days)]
+
+
+def _month_steps(months: int, first_month: int) -> list[Any]:
+    if months == 12:
+        usual = [
+            kind(month=first_month) for kind in (offsets.YearBegin, offsets.YearEnd)
+        ]
+    elif months == 3:
+        kinds = (offsets.QuarterBegin, offsets.QuarterEnd)
+        usual = [kind(startingMonth=first_month) for kind in kinds]
+    else:
+        usual = []
+    monthly = (offsets.MonthBegin, offsets.MonthEnd)
+    business = (offsets.BusinessMonthBegin, offsets.BusinessMonthEnd)
+    others = [kind(months) for kind in monthly + business]
+    return [*usual, *others, pd.DateOffset(months=months)]
+
+
+def extend(index: pd.Index, steps: int) -> pd.Index:
+    """The `steps` labels that follow a regular index."""
+    return span(index, len(index), steps)
+
+
+def span(index: pd.Index, start: int, length: int) -> pd.Index:
+    """`length` labels from position `start` of a regular index, past its end too."""
+    if isinstance(index, pd.RangeIndex):
+        first = index.start + start * index.step
+        stop = first + length * index.step
+        return pd.RangeIndex(first, stop, index.step, name=index.name)
+    anchor = min(start, len(index) - 1)
+    periods = start - anchor + length
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", FutureWarning)  # business-day periods
+            if isinstance(index, pd.PeriodIndex):
+                labels = pd.period_range(index[anchor], periods=periods)
+            else:
+                labels = pd.date_range(index[anchor], periods=periods, freq=index.freq)
+                labels = labels.as_unit(index.unit)
+    except (ValueError, OverflowError) as error:
+        raise InputError(
+            f"{length:,} steps run past the last date that pandas can hold. Ask for "
+            "fewer steps, or index the series by periods or years."
+        ) from error
+    return labels[start - anchor :].rename(index.name)
+
+
+def is_dated(index: pd.Index) -> bool:
+    """Whether the labels are times (years count), not mere row numbers."""
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        return True
+    return len(index) > 0 and 1000 <= index[0] <= 3000
+
+
+def in_terms_of(index: pd.Index, other: pd.Index) -> pd.Index:
+    """`other` as the kind of label that `index` has, where it can be converted."""
+    other = as_time_index(other)
+    if isinstance(index, pd.PeriodIndex) and isinstance(other, pd.DatetimeIndex):
+        return other.tz_localize(None).to_period(index.freq)
+    if isinstance(index, pd.DatetimeIndex):
+        if isinstance(other, pd.PeriodIndex):
+            at_end = "End" in type(index.freq).__name__
+            dates = other.to_timestamp(how="end" if at_end else "start").normalize()
+            return dates.tz_localize(index.tz)
+        if isinstance(other, pd.DatetimeIndex) and index.tz and other.tz:
+            return other.tz_convert(index.tz)
+    return other
+
+
+def locate(index: pd.Index, key: Any) -> int:
+    """The position of a label on the grid of `index`: negative before its start."""
+    try:
+        steps, remainder = _distance(index, key)
+    except (ValueError, TypeError) as error:
+        raise InputError(
+            f"{key!r} is not a date like the series' own, such as {label(index[0])}."
+        ) from error
+    if remainder:
+        raise InputError(
+            f"{label(key)} falls between the series' dates, which run "
+            f"{label(index[0])}, {label(index[1])}, ... Use one of those."
+        )
+    return int(steps)
+
+
+def _distance(index: pd.Index, key: Any) -> tuple[int, int]:
+    """Whole steps from the first label to `key`, and whether anything is left over."""
+    if isinstance(index, pd.RangeIndex):
+        return divmod(int(key) - index.start, index.step)
+    if isinstance(index, pd.PeriodIndex):
+        return divmod(
+            pd.Period(key, index.freq).ordinal - index[0].ordinal, index.freq.n
+        )
+    moment = pd.Timestamp(key)
+    if index.tz is not None:
+        moment = (moment.tz_convert if moment.tz else moment.tz_localize)(index.tz)
+    if isinstance(key, str) and len(key) <= 7:  # "1960-03" names a month, not its 1st
+        moment = index.freq.rollforward(moment)
+    early, late = sorted([index[0], moment])
+    grid = pd.date_range(early, late, freq=index.freq)
+    on_grid = len(grid) and grid[0] == early and grid[-1] == late
+    return (len(grid) - 1) * (1 if moment >= index[0] else -1), not on_grid
+
+
+def usual_period(index: pd.Index) -> int:
+    """The length of the season that the frequency suggests; 1 for none."""
+    step = getattr(index, "freq", None)
+    if step is None:
+        return 1
+    months = _months_in(step)
+    if months:
+        return 12 // months if 12 % months == 0 else 1
+    if isinstance(step, offsets.BusinessDay):
+        mask = getattr(step, "weekmask", None) or "Mon Tue Wed Thu Fri"
+        return (mask.count("1") or len(mask.split())) if step.n == 1 else 1
+    if isinstance(step, offsets.Week | offsets.Day):
+        days = step.n * (7 if isinstance(step, offsets.Week) else 1)
+        return {1: 7, 7: 52, 14: 26, 28: 13}.get(days, 1)
+    if isinstance(step, offsets.Tick):
+        for cycle in (_DAY, _DAY / 24, _DAY / 1440):
+            count = cycle / pd.Timedelta(step)
+            if count <= 288 and count % 1 == 0:
+                return 7 if count == 1 else int(count)
+    return 24 if "SemiMonth" in type(step).__name__ else 1
+
+
+def _months_in(step: Any) -> int:
+    kind = type(step).__name__
+    if "Semi" in kind:
+        return 0
+    if kind == "DateOffset":
+        return step.n * (step.kwds.get("months", 0) + 12 * step.kwds.get("years", 0))
+    months = next((n for unit, n in _MONTHS_IN.items() if unit in kind), 0)
+    return step.n * (6 if "HalfYear" in kind else months)
+
+
+def short_labels(index: pd.Index) -> list[str]:
+    """Labels for print, as coarse as the frequency allows."""
+    if not isinstance(index, pd.DatetimeIndex):
+        return [str(value) for value in index]
+    months = _months_in(index.freq) if index.freq is not None else 0
+    width = None if not months else 7 if months % 12 else 4
+    if (index == index.normalize()).all():
+        return [label(value)[:width] for value in index]
+    return [str(value.tz_localize(None)) for value in index]
+
+
+def describe_span(index: pd.Index) -> str:
+    """The first and last label, as in ``1949-01 to 1960-12``."""
+    return f"{short_labels(index[:1])[0]} to {short_labels(index[-1:])[0]}"
