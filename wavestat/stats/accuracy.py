@@ -1,0 +1,96 @@
+"""Measures of forecast error, and the Diebold-Mariano test between two forecasts."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from wavestat._typing import Array
+from wavestat.arrays import as_complete
+from wavestat.errors import InputError
+from wavestat.limits import one_of, whole_number
+from wavestat.stats.result import TestResult
+
+_NAME = "Diebold-Mariano"
+_NULL = "the two forecasts are equally accurate"
+
+
+def diebold_mariano(
+    errors1: Any,
+    errors2: Any,
+    horizon: int = 1,
+    power: float = 2,
+    alternative: str = "two-sided",
+) -> TestResult:
+    """The Diebold-Mariano test, with Harvey, Leybourne and Newbold's correction.
+
+    A negative statistic favours the first forecast.
+
+    Parameters
+    ----------
+    errors1, errors2 : array_like
+        Errors of two forecasts of the same targets.
+    horizon : int
+        Steps ahead: losses this far apart or more are taken as uncorrelated.
+    power : float
+        The loss is the absolute error to this power.
+    alternative : {"two-sided", "less", "greater"}
+        With ``"less"``, the first forecast has the smaller loss.
+
+    Returns
+    -------
+    TestResult
+    """
+    one_of("alternative", alternative, ("two-sided", "less", "greater"))
+    h = whole_number("horizon", horizon, 1)
+    first = as_complete(errors1, "errors1").to_numpy()
+    second = as_complete(errors2, "errors2").to_numpy()
+    n = len(first)
+    if len(second) != n:
+        raise InputError(
+            f"errors1 has {n} values and errors2 {len(second)}. Score both forecasts "
+            "on the same targets."
+        )
+    if n <= h + 1:
+        return TestResult(_NAME, _NULL, reason=f"it needs at least {h + 2} errors")
+    unit = max(np.abs(first).max(), np.abs(second).max()) or 1.0
+    difference = np.abs(first / unit) ** power - np.abs(second / unit) ** power
+    if np.ptp(difference) < 1e-10:
+        return TestResult(_NAME, _NULL, reason="the difference in loss never varies")
+    variance, notes = _long_run_variance(difference, h)
+    correction = np.sqrt((n + 1 - 2 * h + h * (h - 1) / n) / n)
+    statistic = float(correction * difference.mean() / np.sqrt(variance / n))
+    less, greater = special.stdtr(n - 1, [statistic, -statistic])
+    pvalues = {"less": less, "greater": greater, "two-sided": 2 * min(less, greater)}
+    pvalue = float(pvalues[alternative])
+    return TestResult(_NAME, _NULL, statistic, pvalue, n - 1, notes=notes)
+
+
+def _long_run_variance(x: Array, h: int) -> tuple[float, tuple[str, ...]]:
+    n, centred = len(x), x - x.mean()
+    covariances = np.array([centred[k:] @ centred[: n - k] for k in range(h)]) / n
+    variance = 2 * covariances.sum() - covariances[0]
+    if variance > 0:
+        return variance, ()
+    weighted = covariances * (1 - np.arange(h) / h)
+    note = "The plain variance estimate was negative, so Bartlett weights were used."
+    return 2 * weighted.sum() - weighted[0], (note,)
+
+
+def rmse(errors: Array) -> float:
+    return float(np.sqrt(np.mean(errors**2))) if len(errors) else np.nan
+
+
+def mae(errors: Array) -> float:
+    return float(np.mean(np.abs(errors))) if len(errors) else np.nan
+
+
+def mape(errors: Array, actual: Array) -> float:
+    """In percent; NaN, for undefined, if any actual value is zero."""
+    return 100 * mae(errors / actual) if actual.all() else np.nan
+
+
+def naive_scale(training: Array, period: int) -> float:
+    """MASE's unit: the mean absolute error of the seasonal naive forecast in sample."""
+    lag = period if len(training) > period else 1
+    return mae(training[lag:] - training[:-lag]) or np.nan

@@ -1,0 +1,141 @@
+"""Tests of added regressors: the LM n R-squared test and the incremental F test."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wavestat._typing import Array
+from wavestat.arrays import as_complete, as_matrix
+from wavestat.errors import InputError
+from wavestat.stats.projection import new_directions, orthonormal, residualise
+from wavestat.stats.result import (
+    EXACT_FIT,
+    NO_ROWS_LEFT,
+    NOTHING_NEW,
+    TestResult,
+    chi2_test,
+    f_test,
+)
+
+_NULL = "the added terms have no effect"
+
+
+@dataclass(frozen=True)
+class Increment:
+    """What some added parameters do to a least-squares fit."""
+
+    before: float  # sums of squared residuals
+    after: float
+    nobs: int
+    df: float
+    df_resid: float  # of the larger model
+
+    @property
+    def reason(self) -> str:
+        """Why no test is possible; empty if one is."""
+        if self.before <= 0:
+            return EXACT_FIT
+        if self.df_resid < 1:
+            return NO_ROWS_LEFT
+        return "" if self.df > 0 else NOTHING_NEW
+
+    @property
+    def gain(self) -> float:
+        return max(self.before - self.after, 0.0)
+
+    def lm(self, name: str = "LM", null: str = _NULL) -> TestResult:
+        if self.reason:
+            return TestResult(name, null, reason=self.reason)
+        return chi2_test(name, null, self.nobs * self.gain / self.before, self.df)
+
+    def f(self, name: str = "F", null: str = _NULL) -> TestResult:
+        if self.reason:
+            return TestResult(name, null, reason=self.reason)
+        variance = self.after / self.df_resid
+        statistic = self.gain / self.df / variance if variance > 0 else np.inf
+        return f_test(name, null, statistic, self.df, self.df_resid)
+
+
+def increment(y: Array, basis: Array, added: Array, spent: float = 0) -> Increment:
+    """The effect of adding columns to the regression on an orthonormal `basis`."""
+    resid = residualise(y, basis)
+    directions = new_directions(added, basis)
+    after = residualise(resid, directions)
+    before = resid @ resid if resid @ resid > 1e-24 * (y @ y) else 0.0
+    df = directions.shape[1]
+    df_resid = len(y) - basis.shape[1] - df - spent
+    return Increment(float(before), float(after @ after), len(y), df, df_resid)
+
+
+def lm_test(y: Any, x: Any, added: Any = None) -> TestResult:
+    """The Lagrange multiplier test of added regressors.
+
+    The statistic is n R-squared, from regressing the smaller model's residuals on
+    the old and the new columns. It is chi-square, with a degree of freedom for each
+    new column.
+
+    Parameters
+    ----------
+    y : array_like
+        The target.
+    x : array_like
+        The current regressors. No constant is added.
+    added : array_like
+        The new regressors. Or leave this out, and pass the smaller and the larger
+        fitted model, from wavestat or statsmodels, as `y` and `x`.
+
+    Returns
+    -------
+    TestResult
+    """
+    return _read_increment(y, x, added).lm("LM test (n R-squared)")
+
+
+def incremental_f_test(y: Any, x: Any, added: Any = None) -> TestResult:
+    """The F test of a rise in R-squared, as in R's ``anova``.
+
+    F = (rise in R-squared / added parameters) / ((1 - R-squared) / residual df).
+
+    Parameters
+    ----------
+    y, x, added
+        As for `lm_test`: three arrays, or the smaller and the larger fitted model.
+
+    Returns
+    -------
+    TestResult
+    """
+    return _read_increment(y, x, added).f("Incremental F test")
+
+
+def between(smaller: Any, larger: Any) -> Increment:
+    """The increment from one fitted model to another on the same rows."""
+    df = round(smaller.df_resid - larger.df_resid, 9)
+    return Increment(smaller.ssr, larger.ssr, int(larger.nobs), df, larger.df_resid)
+
+
+def _read_increment(y: Any, x: Any, added: Any) -> Increment:
+    if added is None:
+        return _read_models(y, x)
+    target = as_complete(y, "y").to_numpy()
+    old, new = as_matrix(x, "x"), as_matrix(added, "added")
+    if not len(target) == len(old) == len(new):
+        raise InputError(
+            f"y, x and added must have the same rows, but have {len(target)}, "
+            f"{len(old)} and {len(new)}."
+        )
+    return increment(target, orthonormal(old), new)
+
+
+def _read_models(smaller: Any, larger: Any) -> Increment:
+    if not (hasattr(smaller, "ssr") and hasattr(larger, "ssr")):
+        raise InputError("Pass y, x and the added columns, or two fitted models.")
+    if smaller.nobs != larger.nobs:
+        raise InputError(
+            f"The models were fitted on {smaller.nobs:.0f} and {larger.nobs:.0f} "
+            "rows. A nested test needs the same rows in both."
+        )
+    if smaller.df_resid <= larger.df_resid:
+        raise InputError("The second model must be the larger one. Swap the two.")
+    return between(smaller, larger)
