@@ -1,0 +1,113 @@
+"""Forecasts with their uncertainty, as the user receives them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from wavestat._typing import Array
+from wavestat.design import timeline
+from wavestat.design.scale import Scale
+from wavestat.limits import probability
+from wavestat.models.inference import t_quantile
+from wavestat.tables.summary import Printable, Summary, Table
+
+_NORMAL_GRID = special.ndtri((np.arange(400) + 0.5) / 400)
+
+
+@dataclass(frozen=True)
+class Analytic:
+    """Student t errors about a centre, on the transformed scale."""
+
+    centre: Array
+    se: Array
+    df: float
+    method = "analytic"
+
+    def quantile(self, level: float) -> Array:
+        return self.centre + t_quantile(level, self.df) * self.se
+
+    def moments(self, scale: Scale) -> tuple[Array, Array]:
+        if scale.transform is None:
+            return self.centre, self.se
+        return _moments(scale.inverse(self.centre + np.outer(_NORMAL_GRID, self.se)))
+
+
+@dataclass(frozen=True)
+class Simulated:
+    """Paths on the transformed scale, one to a row."""
+
+    paths: Array
+
+    @property
+    def method(self) -> str:
+        return f"residual bootstrap, {len(self.paths):,} paths"
+
+    def quantile(self, level: float) -> Array:
+        return np.quantile(self.paths, level, axis=0)
+
+    def moments(self, scale: Scale) -> tuple[Array, Array]:
+        return _moments(scale.inverse(self.paths))
+
+
+def _moments(draws: Array) -> tuple[Array, Array]:
+    unit = np.abs(draws).max(axis=0) + np.finfo(float).tiny  # squares must not overflow
+    return (draws / unit).mean(axis=0) * unit, (draws / unit).std(axis=0) * unit
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Forecast(Printable):
+    """Point forecasts and prediction intervals, on the data's scale.
+
+    Attributes
+    ----------
+    predicted_mean : Series
+        The point forecasts, under statsmodels' name for them.
+    point : {"mean", "median", "plug-in"}
+        What they are. A transform turns a mean into a median. "plug-in" is a
+        nonlinear model fed its own forecasts, which beyond one step is neither.
+    notes : tuple of str
+    """
+
+    predicted_mean: pd.Series
+    point: str
+    notes: tuple[str, ...]
+    _spread: Analytic | Simulated
+    _scale: Scale
+
+    @property
+    def se_mean(self) -> pd.Series:
+        """The standard deviation of the forecast error."""
+        deviation = self._spread.moments(self._scale)[1]
+        return pd.Series(deviation, self.predicted_mean.index, name="mean_se")
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Prediction intervals, in columns ``lower <name>`` and ``upper <name>``."""
+        tail, name = probability("alpha", alpha) / 2, self.predicted_mean.name
+        limits = {
+            f"{side} {name}": self._scale.inverse(self._spread.quantile(level))
+            for side, level in (("lower", tail), ("upper", 1 - tail))
+        }
+        return pd.DataFrame(limits, index=self.predicted_mean.index)
+
+    def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Columns ``mean``, ``mean_se``, ``mean_ci_lower`` and ``mean_ci_upper``."""
+        columns = [self.predicted_mean, self.se_mean, self.conf_int(alpha)]
+        names = ["mean", "mean_se", "mean_ci_lower", "mean_ci_upper"]
+        return pd.concat(columns, axis=1).set_axis(names, axis=1)
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """The forecasts and intervals as a table, with what they are."""
+        level = f"{100 * (1 - probability('alpha', alpha)):g}%"
+        names = ["forecast", "std err", f"lower {level}", f"upper {level}"]
+        frame = self.summary_frame(alpha).set_axis(names, axis=1)
+        frame.index = pd.Index(timeline.short_labels(frame.index))
+        title = f"Forecast of {self.predicted_mean.name}"
+        return Summary(title, [Table("", frame), *self.notes])
+
+    def as_text(self) -> str:
+        return self.summary().as_text()
+
+    def as_html(self) -> str:
+        return self.summary().as_html()

@@ -1,0 +1,176 @@
+"""The multiscale autoregression, on which the other wavelet regressions build."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from wavestat.design.inputs import read_lags, read_trend
+from wavestat.design.table import Design, make_design
+from wavestat.errors import InputError
+from wavestat.models.fitting import fit_terms
+from wavestat.models.model import Model, timed
+from wavestat.models.network import Terms
+from wavestat.models.results import Results
+from wavestat.models.training import Trained
+from wavestat.stats.covariance import read_cov_type
+
+
+class MAR(Model):
+    """Multiscale autoregression: least squares on lagged MODWT coefficients.
+
+    Parameters
+    ----------
+    endog : array_like or Series
+        The series, evenly spaced and oldest first.
+    exog : DataFrame or array_like, optional
+        Regressors, matched by date. They are differenced whenever the series is.
+    wavelet : str
+        ``"haar"``, an R name such as ``"d4"``, or an orthogonal PyWavelets name.
+    level : int
+        The number J of wavelet bands.
+    order : int or sequence of int
+        Lags of each band, or for each band: band j enters at 1, 1 + 2^j, ...
+    seasonal_lags : sequence, optional
+        Extra lags for all bands, or a list of them for each band.
+    boundary : {"drop", "periodic"}
+        Drop the rows whose filters reach before the series, or wrap round to its
+        end as the papers do.
+    trend : {"c", "n", "ct", "drift"}
+        A constant, none, a constant and a trend, or the shrunk mean of the
+        differences.
+    transform : {None, "log", "log10"} or float
+        A float is a Box-Cox lambda.
+    diff : {0, 1, 2}
+    period : int, optional
+        The length of the season. By default from the index.
+    seasonal : {None, "lags", "diff", "stl"}
+        Add the lags around one season, take a seasonal difference, or subtract an
+        STL pattern.
+    missing : {"raise", "interpolate"}
+    random_state : int
+    inputs : sequence of str, optional
+        The inputs by name, as in a result's `inputs`, in place of those that
+        `order` and `seasonal_lags` give.
+    window : int, optional
+        Give each window of this many past values its own periodic MODWT, as
+        Kusdarwati and Handoyo do.
+
+    Examples
+    --------
+    >>> import wavestat as ws
+    >>> fitted = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+    >>> fitted.inputs
+    ['w1_L1', 'w1_L3', 'w2_L1', 'w2_L5', 'v2_L1', 'v2_L5']
+    """
+
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        wavelet: str = "haar",
+        level: int = 4,
+        order: Any = 2,
+        seasonal_lags: Any = None,
+        boundary: str = "drop",
+        trend: str = "c",
+        transform: str | float | None = None,
+        diff: int = 0,
+        period: int | None = None,
+        seasonal: str | None = None,
+        missing: str = "raise",
+        random_state: int = 0,
+        inputs: Iterable[str] | None = None,
+        window: int | None = None,
+    ) -> None:
+        super().__init__(
+            endog,
+            exog,
+            transform=transform,
+            diff=diff,
+            period=period,
+            seasonal=seasonal,
+            missing=missing,
+            random_state=random_state,
+            _drift=trend == "drift",
+        )
+        sample, preparation = self._sample, self._preparation
+        self._lags = read_lags(
+            sample,
+            preparation,
+            wavelet,
+            level,
+            order,
+            seasonal_lags,
+            boundary,
+            inputs,
+            window,
+        )
+        self._known = read_trend(sample, trend) + sample.spec.columns
+
+    def fit(
+        self, cov_type: str = "nonrobust", cov_kwds: Mapping[str, Any] | None = None
+    ) -> Results:
+        """Estimate the model.
+
+        Parameters
+        ----------
+        cov_type : {"nonrobust", "HC0", "HC1", "HC2", "HC3", "HAC"}
+        cov_kwds : dict, optional
+            For HAC: ``maxlags``, by default Newey and West's rule, and
+            ``use_correction``.
+
+        Returns
+        -------
+        Results
+        """
+        covariance = read_cov_type(cov_type, cov_kwds)
+        return timed(lambda: fit_terms(*self._train(), covariance, self._seed))
+
+    def _train(self) -> tuple[Design, Terms | Trained]:
+        linear = self._known + self._lags.names
+        return self._design(len(linear)), Terms(linear)
+
+    def _design(self, parameters: int) -> Design:
+        return make_design(self._sample, self._preparation, self._lags, parameters)
+
+    def _read_linear(self, linear: Any, default: tuple[str, ...]) -> tuple[str, ...]:
+        """The linear terms: the known columns, `default` and those asked for."""
+        if linear is True or (isinstance(linear, str) and linear == "all"):
+            linear = self._lags.names
+        wanted = {*default, *self._read_names("linear", linear or ())}
+        return self._known + tuple(n for n in self._lags.names if n in wanted)
+
+    def _read_names(self, option: str, names: Any) -> tuple[str, ...]:
+        names = (names,) if isinstance(names, str) else tuple(names)
+        for name in names:
+            if name not in self._lags.names:
+                raise InputError(
+                    f"{option} names {name!r}, which is not among the wavelet inputs "
+                    f"{list(self._lags.names)}. Change the name, level or order."
+                )
+        return names
+
+
+def regressors(endog: Any, **options: Any) -> pd.DataFrame:
+    """The lagged MODWT coefficients of a series, for use in any other model.
+
+    The row of time t is made from values before t alone, unless ``boundary=
+    "periodic"`` wraps the first rows round or ``seasonal="stl"`` is estimated.
+
+    Parameters
+    ----------
+    endog : array_like or Series
+    **options
+        As for `MAR`: `wavelet`, `level`, `order`, `seasonal_lags`, and so on.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by the target's time, from the first row that is complete.
+    """
+    design = MAR(endog, **options)._design(0)
+    names = design.lags.names
+    index = design.sample.index[-design.rows :]
+    return pd.DataFrame(design.matrix(names), index, list(names))

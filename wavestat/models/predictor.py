@@ -1,0 +1,112 @@
+"""What every model boils down to: a rule that predicts z from its past."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from wavestat._typing import Array
+from wavestat.design.windows import in_chunks, past_windows
+
+
+class Predictor(ABC):
+    """A fitted rule, as a frozen dataclass of plain data.
+
+    `known` holds the constant, the trend and the exogenous columns on the rows of z
+    and, when forecasting, on the future rows too.
+    """
+
+    @property
+    @abstractmethod
+    def first_row(self) -> int:
+        """The first position of z that can be predicted."""
+
+    @abstractmethod
+    def one_step(self, z: Array, known: Array) -> Array:
+        """The prediction of each z from those before it; NaN before `first_row`."""
+
+    @abstractmethod
+    def recurse(self, z: Array, known: Array, shocks: Array) -> tuple[Array, bool]:
+        """A future path for each row of `shocks`, and whether any hit a bound."""
+
+    def impulse(self, steps: int) -> Array | None:
+        """The response to a unit shock if the rule is linear, else None."""
+        return None
+
+    def sensitivity(self, z: Array, known: Array, path: Array) -> Array | None:
+        """The shocks along `path` that a unit change in each parameter amounts to."""
+        return None
+
+    @property
+    def inputs(self) -> list[str]:
+        """The names of the lagged inputs in use."""
+        return []
+
+    @property
+    def known_inputs(self) -> list[str]:
+        """The names of the columns of `known` in use."""
+        return []
+
+    @property
+    def lag_terms(self) -> int:
+        """The degrees of freedom that a test of residual autocorrelation loses."""
+        return len(self.inputs)
+
+    @property
+    def neurons(self) -> int:
+        """The number of hidden units."""
+        return 0
+
+    @property
+    def facts(self) -> dict[str, str]:
+        """Settings to show at the head of the summary."""
+        return {}
+
+    @property
+    def cautions(self) -> list[str]:
+        """What a reader of the summary must be told."""
+        return []
+
+
+class WindowPredictor(Predictor):
+    """A rule that looks at a fixed number of past values."""
+
+    @property
+    @abstractmethod
+    def memory(self) -> int:
+        """How many past values the rule looks at."""
+
+    @abstractmethod
+    def predict(self, windows: Array, known: Array) -> Array:
+        """The next z after each row of `windows`, whose oldest value comes first."""
+
+    @property
+    def first_row(self) -> int:
+        return self.memory
+
+    def windows(self, z: Array) -> Array:
+        return past_windows(z, self.memory, self.first_row)
+
+    def one_step(self, z: Array, known: Array) -> Array:
+        predicted = in_chunks(self.predict, self.windows(z), known[self.first_row :])
+        return np.r_[np.full(self.first_row, np.nan), predicted]
+
+    def recurse(self, z: Array, known: Array, shocks: Array) -> tuple[Array, bool]:
+        (count, steps), memory = shocks.shape, self.memory
+        paths = np.empty((count, memory + steps))
+        paths[:, :memory] = z.take(np.arange(-memory, 0), mode="wrap")
+        lower, upper = self.corridor(z, known)
+        held = False
+        for h, row in enumerate(known[len(z) :]):
+            rows = np.broadcast_to(row, (count, len(row)))
+            predicted = self.predict(paths[:, h : h + memory], rows)
+            # One step ahead rests on data alone, and must equal the fitted value.
+            bounded = np.clip(predicted, lower[h], upper[h]) if h else predicted
+            held = held or bool((bounded != predicted).any())
+            paths[:, memory + h] = bounded + shocks[:, h]
+        return paths[:, memory:], held
+
+    def corridor(self, z: Array, known: Array) -> tuple[Array, Array]:
+        """Bounds for each future step: wide enough for any trend that z has shown."""
+        steps = np.arange(1, len(known) - len(z) + 1)
+        margin = np.ptp(z) * (1 + 2 * steps / len(z)) + 1e-9 * np.abs(z).max()
+        return z.min() - margin, z.max() + margin

@@ -1,0 +1,71 @@
+"""Levenberg-Marquardt within bounds.
+
+Written by hand because it works on the normal equations, which for a network's tall
+Jacobian is several times faster than SciPy's solvers (see benchmarks/speed.py).
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from wavestat._typing import Array
+
+_TOLERANCE = 1e-10  # on the relative fall in the sum of squares
+
+
+@dataclass(frozen=True)
+class Solution:
+    params: Array
+    ssr: float
+    converged: bool
+    iterations: int
+
+
+def levenberg_marquardt(
+    residuals: Callable[[Array], Array],
+    jacobian: Callable[[Array], Array],
+    start: Array,
+    bounds: tuple[Array, Array],
+    iterations: int,
+    penalty: float = 0.0,
+) -> Solution:
+    """Minimise ``|residuals|^2 + penalty |params|^2`` over unit-free parameters.
+
+    `jacobian` differentiates the prediction, which is minus the residuals.
+    """
+
+    def cost(params: Array, resid: Array) -> float:
+        return float(resid @ resid + penalty * (params @ params))
+
+    params = np.clip(start, *bounds)
+    resid = residuals(params)
+    current, damping = cost(params, resid), 1e-3 * len(resid)
+    for done in range(1, iterations + 1):
+        slopes = jacobian(params)
+        descent = slopes.T @ resid - penalty * params
+        pinned = np.where(descent < 0, params <= bounds[0], params >= bounds[1])
+        free = np.flatnonzero(~pinned)
+        gram = (slopes.T @ slopes)[np.ix_(free, free)]
+        for attempt in range(1, 12):
+            trial = params.copy()
+            ridge = (damping + penalty) * np.eye(len(free))
+            trial[free] += np.linalg.solve(gram + ridge, descent[free])
+            trial = np.clip(trial, *bounds)
+            trial_resid = residuals(trial)
+            fall = current - cost(trial, trial_resid)
+            if fall > 0:
+                break
+            damping *= 2.0**attempt
+        else:
+            return Solution(params, current, True, done)
+        step = (trial - params)[free]
+        promised = 2 * step @ descent[free] - step @ gram @ step - penalty * step @ step
+        # Nielsen's rule: trust the quadratic model as far as it has just proved right.
+        agreement = min(fall / float(promised), 1.0) if promised > 0 else 1.0
+        damping *= max(1 / 3, 1 - (2 * agreement - 1) ** 3)
+        damping = max(damping, 1e-13 * np.trace(gram), 1e-30)
+        params, resid, current = trial, trial_resid, current - fall
+        if fall < _TOLERANCE * current:
+            return Solution(params, current, True, done)
+    return Solution(params, current, False, iterations)

@@ -1,0 +1,80 @@
+"""Suhartono's wavelet neural network."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count, islice
+from typing import Any
+
+from wavestat.design.table import Design
+from wavestat.errors import InputError
+from wavestat.limits import MAX_NEURONS, check_cells, whole_number
+from wavestat.models.mar import MAR
+from wavestat.models.network import Terms
+from wavestat.models.training import (
+    MAX_ITERATIONS,
+    Trained,
+    add_neuron,
+    trial_neurons,
+)
+
+
+class WNN(MAR):
+    """A hidden layer of logistic neurons on lagged MODWT coefficients.
+
+    Neurons are added one at a time, each fit starting from the smaller network, so
+    that R-squared never falls as `neurons` rises. With ``window=9`` or ``17`` this
+    is Kusdarwati and Handoyo's WFFNN.
+
+    Parameters
+    ----------
+    endog, exog
+        As for `MAR`.
+    neurons : int
+    linear : bool or sequence of str
+        Inputs that have a linear term beside the neurons: all, none as in the
+        paper, or those named.
+    restarts : int
+        Seeded starts tried for each neuron.
+    maxiter : int
+        The most Levenberg-Marquardt iterations for each neuron.
+    **options
+        As for `MAR`.
+    """
+
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        neurons: int = 1,
+        linear: Any = False,
+        restarts: int = 5,
+        maxiter: int = MAX_ITERATIONS,
+        **options: Any,
+    ) -> None:
+        self._neurons = whole_number("neurons", neurons, 1, MAX_NEURONS)
+        self._restarts = whole_number("restarts", restarts, 1, 200)
+        self._maxiter = whole_number("maxiter", maxiter, 1, 100_000)
+        super().__init__(endog, exog, **options)
+        if not self._lags.names:
+            raise InputError("A WNN needs at least one wavelet input. Name one.")
+        self._linear = self._read_linear(linear, ())
+
+    def _train(self) -> tuple[Design, Trained]:
+        size = len(self._linear) + self._neurons * (len(self._lags.names) + 2)
+        check_cells("The Jacobian", len(self._sample), size, "Use fewer neurons.")
+        design = self._design(size)
+        networks = grow(design, self._linear, self._seed, self._restarts, self._maxiter)
+        return design, next(islice(networks, self._neurons - 1, None))
+
+
+def grow(
+    design: Design, linear: tuple[str, ...], seed: int, restarts: int, iterations: int
+) -> Iterator[Trained]:
+    """Networks of one, two, three... neurons on all the design's wavelet inputs."""
+    terms, epochs = Terms(linear), 0
+    for size in count():
+        pool = trial_neurons(design, design.lags.names, seed + size)
+        trained = add_neuron(design, terms, pool, restarts, iterations)
+        terms, epochs = trained.terms, epochs + trained.epochs
+        yield replace(trained, epochs=epochs)

@@ -1,0 +1,216 @@
+"""The summaries of a build and of each of its steps."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from wavestat.design import timeline
+from wavestat.report.model_summary import model_parts
+from wavestat.report.scores import score
+from wavestat.stats.result import remarks
+from wavestat.tables import numbers
+from wavestat.tables.markup import Grid
+from wavestat.tables.summary import Summary, Table, facts
+
+if TYPE_CHECKING:
+    from wavestat.builder.results import BuildResults
+    from wavestat.builder.step import Step
+    from wavestat.models.results import Results
+
+_MEASURES = {
+    "nparams": ("Parameters", numbers.count),
+    "rmse_in": ("RMSE in sample", numbers.compact),
+    "rmse_1step": ("Holdout RMSE, one step ahead", numbers.compact),
+    "mae_1step": ("Holdout MAE, one step ahead", numbers.compact),
+    "mape_1step": ("Holdout MAPE %, one step ahead", numbers.compact),
+    "rmse_path": ("Holdout RMSE, one whole path", numbers.compact),
+    "mase_path": ("Holdout MASE, one whole path", numbers.compact),
+    "dm_pvalue": ("Diebold-Mariano p, one step", numbers.pvalue),
+}
+_OUTCOMES = {"prune": ("kept", "dropped"), "nonlinearity": ("noted", "noted")}
+
+
+def build_summary(built: BuildResults) -> Summary:
+    final, rules = built.final, built.rules
+    index = final.sample.index
+    head = facts(
+        "",
+        {
+            "Series": final.sample.name,
+            "Data": timeline.describe_span(index),
+            "Values": f"{len(index):,}"
+            + f", the last {built.holdout} held out" * bool(built.holdout),
+            "Procedure": rules.procedure,
+            "Alpha": f"{rules.alpha:g}, on {rules.pvalues} p-values",
+            "Final model": describe_terms(final),
+        },
+    )
+    choices = Table("1. Choices (each is an option of build)", built.choices)
+    model, estimates = model_parts(final, title="3. The final model")
+    parts = [
+        head,
+        choices,
+        *_step_parts(built),
+        *model,
+        "The coefficients' p-values are conditional on the selection above: they take "
+        "the chosen terms as given, and so overstate the evidence for them.",
+        *_comparison_parts("4. Beside the baselines", "final", final, built.baselines),
+    ]
+    return Summary(f"Wavelet model of {final.sample.name}", parts, estimates)
+
+
+def step_summary(step: Step) -> Summary:
+    test = _step_table("The test", {"": step})
+    model, estimates = model_parts(step.results, title="The model after this step")
+    rivals = _comparison_parts(
+        "Beside the baselines", "step", step.results, step.baselines
+    )
+    null = [f"Null hypothesis: {step.test.null}."] * step.test.applicable
+    parts = [test, *null, *_step_notes({"this test": step}), *model, *rivals]
+    return Summary(f"Step: {question(step)}", parts, estimates)
+
+
+def describe_terms(model: Results) -> str:
+    nodes = sum(count for _, count in model.nodes.values())
+    counts = {"input": len(model.inputs), "node": nodes, "neuron": model.neurons}
+    shown = [(word, n) for word, n in counts.items() if n or word == "input"]
+    text = ", ".join(f"{n} {word}{'s' * (n != 1)}" for word, n in shown)
+    return text if len(shown) > 1 else f"linear, {text}"
+
+
+def question(step: Step) -> str:
+    if step.stage == "nonlinearity":
+        return f"linear? ({step.test.name})"
+    if step.stage == "nodes" and step.test.applicable:
+        name, _, shape = step.term.rstrip(")").partition(" (")
+        return f"add {shape.replace('inverse_', 'inv. ')} on {name}"
+    return f"{'drop' if step.stage == 'prune' else 'add'} {step.term}"
+
+
+def _step_parts(built: BuildResults) -> list[Table | str]:
+    rules = built.rules
+    if not built.steps:
+        return ["No step was tested: the model has no inputs to choose among."]
+    steps = {str(i): step for i, step in enumerate(built.steps)}
+    table = _step_table("2. Steps (res.steps[i].summary() shows one in full)", steps)
+    decided = (
+        "Additions were decided by the nominal p, as in the papers. It ignores the "
+        "search behind each candidate, and so accepts too much; adj. p allows for it."
+        if rules.nominal
+        else "Additions were decided by the adjusted p, which allows for the search "
+        "behind each candidate; the papers' nominal p does not."
+    )
+    legend = (
+        "Nodes are bumps or bends in one input (LM test); a neuron lets inputs "
+        f"interact (F test). An input is dropped if its Wald p exceeds {rules.alpha:g}."
+    )
+    notes = _step_notes({f"step {i}": step for i, step in steps.items()})
+    return [
+        Table(table.title, built.trace, printed=table.printed),
+        decided,
+        legend,
+        *notes,
+    ]
+
+
+def _step_table(title: str, steps: Mapping[str, Step]) -> Table:
+    header = ["#", "question", "test", "statistic", "p", "adj. p", "result"]
+    rows = [[number, *_step_cells(step)] for number, step in steps.items()]
+    grid = Grid(title, header, rows, [True, False, False, True, True, True, False])
+    figures = [
+        [s.test.statistic, s.test.df, s.test.df_denom, s.test.pvalue, s.pvalue_adjusted]
+        for s in steps.values()
+    ]
+    columns = ["statistic", "df", "df_denom", "pvalue", "pvalue_adjusted"]
+    frame = pd.DataFrame(figures, [s.term for s in steps.values()], columns)
+    return Table(title, frame, printed=grid)
+
+
+def _step_cells(step: Step) -> list[str]:
+    test = step.test
+    if not test.applicable:
+        return [question(step), "inapplicable", "", "", "", "-"]
+    name = "F" if step.stage == "nonlinearity" else test.name
+    dfs = ",".join(f"{df:.0f}" for df in (test.df, test.df_denom) if not np.isnan(df))
+    adjusted = (
+        "" if np.isnan(step.pvalue_adjusted) else numbers.pvalue(step.pvalue_adjusted)
+    )
+    outcome = _OUTCOMES.get(step.stage, ("refused", "added"))[step.accepted]
+    figures = [numbers.statistic(test.statistic), numbers.pvalue(test.pvalue), adjusted]
+    return [question(step), f"{name}({dfs})", *figures, outcome]
+
+
+def _step_notes(steps: Mapping[str, Step]) -> list[str]:
+    notes = [step.note for step in steps.values() if step.note]
+    return remarks({label: step.test for label, step in steps.items()}) + notes
+
+
+def _comparison_parts(
+    title: str, name: str, model: Results, baselines: Mapping[str, Results]
+) -> list[Table | str]:
+    scores = score({name: model, **baselines})
+    rows = [
+        [_MEASURES[measure][0], *(_score_cell(measure, v) for v in values)]
+        for measure, values in scores.items()
+    ]
+    header = ["on the data's scale", *scores.index]
+    grid = Grid(title, header, rows, [False] + [True] * len(scores))
+    kinds = [_describe_baseline(key, rival) for key, rival in baselines.items()]
+    notes = (
+        [" ".join(filter(None, kinds)), _verdict(scores, model)] if baselines else []
+    )
+    return [Table(title, scores, printed=grid), *filter(None, notes)]
+
+
+def _score_cell(measure: str, value: float) -> str:
+    if np.isnan(value):
+        return "" if measure == "dm_pvalue" else "undefined"
+    return _MEASURES[measure][1](value)
+
+
+def _describe_baseline(key: str, model: Results) -> str:
+    if model.name == "ARIMA":
+        scale = model.preparation.scale
+        on = f" on the {scale} scale" * (scale.transform is not None)
+        notes = " ".join(model.estimate.notes)
+        return f"{key} is {model.predictor.facts['Order']}{on}. {notes}".strip()
+    if key == "MAR":
+        return "MAR has all the linear inputs, unpruned."
+    if key == "naive":
+        unit = "season" if "seasonal" in model.name else "value"
+        return f"Naive repeats the last {unit}."
+    return " ".join(model.predictor.cautions)
+
+
+def _verdict(scores: pd.DataFrame, model: Results) -> str:
+    ours = "the final model" if scores.index[0] == "final" else "this step's model"
+    if "rmse_1step" not in scores:
+        flattered = ", and an STL season most" * (model.preparation.season is not None)
+        return (
+            f"{_winner(scores, 'rmse_in', 'In sample', ours)} That flatters larger "
+            f"models{flattered}: pass holdout= for a fair comparison."
+        )
+    one_step = _winner(scores, "rmse_1step", "One step ahead", ours)
+    return f"{one_step} {_winner(scores, 'rmse_path', 'Over the whole path', ours)}"
+
+
+def _winner(scores: pd.DataFrame, measure: str, where: str, ours: str) -> str:
+    errors = scores[measure]
+    if errors.isna().any():
+        return ""
+    best, own = errors.idxmin(), errors.iloc[0]
+    if own <= errors[best] + 1e-9 * errors.max():
+        return f"{where}, no baseline beats {ours}."
+    text = (
+        f"{where}, the {best} baseline wins: its RMSE is {1 - errors[best] / own:.1%} "
+        f"below that of {ours}"
+    )
+    if measure == "rmse_1step" and not np.isnan(
+        pvalue := scores.loc[best, "dm_pvalue"]
+    ):
+        text += ", significantly" if pvalue < 0.05 else ", which could be chance"
+    return text + "."

@@ -1,0 +1,178 @@
+"""The summary of one fitted model."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from wavestat.design import timeline
+from wavestat.stats.result import tabulate
+from wavestat.tables import numbers
+from wavestat.tables.summary import Format, Summary, Table, facts
+
+if TYPE_CHECKING:
+    from wavestat.models.results import Results
+
+_MOST_ROWS = 60  # of estimates that have no standard errors
+_WARNINGS = {
+    "Ljung-Box": "autocorrelation (more lags may help; cov_type='HAC' allows for it)",
+    "ARCH-LM": "a changing variance (cov_type='HC3' allows for it)",
+    "Jarque-Bera": "non-normal errors (method='bootstrap' intervals allow for them)",
+}
+
+
+def model_summary(model: Results, alpha: float = 0.05) -> Summary:
+    parts, main = model_parts(model, alpha)
+    return Summary(f"{model.name} results", parts, main)
+
+
+def model_parts(
+    model: Results, alpha: float = 0.05, title: str = ""
+) -> tuple[list[Table | str], Table]:
+    """The tables and notes of a model, and which of them holds its estimates."""
+    estimates = coefficient_table(model, alpha)
+    parts: list[Table | str] = [facts(title, _facts(model))]
+    if len(estimates.frame):
+        parts += [_abridged(estimates), *_legend(model)]
+    else:
+        parts.append("No term remains: the preparation alone makes the forecasts.")
+    parts += [*_node_table(model), *_cautions(model), *_diagnostics(model)]
+    return parts, estimates
+
+
+def coefficient_table(model: Results, alpha: float = 0.05) -> Table:
+    if model.estimate.root is None:
+        return Table("", model.params.to_frame("coef"))
+    letter = "t" if model.estimate.use_t else "z"
+    limits = model.conf_int(alpha)
+    columns = {
+        "coef": model.params,
+        "std err": model.bse,
+        letter: model.tvalues,
+        f"P>|{letter}|": model.pvalues,
+        f"[{alpha / 2:g}": limits[0],
+        f"{1 - alpha / 2:g}]": limits[1],
+    }
+    formats: dict[str, Format] = {
+        letter: numbers.statistic,
+        f"P>|{letter}|": numbers.pvalue,
+    }
+    return Table("", pd.DataFrame(columns), formats, "n/a")
+
+
+def _abridged(table: Table) -> Table:
+    count = len(table.frame)
+    if count <= _MOST_ROWS or table.frame.shape[1] > 1:
+        return table
+    return Table(f"The first 10 of {count} estimates; params has all", table.frame[:10])
+
+
+def _facts(model: Results) -> dict[str, tuple[float, Format] | str]:
+    estimate = model.estimate
+    entries: dict[str, tuple[float, Format] | str] = {
+        "Series": model.sample.name,
+        "Model": f"{model.name}, by {estimate.method}",
+        "Sample": estimate.span,
+        "Preparation": model.preparation.describe(),
+        **model.predictor.facts,
+        "Observations": (model.nobs, numbers.count),
+    }
+    if estimate.epochs:
+        entries["Epochs"] = (estimate.epochs, numbers.count)
+    if estimate.root is None:
+        entries["Parameters"] = (len(estimate.names), numbers.count)
+        entries["Training MSE"] = (model.ssr / model.nobs, numbers.compact)
+        return entries | {"R-squared": (model.rsquared, "{:.4f}".format)}
+    entries["Covariance"] = estimate.cov_type.describe(model.nobs)
+    entries["Df residuals"] = (model.df_resid, numbers.count)
+    entries["Residual s.e."] = (np.sqrt(model.scale), numbers.compact)
+    if estimate.llf is None:
+        kind = "R-squared" if estimate.has_constant else "Uncentred R-sq."
+        entries[kind] = (model.rsquared, "{:.4f}".format)
+        entries["Adj. R-squared"] = (model.rsquared_adj, "{:.4f}".format)
+        entries["F-statistic"] = (model.fvalue, numbers.compact)
+        entries["Prob (F)"] = (model.f_pvalue, numbers.pvalue)
+    criteria = {"Log-likelihood": model.llf, "AIC": model.aic, "BIC": model.bic}
+    return entries | {name: (v, "{:.2f}".format) for name, v in criteria.items()}
+
+
+def _legend(model: Results) -> list[str]:
+    if model.estimate.root is None:
+        return [
+            "No standard errors or p-values are given: this model's terms were fitted "
+            "to the noise too freely for them to be valid."
+        ]
+    if not model.predictor.inputs:
+        return []
+    text = (
+        "wj_Lk is wavelet band j of the prepared series, k steps before the target "
+        "(w1 changes fastest); v is the smooth band."
+    )
+    if model.neurons:
+        text += (
+            " h1 multiplies logistic(h1_bias + h1_x * x + ...), and so on. A neuron's "
+            "own t ratio is no test of whether it is needed."
+        )
+    return [text]
+
+
+def _node_table(model: Results) -> list[Table]:
+    if not model.nodes:
+        return []
+    rows = {}
+    for nodes in model.network.terms.nodes:
+        for label, centre, width in zip(
+            nodes.labels, nodes.centres, nodes.widths, strict=True
+        ):
+            where = (
+                centre[0]
+                if len(centre) == 1
+                else ", ".join(map(numbers.number, centre))
+            )
+            rows[label] = [nodes.kernel, where, width]
+    frame = pd.DataFrame.from_dict(rows, "index", columns=["kernel", "centre", "width"])
+    return [Table("Radial-basis nodes", frame, {"centre": numbers.number})]
+
+
+def _cautions(model: Results) -> list[str]:
+    sample, preparation = model.sample, model.preparation
+    notes = [*model.estimate.notes, *model.predictor.cautions, *sample.notes]
+    if model.estimate.exact and not model.estimate.notes:
+        notes.append("The fit is exact, so tests and standard errors are inapplicable.")
+    if filled := int(np.isnan(sample.observed).sum()):
+        notes.append(
+            f"Missing values filled: {filled}, by interpolation in the training span "
+            "and by the last value after it."
+        )
+    if preparation.scale.outside(sample.values).any():
+        notes.append(preparation.scale.stand_in_note)
+    if preparation.lost and set(model.inputs) & set(sample.spec.groups):
+        notes.append("The regressors are differenced with the series.")
+    if preparation.spent:
+        notes.append(_spent_note(model))
+    if model.trained_until != len(sample):
+        notes.append(
+            "The statistics are those of the sample above. Forecasts follow the data "
+            f"of {timeline.describe_span(sample.index)}."
+        )
+    return notes
+
+
+def _spent_note(model: Results) -> str:
+    season, drift = model.preparation.season, model.preparation.drift
+    costs = [f"{season.spent:.1f} for the STL season"] if season else []
+    if drift:
+        costs.append(f"1 for the drift of {numbers.compact(drift.value)} a step")
+    return f"The residual df allow {' and '.join(costs)}."
+
+
+def _diagnostics(model: Results) -> list[Table | str]:
+    tests = model.diagnostics()
+    labelled = {f"{name} ({test.null})": test for name, test in tests.items()}
+    parts = tabulate("Residual diagnostics", labelled)
+    found = [_WARNINGS[name] for name, test in tests.items() if test.pvalue < 0.05]
+    if found and model.estimate.root is not None and model.estimate.llf is None:
+        parts.append(f"At 5% the residuals show {'; '.join(found)}.")
+    return parts

@@ -1,0 +1,57 @@
+"""Score fitted models on the same rows and on the data's own scale."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from wavestat._typing import Array
+from wavestat.errors import UnstableForecastWarning
+from wavestat.stats.accuracy import diebold_mariano, mae, mape, naive_scale, rmse
+
+if TYPE_CHECKING:
+    from wavestat.models.results import Results
+
+
+def score(models: Mapping[str, Results]) -> pd.DataFrame:
+    """A row for each model. All hold the same sample, and the first is the reference.
+
+    Whatever follows the training rows is the holdout. Filled-in values are not scored.
+    """
+    first = next(iter(models.values()))
+    actual, split = first.sample.observed, first.trained_until or len(first.sample)
+    errors = {name: actual - m.fittedvalues.to_numpy() for name, m in models.items()}
+    common = np.isfinite(list(errors.values())).all(axis=0)
+    inside = common & (np.arange(len(actual)) < split)
+    rows = {
+        name: {"nparams": len(m.estimate.names), "rmse_in": rmse(errors[name][inside])}
+        for name, m in models.items()
+    }
+    if split < len(actual):
+        held = common & ~inside
+        unit = naive_scale(first.sample.values[:split], first.preparation.period)
+        reference = next(iter(errors.values()))[held]
+        for name, model in models.items():
+            one_step = errors[name][held]
+            path = (actual[split:] - holdout_path(model, split))[held[split:]]
+            rows[name] |= {
+                "rmse_1step": rmse(one_step),
+                "mae_1step": mae(one_step),
+                "mape_1step": mape(one_step, actual[held]),
+                "rmse_path": rmse(path),
+                "mase_path": mae(path) / unit,
+                "dm_pvalue": diebold_mariano(reference, one_step).pvalue,
+            }
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def holdout_path(model: Results, split: int) -> Array:
+    """One forecast from the end of the training rows to the end of the sample."""
+    with warnings.catch_warnings():
+        # A runaway path shows in its score, and the model's summary says why.
+        warnings.simplefilter("ignore", UnstableForecastWarning)
+        return model.forecaster_at(split, model.sample.exog[split:]).point().to_numpy()
