@@ -1,0 +1,61 @@
+"""Fit the models that a build is compared with."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from wavestat.builder.workbench import Workbench
+from wavestat.errors import InputError
+from wavestat.models.arima import ARIMA
+from wavestat.models.naive import fit_naive
+from wavestat.models.network import Terms
+from wavestat.models.results import Results
+
+STANDARD = ("MAR", "ARIMA", "naive")
+
+
+def read_baselines(baselines: Any) -> dict[str, str | Callable[..., Any]]:
+    """Standard names, model classes, or a dict that names either."""
+    if isinstance(baselines, str) or callable(baselines):
+        baselines = [baselines]
+    if not isinstance(baselines, Mapping):
+        baselines = {model_name(model): model for model in baselines or ()}
+    for name, model in baselines.items():
+        if name == "final" or not (callable(model) or model in STANDARD):
+            raise InputError(
+                f"baselines takes 'MAR', 'ARIMA', 'naive' and model classes such as "
+                f"ws.WRBFNN, under any name but 'final', not {model!r} as {name!r}."
+            )
+    return {str(name): model for name, model in baselines.items()}
+
+
+def model_name(model: Any) -> str:
+    maker = getattr(model, "func", model)  # looks inside a functools.partial
+    return getattr(maker, "__name__", str(model))
+
+
+@dataclass(frozen=True)
+class Baselines:
+    """Fits each baseline on the builder's own training rows."""
+
+    bench: Workbench
+    linear: Terms  # every linear input that the builder had before it pruned
+    arima_orders: dict[str, Any]
+
+    def fit(self, model: str | Callable[..., Any]) -> Results:
+        design, seed = self.bench.design, self.bench.rules.seed
+        sample, period = design.sample, design.preparation.period
+        if callable(model):
+            return model(sample).fit()
+        if model == "MAR":
+            return replace(self.bench.fit(self.linear), name="MAR")
+        if model == "naive":
+            return fit_naive(sample, period, seed)
+        scale = design.preparation.scale
+        return ARIMA(
+            sample,
+            transform=scale,
+            period=period,
+            random_state=seed,
+            **self.arima_orders,
+        ).fit()

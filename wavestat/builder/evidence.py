@@ -1,0 +1,119 @@
+"""The tests and scores behind the automatic choices: arrays in, numbers out."""
+
+import warnings
+
+import numpy as np
+from statsmodels.tsa.stattools import adfuller, kpss
+
+from wavestat._typing import Array
+from wavestat.design.season import by_cycle, deviations, stl_seasonal
+from wavestat.design.table import rounding_error
+from wavestat.design.windows import past_windows
+from wavestat.stats.nested import Increment
+from wavestat.stats.projection import least_squares
+from wavestat.stats.result import TestResult
+
+KPSS_5_PERCENT = {"c": 0.463, "ct": 0.146}
+
+
+def is_flat(values: Array, reference: Array) -> bool:
+    return bool(np.ptp(values) <= 10 * rounding_error(reference))
+
+
+def exact_cycle(values: Array) -> int | None:
+    """The shortest lag at which the series repeats exactly, up to a constant step."""
+    changes = np.diff(values)
+    lags = np.arange(2, len(values) // 2 + 1)
+    # A few probes rule out nearly every lag before any is checked in full.
+    for probe in {0, 1, int(changes[: len(changes) // 2 + 1].argmax())}:
+        lags = lags[lags + probe < len(changes)]
+        if len(lags):
+            gaps = np.abs(changes[lags + probe] - changes[probe])
+            lags = lags[gaps <= 10 * rounding_error(values)]
+    for lag in lags[:200]:
+        steps = values[lag:] - values[:-lag]
+        if len(steps) > 3 and is_flat(steps, values) and np.count_nonzero(changes) > 2:
+            return int(lag)
+    return None
+
+
+def _ssr(columns: Array, target: Array) -> float:
+    resid = target - columns @ least_squares(columns, target)
+    return float(resid @ resid)
+
+
+def _lag_table(values: Array, lags: int) -> Array:
+    """The lags of each value, then the value."""
+    return np.column_stack([past_windows(values, lags, lags), values[lags:]])
+
+
+def seasonality(values: Array, period: int) -> TestResult:
+    """F test of seasonal dummies in an autoregression of the differences."""
+    lags = int(np.clip((len(values) - period) // 12, 1, min(period - 1, 4)))
+    table = _lag_table(np.diff(values), lags)
+    table -= table.mean(axis=0)
+    before = _ssr(table[:, :-1], table[:, -1])
+    for position in range(period):
+        table[position::period] -= table[position::period].mean(axis=0)
+    after = _ssr(table[:, :-1], table[:, -1])
+    rows = len(table)
+    return Increment(before, after, rows, period - 1, rows - period - lags).f()
+
+
+def latest_cycle_advantage(values: Array, period: int) -> float:
+    """The error of predicting each cycle's pattern from the last, over that from six.
+
+    Near 1.7 for a fixed pattern; under 1 for one that moves too fast to average.
+    """
+    cycles = by_cycle(deviations(values, period), period)
+    if len(cycles) < 5:
+        return np.nan
+    cycles = cycles - cycles.mean(axis=1, keepdims=True)
+    recent = [cycles[max(k - 6, 0) : k].mean(axis=0) for k in range(2, len(cycles))]
+    averaged = np.sum((cycles[2:] - recent) ** 2)
+    return float(np.sum((cycles[2:] - cycles[1:-1]) ** 2) / averaged) if averaged else 1
+
+
+def deviance(transformed: Array, log_slopes: Array, period: int) -> float:
+    """Minus twice the log-likelihood of an autoregression, on the data's own scale."""
+    if period > 1:
+        transformed = transformed - stl_seasonal(transformed, period)
+    lags = int(np.clip(len(transformed) // 12, 1, 6))
+    table = _lag_table(transformed, lags)
+    table -= table.mean(axis=0)
+    ssr = max(_ssr(table[:, :-1], table[:, -1]), np.finfo(float).tiny)
+    return float(len(table) * np.log(ssr) - 2 * log_slopes[lags:].sum())
+
+
+def growth_steadiness(logs: Array, period: int) -> float:
+    """The t ratio of mean growth from one cycle, or one step, to the next."""
+    growth = np.diff(by_cycle(logs, period).mean(axis=1))
+    if len(growth) < 3:
+        return 0.0
+    error = growth.std(ddof=1) / np.sqrt(len(growth))
+    return float(growth.mean() / error) if error else np.inf
+
+
+def kpss_statistic(values: Array, trend: str) -> float:
+    """Large where the series is not stationary about a constant, or a line."""
+    if is_flat(values, values):
+        return 0.0
+    lags = int(3 * np.sqrt(len(values)) / 13)  # as in R's forecast package
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about the p-value, which is not used
+        return float(kpss(_standard(values), trend, lags)[0])
+
+
+def unit_root_pvalue(values: Array, trend: str) -> float:
+    """The augmented Dickey-Fuller test's p-value: small where there is no unit root."""
+    if len(values) < 20 or is_flat(values, values):
+        return 1.0
+    lags = min(int(np.cbrt(len(values) - 1)), 24)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # an exact fit, or a notice on return types
+        pvalue = adfuller(_standard(values), lags, trend, autolag=None)[1]
+    return float(np.nan_to_num(pvalue, nan=1.0))
+
+
+def _standard(values: Array) -> Array:
+    return (values - values.mean()) / values.std()

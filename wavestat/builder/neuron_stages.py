@@ -1,0 +1,78 @@
+"""The stages that add hidden neurons by the incremental F test."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from wavestat.builder.linear_stages import nonlinearity_tests
+from wavestat.builder.node_stages import nonlinear_inputs
+from wavestat.builder.step import Step
+from wavestat.builder.workbench import Workbench, unchanged
+from wavestat.models.network import Terms
+from wavestat.models.results import Results
+from wavestat.models.training import MAX_ITERATIONS, add_neuron, trial_neurons
+from wavestat.stats.nested import Increment
+from wavestat.stats.result import EXACT_FIT, NO_ROWS_LEFT, TestResult
+
+_RESTARTS = 3
+_BATCH = 25
+_ITERATIONS_IF_REFUSED = 25  # its F statistic is only for the record
+_NULL = "the neuron has no effect"
+
+
+def add_neurons(bench: Workbench, model: Results) -> Iterator[Step]:
+    """Put neurons beside the linear terms and nodes while the F test passes."""
+    inputs = nonlinear_inputs(bench, model)
+    linear = bench.intercept + inputs
+    yield from _grow(bench, model, model, inputs, linear, bench.rules.nonlinear_stages)
+
+
+def suhartono_neurons(bench: Workbench, model: Results) -> Iterator[Step]:
+    """If a nonlinearity test rejects, replace the linear terms by a growing network."""
+    steps = list(nonlinearity_tests(bench, model))
+    yield from steps
+    if any(step.test.pvalue < bench.rules.alpha for step in steps):
+        empty = bench.fit(Terms(tuple(model.predictor.known_inputs)))
+        inputs = tuple(model.predictor.inputs)
+        yield from _grow(bench, model, empty, inputs, bench.intercept, 1)
+
+
+def _grow(
+    bench: Workbench,
+    model: Results,
+    base: Results,
+    inputs: tuple[str, ...],
+    linear: tuple[str, ...],
+    shares: int,
+) -> Iterator[Step]:
+    """`base` gets the first neuron, which `model` must be shown to need."""
+    design, rules = bench.design, bench.rules
+    for size in range(1, rules.max_neurons + 1):
+        term = f"neuron {size}"
+        terms = bench.with_linear(base.network.terms, linear)
+        added = len(inputs) + 2 + len(terms.linear) - len(base.network.terms.linear)
+        if model.estimate.exact or not inputs or base.df_resid < 2.5 * added:
+            reason = EXACT_FIT if model.estimate.exact else NO_ROWS_LEFT
+            yield unchanged(
+                "neurons", term, TestResult("F", _NULL, reason=reason), model
+            )
+            return
+        pool = trial_neurons(design, inputs, rules.seed + size - 1)
+        x = design.matrix(inputs)
+        batches = (
+            replace(pool, weights=pool.weights[i : i + _BATCH]).columns(x)[:, :, None]
+            for i in range(0, len(pool.weights), _BATCH)
+        )
+        found = bench.search(model, bench.basis(model, linear), batches, shares)
+        searched = shares * found.pvalue(found.best)
+        hopeless = not rules.nominal and searched >= rules.alpha
+        iterations = _ITERATIONS_IF_REFUSED if hopeless else MAX_ITERATIONS
+        trained = add_neuron(design, terms, pool, _RESTARTS, iterations)
+        gain = Increment(
+            base.ssr, trained.ssr, design.rows, added, base.df_resid - added
+        )
+        test = gain.f(null=_NULL)
+        step = bench.forward_step("neurons", term, test, searched, model, trained, gain)
+        yield step
+        if not step.accepted:
+            return
+        model = base = step.results

@@ -1,0 +1,138 @@
+"""The stages that add radial-basis nodes by the LM test."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+from scipy import stats
+
+from wavestat._typing import Array
+from wavestat.builder.step import Step
+from wavestat.builder.workbench import Workbench, unchanged
+from wavestat.models.network import Terms
+from wavestat.models.results import Results
+from wavestat.models.training import basis_matrix
+from wavestat.stats.nested import Increment, increment
+from wavestat.stats.result import EXACT_FIT, NO_ROWS_LEFT, TestResult
+from wavestat.terms.radial import Nodes, place_nodes
+
+_ROWS_PER_NODE = 8
+
+
+def nonlinear_inputs(bench: Workbench, model: Results) -> tuple[str, ...]:
+    """The model's inputs and ``w1_L3``, with which they span the last four values."""
+    wanted = {*model.predictor.inputs, *{"w1_L3"} & set(bench.candidates)}
+    return tuple(name for name in bench.design.lags.names if name in wanted)
+
+
+def add_nodes(bench: Workbench, model: Results) -> Iterator[Step]:
+    """Put nodes beside the linear terms, best first, while the LM test passes."""
+    if not (bench.rules.max_nodes and bench.rules.kernels):
+        return
+    inputs = nonlinear_inputs(bench, model)
+    shapes = (
+        [] if model.estimate.exact else [s for n in inputs for s in _shapes(bench, n)]
+    )
+    if not shapes:
+        reason = EXACT_FIT if model.estimate.exact else NO_ROWS_LEFT
+        yield unchanged("nodes", "nodes", TestResult("LM", "", reason=reason), model)
+    while shapes and not model.estimate.exact:
+        step, chosen = _best_nodes(bench, model, inputs, shapes)
+        yield step
+        if not step.accepted:
+            return
+        model = step.results
+        shapes = [shape for shape in shapes if shape.inputs != chosen.inputs]
+
+
+def _best_nodes(
+    bench: Workbench, model: Results, inputs: tuple[str, ...], shapes: list[Nodes]
+) -> tuple[Step, Nodes]:
+    terms, basis = model.network.terms, bench.basis(model)
+    shares = bench.rules.nonlinear_stages
+    # Off every linear term, so that only curvature can score.
+    linear = bench.basis(model, bench.intercept + inputs)
+    found = bench.search(model, linear, _batches(bench, shapes), shares)
+
+    def gain_of(nodes: Nodes) -> Increment:
+        absent = [n for n in bench.intercept + nodes.inputs if n not in terms.linear]
+        return _gain(bench, basis, Terms(tuple(absent), (nodes,)))
+
+    best = _strongest([*map(gain_of, shapes)]) if bench.rules.nominal else found.best
+    nodes = shapes[best]
+    tried = bench.with_linear(terms, bench.intercept + nodes.inputs)
+    tried = replace(tried, nodes=(*terms.nodes, nodes))
+    searched = shares * found.pvalue(best)
+    return _node_step(bench, model, nodes, searched, tried, gain_of(nodes)), nodes
+
+
+def santoso_walk(bench: Workbench, model: Results) -> Iterator[Step]:
+    """From the smooth band back to w1, let each input in linearly or as nodes."""
+    names = bench.design.lags.names
+    for name in reversed(names):
+        terms, basis = model.network.terms, bench.basis(model)
+        shapes = [] if model.estimate.exact else _shapes(bench, name)
+        line = _gain(bench, basis, Terms((name,)))
+        gains = [_gain(bench, basis, Terms((), (nodes,))) for nodes in shapes]
+        best = _strongest([line, *gains]) - 1
+        if best >= 0:
+            # Nodes also win by standing in for a constant or for inputs still to come.
+            linear = bench.basis(model, ("const", *names))
+            found = bench.search(model, linear, _batches(bench, shapes), len(names))
+            tried = replace(terms, nodes=(*terms.nodes, shapes[best]))
+            searched = len(names) * found.pvalue(best)
+            step = _node_step(bench, model, shapes[best], searched, tried, gains[best])
+            yield step
+            if step.accepted:
+                model = step.results
+                continue
+        test, tried = (
+            line.lm(null=f"{name} has no effect"),
+            bench.with_linear(terms, [name]),
+        )
+        step = bench.forward_step("inputs", name, test, test.pvalue, model, tried, line)
+        yield step
+        model = step.results
+
+
+def _shapes(bench: Workbench, name: str) -> list[Nodes]:
+    """Every kernel at every count of nodes that the input's clusters allow."""
+    x = bench.design.matrix([name])
+    most = min(bench.rules.max_nodes, len(x) // _ROWS_PER_NODE)
+    placed = (place_nodes((name,), x, "gaussian", q) for q in range(1, most + 1))
+    sound = [nodes for nodes in placed if not nodes.notes]
+    return [replace(n, kernel=kernel) for n in sound for kernel in bench.rules.kernels]
+
+
+def _batches(bench: Workbench, shapes: list[Nodes]) -> Iterator[Array]:
+    for _, alike in groupby(shapes, lambda nodes: (nodes.inputs, len(nodes.labels))):
+        yield np.stack([basis_matrix(bench.design, [n]) for n in alike], axis=1)
+
+
+def _gain(bench: Workbench, basis: Array, added: Terms) -> Increment:
+    design = bench.design
+    columns = basis_matrix(design, added.blocks)
+    return increment(design.target, basis, columns, design.preparation.spent)
+
+
+def _strongest(gains: list[Increment]) -> int:
+    """The smallest nominal p-value, compared in logs since many underflow."""
+    tests = [gain.lm() for gain in gains]
+    statistic, df = np.array([[t.statistic, t.df] for t in tests]).T
+    far_tail = (df / 2 - 1) * np.log(statistic / 2 + 1) - statistic / 2
+    logs = np.where(statistic < 1000, stats.chi2.logsf(statistic, df), far_tail)
+    return int(np.nan_to_num(logs, nan=1.0).round(8).argmin())
+
+
+def _node_step(
+    bench: Workbench,
+    model: Results,
+    nodes: Nodes,
+    searched: float,
+    tried: Terms,
+    gain: Increment,
+) -> Step:
+    term = f"{nodes.inputs[0]} ({len(nodes.labels)} {nodes.kernel})"
+    test = gain.lm(null="the nodes have no effect")
+    return bench.forward_step("nodes", term, test, searched, model, tried, gain)

@@ -1,0 +1,202 @@
+"""Choose the transform, the seasonal treatment, the differences and the trend."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wavestat._typing import Array
+from wavestat.builder import evidence
+from wavestat.builder.options import AUTO, Options
+from wavestat.design.preparation import (
+    Preparation,
+    net_of_exog,
+    prepare,
+    read_period,
+)
+from wavestat.design.sample import Sample
+from wavestat.design.scale import Scale, read_scale
+from wavestat.tables import numbers
+
+_SEASONAL_ALPHA = 0.02
+_CHI2_5_PERCENT = 3.84
+_STEADY_GROWTH = 7.0  # the t ratio above which growth is taken to be exponential
+_MOVING_SEASON = 0.5
+_UNIT_ROOT_ALPHA = 0.001
+_LATEST = 20_000  # more values than these change no choice of transform
+
+
+def choose_preparation(sample: Sample, options: Options) -> Preparation:
+    """Settle every preparation option that is still open, noting the evidence."""
+    _settle_exact_pattern(sample, options)
+    period = read_period(
+        sample, None if options.is_open("period") else options["period"]
+    )
+    options.settle("period", period, _period_source(period))
+    series = _Series(sample, period)
+    if options.is_open("transform"):
+        seasonal = options["seasonal"] is not None and series.is_seasonal(Scale())
+        options.settle("transform", *_transform(series, seasonal))
+    scale = read_scale(options["transform"])
+    if options.is_open("seasonal"):
+        options.settle("seasonal", *_seasonal(series, scale))
+    if options.is_open("diff"):
+        level = prepare(sample, scale, 0, period, options["seasonal"])
+        exog = level.difference(sample.exog)
+        _settle_differences(net_of_exog(level.target(sample), exog, 1), options)
+    steps = (scale, options["diff"], period, options["seasonal"])
+    if options.is_open("trend"):
+        options.settle("trend", *_trend(prepare(sample, *steps[:3]), options))
+    preparation = prepare(sample, *steps, drift=options["trend"] == "drift")
+    if (drift := preparation.drift) is not None:
+        options.explain(
+            "trend",
+            f"{numbers.compact(drift.value)} a step: the mean change, "
+            f"{numbers.compact(drift.mean)}, shrunk for its standard error, "
+            f"{numbers.compact(drift.error)}",
+        )
+    return preparation
+
+
+@dataclass(frozen=True)
+class _Series:
+    """The training values, seen net of any regressors."""
+
+    sample: Sample
+    period: int
+
+    @property
+    def has_cycles(self) -> bool:
+        return self.period > 1 and len(self.sample) > 2 * self.period + 2
+
+    def net(self, scale: Scale, period: int = 1) -> Array:
+        return net_of_exog(scale.of(self.sample), self.sample.exog, period)
+
+    def is_seasonal(self, scale: Scale) -> bool:
+        if not self.has_cycles:
+            return False
+        return (
+            evidence.seasonality(self.net(scale), self.period).pvalue < _SEASONAL_ALPHA
+        )
+
+
+def _period_source(period: int) -> str:
+    if period > 1:
+        return "from the dates' frequency"
+    return "the index implies no season; period= sets one"
+
+
+def _settle_exact_pattern(sample: Sample, options: Options) -> None:
+    """A constant, a polynomial or a cycle without noise needs no test."""
+    if not all(map(options.is_open, ("seasonal", "diff"))) or sample.exog.size:
+        return
+    scales = [Scale(), *[Scale("log")] * bool(sample.values.min() > 0)]
+    if not options.is_open("transform"):
+        scales = [read_scale(options["transform"])]
+    for scale in scales:
+        found = _exact_pattern(scale.of(sample), options)
+        if found is not None:
+            kind, settings = found
+            for name, value in ({"transform": scale, "trend": "c"} | settings).items():
+                options.settle(name, value, f"the series is exactly {kind}")
+            return
+
+
+def _exact_pattern(
+    values: Array, options: Options
+) -> tuple[str, dict[str, Any]] | None:
+    for diff, kind in enumerate(("a constant", "a line", "a parabola")):
+        if len(values) > diff + 2 and evidence.is_flat(np.diff(values, diff), values):
+            return kind, {"diff": diff, "seasonal": None, "order": [0, 0], "level": 1}
+    cycle = evidence.exact_cycle(values)
+    if cycle is None:
+        return None
+    period = cycle if options.is_open("period") else options["period"]
+    if not isinstance(period, int) or period % cycle or period + 2 > len(values):
+        return None
+    settings = {"diff": 0, "seasonal": "diff", "period": period, "seasonal_lags": None}
+    return f"a cycle of {cycle}", settings | {"order": [0, 0], "level": 1}
+
+
+def _transform(series: _Series, seasonal: bool) -> tuple[Scale, str]:
+    values = series.sample.values
+    if values.min() <= 0:
+        return Scale(), "the series has zeros or negative values"
+    period = series.period if seasonal else 1
+    latest = slice(-max(_LATEST, 4 * period), None)
+    logs = np.log(values)
+    scales = [Scale(), Scale(0.5, values.min() / 2), Scale("log", values.min() / 2)]
+    plain, root, log = (
+        evidence.deviance(
+            series.net(scale, period)[latest], power * logs[latest], period
+        )
+        for scale, power in zip(scales, (0, -0.5, -1), strict=True)
+    )
+    ratios = (
+        f"likelihood ratio over none: log {plain - log:.1f}, root {plain - root:.1f}"
+    )
+    if plain - min(root, log) < _CHI2_5_PERCENT:
+        return scales[0], f"{ratios}; {_CHI2_5_PERCENT} is needed"
+    if root <= log:
+        return scales[1], ratios
+    # Logs with a drift forecast exponential growth, which few series keep up.
+    steadiness = evidence.growth_steadiness(
+        logs, series.period if series.has_cycles else 1
+    )
+    grows = evidence.kpss_statistic(logs, "c") > evidence.KPSS_5_PERCENT["c"]
+    if grows and 0.5 < steadiness < _STEADY_GROWTH:
+        return scales[1], f"{ratios}; but growth is too unsteady to extend in logs"
+    return scales[2], ratios
+
+
+def _seasonal(series: _Series, scale: Scale) -> tuple[str | None, str]:
+    if series.period == 1:
+        return None, "no period"
+    if not series.has_cycles:
+        return None, "too few cycles to estimate a season"
+    test = evidence.seasonality(series.net(scale), series.period)
+    if not test.applicable:
+        return None, f"no test of the season: {test.reason}"
+    found = f"seasonal F = {test.statistic:.1f}, p = {numbers.pvalue(test.pvalue)}"
+    if test.pvalue >= _SEASONAL_ALPHA:
+        return None, found
+    net = series.net(scale, series.period)
+    if evidence.latest_cycle_advantage(net, series.period) < _MOVING_SEASON:
+        return "diff", f"{found}; the pattern moves too fast to average"
+    return "stl", f"{found}; the pattern is subtracted, then added to forecasts"
+
+
+def _settle_differences(z: Array, options: Options) -> None:
+    """Difference while KPSS rejects stationarity, unless ADF firmly disagrees."""
+    limit = evidence.KPSS_5_PERCENT["c"]
+    statistic = evidence.kpss_statistic(z, "c")
+    found = f"KPSS = {statistic:.2f} (5% limit {limit})"
+    if statistic <= limit:
+        return options.settle("diff", 0, f"{found}: stationary")
+    if evidence.unit_root_pvalue(z, "c") < _UNIT_ROOT_ALPHA:
+        return options.settle("diff", 0, f"{found}, but ADF rules out a unit root")
+    if options["trend"] in (AUTO, "ct") and _is_trend_stationary(z):
+        options.settle("trend", "ct", "KPSS and ADF find it stationary about a line")
+        return options.settle("diff", 0, f"{found}, which a linear trend explains")
+    changes = np.diff(z)
+    again = evidence.kpss_statistic(changes, "c")
+    smooth = len(z) > 10 and np.diff(changes).var() < 0.2 * changes.var()
+    if again > limit and smooth and evidence.unit_root_pvalue(changes, "c") > 0.05:
+        return options.settle("diff", 2, f"{found}, and {again:.2f} once differenced")
+    return options.settle("diff", 1, f"{found}: not stationary")
+
+
+def _is_trend_stationary(z: Array) -> bool:
+    return (
+        evidence.kpss_statistic(z, "ct") <= evidence.KPSS_5_PERCENT["ct"]
+        and evidence.unit_root_pvalue(z, "ct") < _UNIT_ROOT_ALPHA
+    )
+
+
+def _trend(plain: Preparation, options: Options) -> tuple[str, str]:
+    differences = plain.diff + (options["seasonal"] == "diff")
+    if differences == 0:
+        return "c", "a constant, for the series' mean"
+    if differences == 1:
+        return "drift", ""
+    return "n", "a constant after two differences would forecast a parabola"

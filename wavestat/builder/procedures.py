@@ -1,0 +1,56 @@
+"""The procedures: each a list of stages, with the settings that its paper used."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from wavestat.builder.linear_stages import nonlinearity_tests, stepwise_inputs
+from wavestat.builder.neuron_stages import add_neurons, suhartono_neurons
+from wavestat.builder.node_stages import add_nodes, santoso_walk
+from wavestat.builder.pruning import prune, stabilise
+from wavestat.builder.step import Step
+from wavestat.builder.workbench import Workbench
+from wavestat.models.results import Results
+
+Stage = Callable[[Workbench, Results], Iterator[Step]]
+
+
+@dataclass(frozen=True)
+class Procedure:
+    stages: tuple[Stage, ...]
+    settings: dict[str, Any] = field(default_factory=dict)
+    pvalues: str = "nominal"
+    starts_empty: bool = False  # else from the MAR of the level and order
+    seasonal_lags: bool = False
+
+    def run(self, bench: Workbench, model: Results) -> Iterator[Step]:
+        for stage in self.stages:
+            for step in stage(bench, model):
+                model = step.results
+                yield step
+
+
+_PAPERS = {"level": 4, "boundary": "periodic", "transform": None}
+
+
+def _suhartono(diff: int, seasonal_lags: bool) -> Procedure:
+    settings = _PAPERS | {"order": 1, "diff": diff, "trend": "c"}
+    stages = (stepwise_inputs, suhartono_neurons, prune)
+    return Procedure(stages, settings, seasonal_lags=seasonal_lags)
+
+
+PROCEDURES = {
+    "combined": Procedure(
+        (nonlinearity_tests, stepwise_inputs, add_nodes, add_neurons, prune, stabilise),
+        pvalues="adjusted",
+    ),
+    "santoso": Procedure(
+        (santoso_walk,),
+        _PAPERS | {"order": 2, "diff": 0, "trend": "n"},
+        starts_empty=True,
+    ),
+    "suhartono1": _suhartono(diff=0, seasonal_lags=False),
+    "suhartono2": _suhartono(diff=0, seasonal_lags=True),
+    "suhartono3": _suhartono(diff=1, seasonal_lags=False),
+    "suhartono4": _suhartono(diff=1, seasonal_lags=True),
+}

@@ -1,0 +1,104 @@
+"""Choose the level and the order, and the further lags that stepwise tests may add."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wavestat.builder.options import Options
+from wavestat.design.inputs import read_lags
+from wavestat.design.lags import Lags, around_seasons, in_band_order, lag_names
+from wavestat.design.preparation import Preparation
+from wavestat.design.sample import Sample
+from wavestat.design.table import make_design
+from wavestat.limits import MAX_LEVEL
+from wavestat.models.network import Terms
+from wavestat.models.training import residuals_of
+from wavestat.wavelets.filters import band_width
+
+_USUAL_LEVEL = 3
+_HIGHEST_LEVEL = 8
+_HIGHEST_ORDER = 3
+# The most of a series that filters may use up before the first target.
+_SHARE_FOR_LEVEL = 1 / 8
+_SHARE_FOR_HIGH_LEVEL = 1 / 32
+_SHARE_FOR_ORDER = 1 / 12
+_SHARE_FOR_SEASONS = 1 / 3
+
+
+def choose_lags(
+    sample: Sample, preparation: Preparation, options: Options
+) -> tuple[Lags, tuple[str, ...]]:
+    """The regressors that the model starts from, and further candidates."""
+    length = len(sample) - preparation.lost
+    options.settle("wavelet", "haar", "the default: it costs the fewest rows")
+    options.settle("boundary", "drop", "no regressor wraps round to the series' end")
+    if options.is_open("level"):
+        options.settle("level", *_level(sample, preparation, options["wavelet"]))
+    more_orders, more_seasons = (
+        options.is_open("order"),
+        options.is_open("seasonal_lags"),
+    )
+    start = read_lags(
+        sample,
+        replace(preparation, seasonal=None),  # seasonal lags are tested, not assumed
+        options["wavelet"],
+        options["level"],
+        1 if more_orders else options["order"],
+        None if more_seasons else options["seasonal_lags"],
+        options["boundary"],
+    )
+    candidates: list[str] = []
+    if more_orders:
+        room = max(start.first_row, length * _SHARE_FOR_ORDER)
+        candidates += _within(start, lag_names(start.level, _HIGHEST_ORDER), room)
+        further = f"; {len(candidates)} further lags are tested" * bool(candidates)
+        options.settle("order", 1, f"the first lag of each band{further}")
+    if more_seasons:
+        candidates += _seasonal_candidates(start, preparation, length, options)
+    return start, in_band_order(candidates)
+
+
+def _within(start: Lags, names: tuple[str, ...], room: float) -> list[str]:
+    new = (name for name in names if name not in start.names)
+    return [name for name in new if start.only([name]).first_row <= room]
+
+
+def _seasonal_candidates(
+    start: Lags, preparation: Preparation, length: int, options: Options
+) -> list[str]:
+    if preparation.seasonal not in ("lags", "diff"):
+        # In sample an STL pattern leaks each value into those a season before it.
+        reason = "STL has taken the season" if preparation.season else "no season"
+        options.settle("seasonal_lags", None, reason)
+        return []
+    lags = around_seasons(preparation.period, 3)
+    one_season = start.first_row + preparation.period
+    room = max(length * _SHARE_FOR_SEASONS, one_season * (2 * one_season < length))
+    names = _within(start, lag_names(start.level, 1, lags), room)
+    tested = f"{len(names)} lags on or beside whole seasons are tested"
+    options.settle("seasonal_lags", "stepwise" if names else None, tested)
+    return names
+
+
+def _level(sample: Sample, preparation: Preparation, wavelet: str) -> tuple[int, str]:
+    length = len(sample) - preparation.lost
+
+    def deepest(share: float, most: int) -> int:
+        widths = (band_width(str(wavelet), j) for j in range(1, MAX_LEVEL))
+        return int(np.clip(sum(width <= share * length for width in widths), 1, most))
+
+    usual = deepest(_SHARE_FOR_LEVEL, _USUAL_LEVEL)
+    highest = deepest(_SHARE_FOR_HIGH_LEVEL, _HIGHEST_LEVEL)
+    if highest <= usual:
+        return usual, f"to suit {length:,} values"
+    levels = range(usual, highest + 1)
+    names = tuple(dict.fromkeys(n for j in levels for n in lag_names(j, 1)))
+    design = make_design(sample, preparation, Lags(wavelet, highest, names), 0)
+    design = design.thinned(20_000)
+
+    def bic(level: int) -> float:
+        resid = residuals_of(design, Terms(("const", *lag_names(level, 1))))
+        ssr = max(float(resid @ resid), design.rows * design.rounding**2, 1e-300)
+        return float(design.rows * np.log(ssr) + level * np.log(design.rows))
+
+    return min(levels, key=bic), f"the lowest BIC of levels {usual} to {highest}"

@@ -1,0 +1,108 @@
+"""What every stage needs: the design, the rules, and how to fit and decide."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from math import nan
+
+import numpy as np
+
+from wavestat._typing import Array
+from wavestat.builder.step import Step
+from wavestat.design.table import Design
+from wavestat.models.fitting import fit_terms
+from wavestat.models.network import Terms
+from wavestat.models.results import Results
+from wavestat.models.training import Trained
+from wavestat.stats.covariance import CovarianceType
+from wavestat.stats.nested import Increment
+from wavestat.stats.projection import orthonormal
+from wavestat.stats.result import TestResult
+from wavestat.stats.search import Search, search
+from wavestat.terms.radial import KERNELS
+
+
+@dataclass(frozen=True)
+class Rules:
+    """How a build decides."""
+
+    procedure: str = "combined"
+    pvalues: str = "adjusted"
+    alpha: float = 0.05
+    kernels: tuple[str, ...] = tuple(KERNELS)
+    max_nodes: int = 4
+    max_neurons: int = 10
+    cov_type: CovarianceType = field(default_factory=CovarianceType)
+    seed: int = 0
+
+    @property
+    def nominal(self) -> bool:
+        return self.pvalues == "nominal"
+
+    @property
+    def nonlinear_stages(self) -> int:
+        """How many stages of the combined procedure share alpha."""
+        return (self.max_nodes > 0 and bool(self.kernels)) + (self.max_neurons > 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Workbench:
+    """A design and the rules, with the moves that the stages share."""
+
+    design: Design
+    rules: Rules
+    candidates: tuple[str, ...]  # lags outside the starting model
+    # ("const",) where a drift stands in for a constant, which nonlinear terms need.
+    intercept: tuple[str, ...]
+
+    def fit(self, terms: Terms | Trained) -> Results:
+        return fit_terms(self.design, terms, self.rules.cov_type, self.rules.seed)
+
+    def with_linear(self, terms: Terms, names: Iterable[str]) -> Terms:
+        """`terms` with these linear terms too, all in the usual order."""
+        wanted, lags = {*terms.linear, *names}, self.design.lags.names
+        order = [*(n for n in self.design.columns if n not in lags), *lags]
+        return Terms(tuple(n for n in order if n in wanted), terms.nodes, terms.layer)
+
+    def basis(self, model: Results, linear: Iterable[str] = ()) -> Array:
+        """An orthonormal basis of the model's Jacobian and further linear terms."""
+        jacobian = model.network.jacobian(self.design.columns, self.design.rows)
+        absent = [n for n in linear if n not in model.network.terms.linear]
+        return orthonormal(np.hstack([jacobian, self.design.matrix(absent)]))
+
+    def search(
+        self, model: Results, basis: Array, batches: Iterable[Array], shares: int = 1
+    ) -> Search:
+        """Enough draws to resolve alpha when it is split into `shares`."""
+        draws = int(np.clip(10 * shares / self.rules.alpha - 1, 999, 19_999))
+        spent = self.design.preparation.spent
+        return search(
+            model.estimate.resid, basis, batches, draws, self.rules.seed, spent
+        )
+
+    def passes(self, test: TestResult, adjusted: float) -> bool:
+        return bool(
+            (test.pvalue if self.rules.nominal else adjusted) < self.rules.alpha
+        )
+
+    def forward_step(
+        self,
+        stage: str,
+        term: str,
+        test: TestResult,
+        searched: float,
+        before: Results,
+        tried: Terms | Trained,
+        increment: Increment,
+    ) -> Step:
+        """Decide on an addition. Only an accepted one is fitted in full."""
+        # Allowing for the search can only weaken the evidence.
+        adjusted = float(np.clip(searched, test.pvalue, 1)) if test.applicable else nan
+        accepted = self.passes(test, adjusted)
+        after = self.fit(tried) if accepted else before
+        tss = after.estimate.tss or nan
+        rsquared, rise = 1 - increment.after / tss, increment.gain / tss
+        return Step(stage, term, test, accepted, after, adjusted, rsquared, rise)
+
+
+def unchanged(stage: str, term: str, test: TestResult, model: Results) -> Step:
+    return Step(stage, term, test, False, model, rsquared=model.rsquared)

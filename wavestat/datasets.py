@@ -1,0 +1,134 @@
+"""The series of the papers: three bundled, three fetched once and cached."""
+
+import os
+import warnings
+from dataclasses import dataclass
+from functools import lru_cache
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wavestat.errors import InputError
+from wavestat.limits import one_of
+
+__all__ = ["load", "names"]
+
+
+@dataclass(frozen=True)
+class _File:
+    name: str
+    repository: str
+    commit: str
+    sha256: str
+
+    @property
+    def url(self) -> str:
+        host = "https://raw.githubusercontent.com"
+        return f"{host}/{self.repository}/{self.commit}/data/{self.name}"
+
+
+_TSDYN = _File(
+    "IIPUs.rda",
+    "MatthieuStigler/tsDyn",
+    "3d5f10527dc4c4f8a77990452a222b897b6af95f",
+    "dcee6a8b067cc7f2953893d9822f489ffec87ccad5781a9c63117da772cdab76",
+)
+_TSDL = _File(
+    "tsdl.rda",
+    "FinYang/tsdl",
+    "56e091544cb81e573ee6db20c6f9cd39c70e6243",
+    "ab0a6642cc0a1ad10a585b10d83730d5ed659278fe177ef1ff8cfddd1376ba4b",
+)
+_BUNDLED = ("airline", "lynx", "sunspots")
+# The file, and the series' position in the list that it holds, if it holds a list.
+_FETCHED = {
+    "iipus": (_TSDYN, None),
+    "iowa_electricity": (_TSDL, 7),
+    "ontario_traffic": (_TSDL, 9),
+}
+
+
+def names() -> list[str]:
+    """The names that `load` accepts."""
+    return [*_BUNDLED, *_FETCHED]
+
+
+def load(name: str) -> pd.Series:
+    """Load a series with its dates.
+
+    ``airline``, ``lynx`` and ``sunspots`` come with the package. The licences of
+    ``iipus``, ``iowa_electricity`` and ``ontario_traffic`` forbid that, so they are
+    downloaded once into the folder that the environment variable ``WAVESTAT_DATA``
+    names, or else the user's cache. They need the ``replication`` extra.
+
+    Parameters
+    ----------
+    name : str
+
+    Returns
+    -------
+    Series
+    """
+    if one_of("The dataset's name", name, names()) in _BUNDLED:
+        with (resources.files("wavestat.data") / f"{name}.csv").open() as file:
+            table = pd.read_csv(file, dtype={"date": str})
+        yearly = len(table["date"][0]) == 4
+        return _dated(table["value"], table["date"][0], 1 if yearly else 12, name)
+    source, position = _FETCHED[name]
+    content = read_r_series(_fetch(source))
+    values, (start, _, frequency) = content if position is None else content[position]
+    year, month = divmod(round(start * 12), 12)
+    return _dated(values, f"{year}-{month + 1:02d}", round(frequency), name)
+
+
+def _dated(values: Any, start: str, per_year: int, name: str) -> pd.Series:
+    step = {1: "YS", 4: "QS", 12: "MS"}[per_year]
+    index = pd.date_range(start, periods=len(values), freq=step, name="date")
+    return pd.Series(np.array(values, dtype=float), index, name=name)
+
+
+def _fetch(source: _File) -> Path:
+    try:
+        import pooch
+        import rdata  # noqa: F401  (so that its absence is reported before a download)
+    except ImportError as error:
+        raise InputError(
+            f"This dataset needs the package {error.name}. Install it with "
+            "'pip install pooch rdata', which is the extra named replication."
+        ) from error
+    folder = Path(os.environ.get("WAVESTAT_DATA") or pooch.os_cache("wavestat"))
+    path = folder.expanduser() / source.name
+    mend = (
+        f"Download {source.url} and save it as {path}, or set WAVESTAT_DATA to a "
+        "folder that has it."
+    )
+    if path.exists():
+        # pooch would replace a file that differs; it may be the user's only copy.
+        if pooch.file_hash(str(path)) != source.sha256:
+            raise InputError(f"{path} does not have the expected checksum. {mend}")
+        return path
+    try:
+        pooch.retrieve(source.url, source.sha256, source.name, path.parent)
+    except (OSError, ValueError) as error:
+        cause = type(error).__name__
+        raise InputError(f"Could not fetch {source.name} ({cause}). {mend}") from error
+    return path
+
+
+@lru_cache(maxsize=2)
+def read_r_series(path: Path) -> Any:
+    """The object in an R data file, with each ``ts`` as its values and its ``tsp``."""
+    import rdata
+
+    def series(values: Any, attributes: Any) -> tuple[Any, Any]:
+        return np.ma.filled(np.ma.asarray(values, dtype=float), np.nan), attributes[
+            "tsp"
+        ]
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # R classes that we do not need
+        (content,) = rdata.read_rda(path, constructor_dict={"ts": series}).values()
+    return content

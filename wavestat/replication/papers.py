@@ -1,0 +1,43 @@
+"""Run the replication of one paper."""
+
+from importlib import import_module
+from typing import Any
+
+from wavestat.limits import one_of, whole_number
+from wavestat.models.results import read_seed
+from wavestat.replication import PAPERS
+from wavestat.replication.findings import Replication, Request
+
+
+def replicate(
+    name: str,
+    data: Any = None,
+    *,
+    holdout: int | None = None,
+    random_state: int = 0,
+    progress: bool | None = None,
+) -> Replication:
+    """Compute a paper's tables, and set them beside the published figures.
+
+    Parameters
+    ----------
+    name : {"santoso", "suhartono", "kusdarwati", "bahri", "hickmann"}
+    data : array_like or Series, optional
+        Your own series, in place of the paper's.
+    holdout : int, optional
+        How many of its last values are the test span. By default as in the paper,
+        or the same share.
+    random_state : int
+    progress : bool, optional
+        As for `build`.
+
+    Returns
+    -------
+    Replication
+        Print it, or read its `tables` and `verdicts`.
+    """
+    paper = one_of("The paper's name", str(name).strip().lower(), PAPERS)
+    if holdout is not None:
+        holdout = whole_number("holdout", holdout, 1)
+    request = Request(data, holdout, read_seed(random_state), progress)
+    return import_module(f"wavestat.replication.{paper}").run(request)
