@@ -1,0 +1,257 @@
+"""Hickmann and others' ensemble: denoise, decompose, a network for each component."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from wavestat._typing import Array
+from wavestat.design import timeline
+from wavestat.design.table import rounding_error
+from wavestat.errors import InputError, LookaheadWarning
+from wavestat.limits import MAX_ORDER, check_cells, whole_number
+from wavestat.models.ensemble_rule import LOOKAHEAD, EnsembleRule
+from wavestat.models.ensemble_settings import (
+    EnsembleSettings,
+    random_settings,
+    read_settings,
+    usual_settings,
+)
+from wavestat.models.ensemble_training import (
+    cross_validated_mse,
+    train_ensemble,
+    validation_scores,
+    validation_start,
+)
+from wavestat.models.estimate import Estimate
+from wavestat.models.fitting import without_rounding
+from wavestat.models.model import Model, timed
+from wavestat.models.results import Results
+from wavestat.progress import track
+from wavestat.tables.numbers import compact
+
+_MOST_CANDIDATES = 1000
+_MOST_WEIGHTS = 1000  # in one network: an iteration costs their number cubed
+_FEWEST_ROWS = 8
+_PERSISTENT = 0.9  # a first autocorrelation that suggests a trend or a random walk
+_WANDERS = (
+    "The series trends or wanders, and a tanh network cannot follow it past the range "
+    "of its data: forecasts will flatten and intervals may be too narrow. Try diff=1."
+)
+
+
+class WaveletEnsemble(Model):
+    """A tanh network for each wavelet component of a series' trend and noise.
+
+    Thresholding splits the series into trend and noise, and each is decomposed into
+    a smooth and details. A network forecasts each of these from its own past, and
+    the forecasts are added. The value of a component at each time comes from
+    decomposing the values up to that time alone.
+
+    A tanh network cannot follow a trend far past its data: pass ``diff=1`` for one.
+
+    Parameters
+    ----------
+    endog : array_like or Series
+        The series, evenly spaced and oldest first.
+    exog : None
+        This model takes no regressors.
+    wavelet : str or three of them, optional
+        For the denoising, the trend and the noise. By default ``"db4"``.
+    level : int or three of them, optional
+        Likewise. By default 2.
+    rule : {"soft", "hard"}, optional
+    threshold : {"universal", "sure"}, optional
+        As for `denoise`, with its defaults.
+    window : int, optional
+        How many past values of its component a network sees. By default 8, or one
+        more than a longer season; fewer in a short series.
+    neurons : int, optional
+        In each network. By default 2.
+    search : int
+        Try up to this many choices of the six settings above: the defaults, then
+        random ones. Settings that you give stay fixed. The choice with the least
+        one-step error on the last fifth of the series is fitted to all of it.
+    lookahead : bool
+        Decompose the whole series at once, which lets later values into the inputs.
+        For replication alone: it gives a `LookaheadWarning`.
+    progress : bool, optional
+        Show the search's progress. By default if it is slow and someone is watching.
+    **options
+        `transform`, `diff`, `period`, `seasonal`, `missing` and `random_state`, as
+        for `MAR`. ``seasonal="lags"`` makes the default window cover a season.
+
+    Examples
+    --------
+    >>> import wavestat as ws
+    >>> fitted = WaveletEnsemble(ws.datasets.load("lynx"), transform="log10").fit()
+    >>> fitted.get_forecast(3).density().shape
+    (512, 3)
+    """
+
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        wavelet: str | Sequence[str] | None = None,
+        level: int | Sequence[int] | None = None,
+        rule: str | None = None,
+        threshold: str | None = None,
+        window: int | None = None,
+        neurons: int | None = None,
+        search: int = 0,
+        lookahead: bool = False,
+        progress: bool | None = None,
+        **options: Any,
+    ) -> None:
+        super().__init__(endog, exog, **options)
+        if self._sample.spec.columns:
+            raise InputError(
+                "WaveletEnsemble takes no regressors. Leave exog out, or use MAR, "
+                "WRBNN or WNN."
+            )
+        if not isinstance(lookahead, bool | np.bool_):
+            raise InputError(f"lookahead must be True or False, not {lookahead!r}.")
+        self._lookahead, self._progress = bool(lookahead), progress
+        self._search = whole_number("search", search, 0, _MOST_CANDIDATES)
+        if window is None and self._preparation.seasonal == "lags":
+            window = self._seasonal_window()
+        self._given = read_settings(
+            wavelet=wavelet,
+            level=level,
+            rule=rule,
+            threshold=threshold,
+            window=window,
+            neurons=neurons,
+        )
+        length, period = self._length, self._preparation.period
+        self._settings = usual_settings(self._given, length, period)
+        self._check_size(self._settings)
+        if lookahead:
+            warnings.warn(LOOKAHEAD, LookaheadWarning, stacklevel=2)
+
+    def fit(self) -> Results:
+        """Search the settings if asked to, and train the networks."""
+        return timed(self._fit)
+
+    def _fit(self) -> Results:
+        z = self._preparation.target(self._sample)
+        settings, notes = self._choose(z)
+        rule, epochs = train_ensemble(z, settings, self._lookahead, self._seed)
+        parts = self._sample, self._preparation, *self._assess(z, rule, epochs, notes)
+        return Results("WaveletEnsemble", *parts, self._seed, len(self._sample))
+
+    def _seasonal_window(self) -> int:
+        window = self._preparation.period + 1
+        if window > MAX_ORDER:
+            raise InputError(
+                f"seasonal='lags' needs a window of {window}, over the limit of "
+                f"{MAX_ORDER}. Use seasonal='diff' or 'stl'."
+            )
+        return window
+
+    @property
+    def _length(self) -> int:
+        """How many prepared values the first networks are trained on."""
+        length = max(len(self._sample) - self._preparation.lost, 0)
+        return validation_start(length) if self._search else length
+
+    def _check_size(self, settings: EnsembleSettings) -> None:
+        if self._length < settings.memory + _FEWEST_ROWS:
+            before = " before the search's validation span" * bool(self._search)
+            raise InputError(
+                f"The series is too short: level {max(settings.level)} with a window "
+                f"of {settings.window} needs {settings.memory + _FEWEST_ROWS:,} "
+                f"prepared values{before}, and it has {self._length:,}. Use a "
+                "shorter window, levels of at most 3, or MAR."
+            )
+        if settings.weights > _MOST_WEIGHTS:
+            raise InputError(
+                f"Each network would have {settings.weights:,} weights, over the limit "
+                f"of {_MOST_WEIGHTS:,}. Use fewer neurons or a shorter window."
+            )
+        rows = len(self._sample)
+        check_cells("The Jacobian", rows, settings.weights, "Use fewer neurons.")
+        check_cells("The components", rows, settings.span, "Use a lower level.")
+
+    def _candidates(self) -> list[EnsembleSettings]:
+        """The defaults, then distinct random settings that the series can carry."""
+        # Bounded, since the settings given may leave few to choose from.
+        drawn = islice(random_settings(self._given, self._seed), 50 * self._search)
+        distinct = dict.fromkeys([self._settings, *drawn])
+        return list(islice(filter(self._can_fit, distinct), self._search))
+
+    def _can_fit(self, settings: EnsembleSettings) -> bool:
+        try:
+            self._check_size(settings)
+        except InputError:
+            return False
+        return True
+
+    def _choose(self, z: Array) -> tuple[EnsembleSettings, list[str]]:
+        if not self._search:
+            return self._settings, []
+        candidates = track(self._candidates(), "Settings", self._progress)
+        scores = validation_scores(z, candidates, self._lookahead, self._seed)
+        best = min(scores, key=scores.__getitem__)
+        span = timeline.describe_span(self._sample.index[self._length - len(z) :])
+        note = (
+            f"Settings: the best of {len(scores)} tried, by one-step MSE on {span}: "
+            f"{compact(scores[best])}, against {compact(scores[self._settings])} for "
+            "the defaults. The least of many errors flatters the winner."
+        )
+        return best, [note]
+
+    def _assess(
+        self, z: Array, rule: EnsembleRule, epochs: int, notes: list[str]
+    ) -> tuple[EnsembleRule, Estimate]:
+        """The fit's statistics, with its shocks sized by cross-validation."""
+        sample, target = self._sample, z[rule.first_row :]
+        rounding = rounding_error(self._preparation.scale.of(sample))
+        predicted = rule.one_step(z, self._preparation.known(sample))
+        resid = without_rounding(target - predicted[rule.first_row :], rounding)
+        df_resid, widening = float(len(resid)), 1.0
+        if resid.any():
+            mse = cross_validated_mse(z, rule, self._seed)
+            df_resid, widening = _match_error(resid, mse)
+            notes = [
+                *notes,
+                "Forecasting from the past alone, the cross-validated one-step MSE "
+                f"is {compact(mse)}. The prediction intervals allow for it.",
+            ]
+        notes = notes + [_WANDERS] * _wanders(z)
+        return replace(rule, widening=widening), Estimate(
+            names=rule.names,
+            params=rule.params,
+            root=None,
+            resid=resid,
+            tss=float(np.sum(without_rounding(target - target.mean(), rounding) ** 2)),
+            has_constant=True,
+            rank=max(round(len(resid) - df_resid), 1),
+            df_resid=df_resid,
+            method="NLS",
+            span=timeline.describe_span(sample.index[-len(resid) :]),
+            epochs=epochs,
+            notes=tuple(notes),
+        )
+
+
+def _wanders(z: Array) -> bool:
+    centred = without_rounding(z - z.mean(), rounding_error(z))
+    return bool(centred[1:] @ centred[:-1] > _PERSISTENT * centred @ centred)
+
+
+def _match_error(resid: Array, mse: float) -> tuple[float, float]:
+    """The residual df at which Akaike's final prediction error equals `mse`.
+
+    The forecaster sizes its shocks by that error. A count of the weights would not
+    serve: they may outnumber the rows, and decay leaves most of them idle. The df
+    cannot fall below 1, so the second result is the factor that shocks then lack.
+    """
+    rows, ssr = len(resid), float(resid @ resid)
+    df = float(np.clip(2 * ssr / (ssr / rows + mse), 1, rows))
+    return df, max(float(np.sqrt(mse / (2 * ssr / df - ssr / rows))), 1.0)
