@@ -1,0 +1,58 @@
+import numpy as np
+import pandas as pd
+import pytest
+from statsmodels.tsa.ar_model import AutoReg
+
+import wavestat as ws
+from wavestat.replication import hickmann
+
+AHEAD, PAST = "Ensemble, look-ahead", "Ensemble, past only"
+
+
+@pytest.fixture(scope="module")
+def lynx():
+    return ws.replicate("hickmann")
+
+
+def test_the_autoregression_matches_statsmodels(lynx):
+    y = np.log10(ws.datasets.load("lynx").to_numpy())
+    const, first, second = AutoReg(y[:100], 2).fit().params
+    errors = y[100:] - const - first * y[99:-1] - second * y[98:-2]
+    row = lynx.tables["Our one-step errors"].loc["AR(2)"]
+    assert row["MSE"] == pytest.approx(np.mean(errors**2))
+    assert row["MAPE %"] == pytest.approx(100 * np.mean(abs(errors) / y[100:]))
+
+
+def test_lookahead_flatters_lynx_and_white_noise(lynx):
+    mse = lynx.tables["Our one-step errors"]["MSE"]
+    assert mse[AHEAD] < mse[PAST] / 3
+    ratio = lynx.tables["White noise: test MSE over the variance"]["ratio"]
+    assert ratio[AHEAD] < 0.5 and ratio[PAST] > 1
+    assert 1 < ratio["Our defaults, past only"] < 1.5
+
+
+def test_the_report(lynx):
+    assert len(lynx.tables["The paper's Table 1, as published"]) == 18
+    assert lynx.verdicts.loc["MSE, past only", "verdict"] == "not reproduced"
+    assert max(map(len, lynx.as_text().splitlines())) <= 80
+
+
+def test_verdicts_follow_the_figures(lynx):
+    figures = pd.Series(0.00017, lynx.tables["Our one-step errors"].index)
+    inside = pd.DataFrame({"training residuals": 1.0}, [AHEAD])
+    findings = hickmann._findings(figures, inside, figures)
+    assert {finding.verdict for finding in findings} == {"reproduced"}
+    assert hickmann._findings(2 * figures, inside, figures)[0].verdict == "close"
+
+
+def test_the_users_series(monkeypatch):
+    monkeypatch.setattr(hickmann, "_NOISE_SERIES", 1)
+    found = ws.replicate("hickmann", np.arange(60) % 7, holdout=10)
+    assert "50 values train, 10 test" in found.as_text()
+    assert "The paper's Table 1, as published" not in found.tables
+    assert set(found.verdicts["verdict"]) == {"data not available"}
+
+
+def test_too_long_a_holdout():
+    with pytest.raises(ws.InputError, match="shorter holdout"):
+        ws.replicate("hickmann", holdout=100)
