@@ -1,68 +1,88 @@
-"""Lay out cells of text as plain text, HTML or LaTeX."""
+"""Lay out cells of text as plain text or HTML."""
 
 import html
-import re
 import textwrap
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import compress, zip_longest
+from math import ceil
 
 WIDTH = 80
-_GAP = "  "
+# The last two classes keep Jupyter from typesetting a name between dollar signs.
+HTML_CLASSES = "wavestat tex2jax_ignore mathjax_ignore"
+_GAP = 2
+_WIDEST_GAP = 22  # the eye loses the row across more
 _NARROWEST = 12  # text is not wrapped into a column narrower than this
-_LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",  # after a row's \\, a bare [ or * would be read as its option
-    "]": "{]}",
-    "*": "{*}",
-}
+_LONGEST_WORD = 20  # a longer one may be cut
+_MARKS = 3  # the room kept for stars
+
+Measure = Callable[[str], int]
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows of finished cells. Numeric columns are set flush right and never wrap."""
+    """Rows of finished cells. Numeric columns are set flush right."""
 
     title: str
     header: list[str] | None
     rows: list[list[str]]
     numeric: list[bool]
+    breaks: tuple[int, ...] = ()  # the rows that have a rule above them
+    marked: bool = False  # stars and brackets hang to the right of the digits
 
-    def widths(self) -> list[int]:
+    def widths(self, measure: Measure = len) -> list[int]:
         """Column widths, with text narrowed as far as needed to fit the page."""
-        lines = self.rows + ([self.header] if self.header else [])
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        ranges = [self._width_range(i, measure) for i in range(len(self.numeric))]
+        widths = [most for _, most in ranges]
         while _total(widths) > WIDTH:
-            text = [i for i, numeric in enumerate(self.numeric) if not numeric]
-            widest = max(text, key=widths.__getitem__, default=None)
-            if widest is None or widths[widest] <= _NARROWEST:
+            loose = [i for i, (least, _) in enumerate(ranges) if widths[i] > least]
+            if not loose:
                 break
-            widths[widest] -= 1
+            widths[max(loose, key=widths.__getitem__)] -= 1
         return widths
 
-    def panels(self) -> list["Grid"]:
+    def _width_range(self, column: int, measure: Measure) -> tuple[int, int]:
+        cells, hanging = [row[column] for row in self.rows], 0
+        if self.marked and self.numeric[column]:
+            cells, hanging = [split_marks(cell)[0] for cell in cells], _MARKS
+        cells += [self.header[column]] if self.header else []
+        word = max(map(measure, " ".join(cells).split()), default=0)
+        most = max(map(measure, cells), default=0)
+        least = min(most, max(_NARROWEST, min(word, _LONGEST_WORD)))
+        return least + hanging, most + hanging
+
+    def panels(self, measure: Measure = len) -> list["Grid"]:
         """The grid cut into parts that fit the page, each with the first column."""
         count = len(self.numeric)
-        if count <= 2 or _total(self.widths()) <= WIDTH:
+        if count <= 2 or _total(self.widths(measure)) <= WIDTH:
             return [self]
-        fits = (k for k in range(count - 1, 2, -1) if self._fits(range(k)))
-        cut = next(fits, 2)
+        least = [self._width_range(i, measure)[0] for i in range(count)]
+        most = max(k for k in range(1, count - 1) if _total(least[: k + 1]) <= WIDTH)
+        cut = 1 + ceil((count - 1) / ceil((count - 1) / most))  # parts of like size
         rest = self._select([0, *range(cut, count)], "")
-        return [self._select(list(range(cut)), self.title), *rest.panels()]
-
-    def _fits(self, columns: range) -> bool:
-        return _total(self._select(list(columns), "").widths()) <= WIDTH
+        return [self._select(list(range(cut)), self.title), *rest.panels(measure)]
 
     def _select(self, columns: list[int], title: str) -> "Grid":
-        header = self.header and [self.header[i] for i in columns]
         rows = [[row[i] for i in columns] for row in self.rows]
-        return Grid(title, header, rows, [self.numeric[i] for i in columns])
+        kept = [any(row[1:]) for row in rows]  # the others belong to another panel
+        return replace(
+            self,
+            title=title,
+            header=self.header and [self.header[i] for i in columns],
+            rows=list(compress(rows, kept)),
+            breaks=tuple(sum(kept[:i]) for i in self.breaks),
+            numeric=[self.numeric[i] for i in columns],
+        )
 
 
 def _total(widths: list[int]) -> int:
-    return sum(widths) + len(_GAP) * (len(widths) - 1)
+    return sum(widths) + _GAP * (len(widths) - 1)
+
+
+def split_marks(cell: str) -> tuple[str, str]:
+    """A number, and the stars or the bracket after it."""
+    figure = cell.rstrip("*)")
+    return figure, cell[len(figure) :]
 
 
 def paragraph(text: str) -> str:
@@ -70,109 +90,83 @@ def paragraph(text: str) -> str:
 
 
 def as_text(grid: Grid) -> str:
-    return "\n".join(_text_panel(panel) for panel in grid.panels())
+    return "\n\n".join(_text_panel(panel) for panel in grid.panels())
 
 
 def _text_panel(grid: Grid) -> str:
     widths = grid.widths()
-    padded = [i for i in range(1, len(widths)) if grid.numeric[i]] or [len(widths) - 1]
-    spare = min(max(WIDTH - _total(widths), 0) // len(padded), 6)
-    gaps = [_GAP + " " * (spare if i in padded else 0) for i in range(len(widths))]
-    gaps[0] = ""
+    gaps = _gaps(grid, widths)
+    # A last column of text is ragged, so it may as well run to the margin.
+    rule = "-" * (sum(widths + gaps) if grid.numeric[-1] else WIDTH)
 
-    def lines(row: list[str]) -> list[str]:
+    def lines(row: list[str], numbers: bool) -> list[str]:
         cells = [
-            [cell] if len(cell) <= width else textwrap.wrap(cell, width)
-            for cell, width in zip(row, widths, strict=True)
+            _text_cell(cell, width, right, numbers, grid.marked)
+            for cell, width, right in zip(row, widths, grid.numeric, strict=True)
         ]
-        depth = max(map(len, cells))
-        columns = [
-            [gap + (part.rjust(w) if right else part.ljust(w)) for part in parts]
-            for parts, w, right, gap in zip(
-                [parts + [""] * (depth - len(parts)) for parts in cells],
-                widths,
-                grid.numeric,
-                gaps,
-                strict=True,
-            )
+        return [
+            "".join(
+                " " * gap + part.ljust(width)
+                for part, width, gap in zip(parts, widths, gaps, strict=True)
+            ).rstrip()
+            for parts in zip_longest(*cells, fillvalue="")
         ]
-        return ["".join(parts).rstrip() for parts in zip(*columns, strict=True)]
 
-    rule = "-" * WIDTH
-    top = [paragraph(grid.title)] if grid.title else []
-    head = [*lines(grid.header), rule] if grid.header else []
-    body = [line for row in grid.rows for line in lines(row)]
-    return "\n".join([*top, rule, *head, *body, rule])
+    text = [paragraph(grid.title), rule] if grid.title else [rule]
+    if grid.header:
+        text += lines(grid.header, False) + [rule] * bool(grid.rows)
+    for i, row in enumerate(grid.rows):
+        text += [rule] * (i in grid.breaks and i > 0) + lines(row, True)
+    return "\n".join([*text, rule])
+
+
+def _gaps(grid: Grid, widths: list[int]) -> list[int]:
+    """The space before each column, shared out so that the table fills the page."""
+    gaps = [0] + [_GAP] * (len(widths) - 1)
+    stretched = [i for i in range(1, len(widths)) if grid.numeric[i]]
+    if not stretched and not grid.header:  # pairs of a label and its value
+        stretched = list(range(2, len(widths), 2))
+    spare = min(WIDTH - _total(widths), (_WIDEST_GAP - _GAP) * len(stretched))
+    for k in range(spare):
+        gaps[stretched[k % len(stretched)]] += 1
+    return gaps
+
+
+def _text_cell(
+    cell: str, width: int, right: bool, numbers: bool, marked: bool
+) -> list[str]:
+    marks = ""
+    if right and marked:
+        cell, marks = split_marks(cell) if numbers else (cell, "")
+        width -= _MARKS
+    fits = len(cell) <= width and cell.isprintable()
+    parts = [cell] if fits else textwrap.wrap(cell, width)
+    return [part.rjust(width) + marks for part in parts] if right else parts
 
 
 def as_html(grid: Grid) -> str:
-    def row(cells: list[str], tag: str) -> str:
-        styles = ("text-align:left", "text-align:right;white-space:nowrap")
-        items = (
-            f'<{tag} style="{styles[right]}">{html.escape(cell)}</{tag}>'
-            for cell, right in zip(cells, grid.numeric, strict=True)
-        )
-        return f"<tr>{''.join(items)}</tr>"
-
-    # The classes keep Jupyter from typesetting a name between dollar signs.
-    lines = ['<table class="wavestat tex2jax_ignore mathjax_ignore">']
+    lines = [f'<table class="{HTML_CLASSES}">']
     if grid.title:
         style = "caption-side:top;text-align:left;font-weight:bold"
         lines.append(f'<caption style="{style}">{html.escape(grid.title)}</caption>')
     if grid.header:
-        lines.append(f"<thead>{row(grid.header, 'th')}</thead>")
-    body = [row(cells, "td") for cells in grid.rows]
-    return "\n".join([*lines, "<tbody>", *body, "</tbody>", "</table>"])
+        lines.append(f"<thead>{_html_row(grid, grid.header, 'th')}</thead>")
+    lines.append("<tbody>")
+    for i, cells in enumerate(grid.rows):
+        if i in grid.breaks:
+            lines.append('</tbody>\n<tbody style="border-top:1px solid">')
+        lines.append(_html_row(grid, cells, "td"))
+    return "\n".join([*lines, "</tbody>", "</table>"])
 
 
-def latex_text(text: str) -> str:
-    return "".join(_LATEX.get(char, char) for char in text)
-
-
-def _latex_number(text: str) -> str:
-    """Set a number in mathematics, with a true minus sign and power of ten."""
-    match = re.fullmatch(r"([(<]?-?[\d.]+)(?:e([+-]\d+))?(\)?)(\**)", text)
-    if match is None:
-        return latex_text(text)
-    power = rf"{{\times}}10^{{{int(match[2])}}}" if match[2] else ""
-    marks = f"{{}}^{{{match[4]}}}" if match[4] else ""
-    return f"${match[1]}{power}{match[3]}{marks}$"
-
-
-def as_latex(grid: Grid) -> str:
-    return "\n".join(_latex_panel(panel) for panel in grid.panels())
-
-
-def _latex_panel(grid: Grid) -> str:
-    """Plain ``tabular`` and ``\\hline``, so that no package is needed."""
-    lines = grid.rows + ([grid.header] if grid.header else [])
-    longest = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    columns = [
-        "r" if right else "l" if need <= width else f"p{{{0.46 * width:.1f}em}}"
-        for right, need, width in zip(grid.numeric, longest, grid.widths(), strict=True)
-    ]
-    body = [
-        " & ".join(
-            _latex_number(cell) if right else latex_text(cell)
-            for cell, right in zip(row, grid.numeric, strict=True)
-        )
-        + r" \\"
-        for row in grid.rows
-    ]
-    head = (
-        [" & ".join(map(latex_text, grid.header)) + r" \\ \hline"]
-        if grid.header
-        else []
-    )
-    title = [rf"\textbf{{{latex_text(grid.title)}}}\\*[2pt]"] if grid.title else []
-    return "\n".join(
-        [
-            r"\begin{center}\footnotesize\setlength{\tabcolsep}{4pt}",
-            *title,
-            rf"\begin{{tabular}}{{{''.join(columns)}}} \hline",
-            *head,
-            *body,
-            r"\hline \end{tabular}",
-            r"\end{center}",
-        ]
-    )
+def _html_row(grid: Grid, cells: list[str], tag: str) -> str:
+    items = []
+    for cell, right in zip(cells, grid.numeric, strict=True):
+        style = "text-align:right;white-space:nowrap" if right else "text-align:left"
+        content = html.escape(cell)
+        if right and grid.marked:
+            figure, marks = split_marks(content) if tag == "td" else (content, "")
+            hanging = "display:inline-block;width:1.6em;text-align:left"
+            content = f'{figure}<span style="{hanging}">{marks}</span>'
+        items.append(f'<{tag} style="{style}">{content}</{tag}>')
+    return f"<tr>{''.join(items)}</tr>"

@@ -31,7 +31,7 @@ def pvalue(value: float) -> str:
 
 def count(value: float) -> str:
     """A count, or degrees of freedom that need not be whole."""
-    return f"{value:.0f}" if value == round(value) else f"{value:.1f}"
+    return f"{value:.0f}" if float(value).is_integer() else f"{value:.1f}"
 
 
 def stars(value: float) -> str:

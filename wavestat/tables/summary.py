@@ -3,6 +3,7 @@
 import csv
 import html
 import io
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
@@ -11,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from wavestat.tables import markup, numbers
+from wavestat.tables import latex, markup, numbers
 
 Format = Callable[[float], str]
 
@@ -61,7 +62,7 @@ class Table(Printable):
                 name in self.formats or pd.api.types.is_numeric_dtype(values)
             )
         rows = [list(row) for row in zip(*columns, strict=True)]
-        header = [self.frame.index.name or "", *map(str, self.frame.columns)]
+        header = [str(self.frame.index.name or ""), *map(str, self.frame.columns)]
         return markup.Grid(self.title, header, rows, numeric)
 
     def _cell(self, value: Any, style: Format) -> str:
@@ -83,12 +84,14 @@ class Table(Printable):
 
     def as_latex(self) -> str:
         """A LaTeX ``tabular`` that needs no package."""
-        return markup.as_latex(self._grid())
+        return latex.as_latex(self._grid())
 
     def as_csv(self) -> str:
         """Comma-separated values at full precision."""
-        header = [self.frame.index.name or "", *self.frame.columns]
-        return csv_text([header, *self.frame.itertuples()])
+        corner, columns = self.frame.index.name or "", self.frame.columns
+        levels = map(columns.get_level_values, range(columns.nlevels))
+        headers = [[corner, *level] for level in levels]
+        return csv_text([*headers, *self.frame.itertuples()])
 
 
 def facts(title: str, entries: Mapping[str, tuple[Any, Format] | str]) -> Table:
@@ -133,15 +136,18 @@ class Summary(Printable):
 
     def as_text(self) -> str:
         """Plain text, at most 80 columns wide."""
-        title = markup.paragraph(self.title).center(markup.WIDTH).rstrip()
-        lines = [title, "=" * markup.WIDTH]
-        for i, part in enumerate(self.parts):
+        title = markup.paragraph(self.title).splitlines()
+        lines = [line.center(markup.WIDTH).rstrip() for line in title]
+        lines.append("=" * markup.WIDTH)
+        for part in self.parts:
             if isinstance(part, str):
                 lines.append(markup.paragraph(part))
-            elif i == 0 and not part.title:
-                lines.append(part.as_text().partition("\n")[2])  # one rule is enough
+                continue
+            table = part.as_text().splitlines()
+            if not part.title and set(lines[-1]) in ({"="}, {"-"}):
+                lines += table[1:]  # one rule is enough
             else:
-                lines += [""] * (i > 0) + [part.as_text()]
+                lines += [""] * (len(lines) > len(title) + 1) + table
         return "\n".join(lines)
 
     def as_html(self) -> str:
@@ -150,20 +156,17 @@ class Summary(Printable):
             f"<p>{html.escape(part)}</p>" if isinstance(part, str) else part.as_html()
             for part in self.parts
         ]
-        opening = '<div class="wavestat tex2jax_ignore mathjax_ignore">'
+        opening = f'<div class="{markup.HTML_CLASSES}">'
         title = f"<h3>{html.escape(self.title)}</h3>"
         return "\n".join([opening, title, *parts, "</div>"])
 
     def as_latex(self) -> str:
         """A LaTeX fragment that needs no package."""
         parts = [
-            rf"{{\footnotesize\noindent {markup.latex_text(part)}\par}}"
-            if isinstance(part, str)
-            else part.as_latex()
+            latex.latex_paragraph(part) if isinstance(part, str) else part.as_latex()
             for part in self.parts
         ]
-        title = markup.latex_text(self.title)
-        return "\n".join([rf"\begin{{center}}\textbf{{{title}}}\end{{center}}", *parts])
+        return "\n".join([latex.latex_heading(self.title), *parts])
 
     def as_csv(self) -> str:
         """Comma-separated values at full precision, an empty line between parts."""
@@ -187,7 +190,9 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> str:
 
 def _csv_cell(value: Any) -> str:
     if isinstance(value, str):
-        return "'" + value if value.lstrip().startswith(tuple("=+-@")) else value
+        text = re.sub(r"[\t\r\n]+", " ", value)  # a new line could start a formula
+        active = text.lstrip().startswith(tuple("=+-@"))
+        return "'" + text if active and not re.fullmatch(r"-[\d.]*", text) else text
     if pd.isna(value):
         return ""
     return repr(float(value)) if _is_fraction(value) else str(value)

@@ -1,0 +1,132 @@
+"""Set grids and text in LaTeX that needs no package."""
+
+import re
+import textwrap
+import unicodedata
+from collections.abc import Iterator
+
+from wavestat.tables.markup import Grid, split_marks
+
+_TALLEST = 40  # lines in one tabular, which cannot break across pages
+_EM_PER_CHARACTER = 0.5
+_NUMBER = re.compile(r"([(<]?-?[\d.]+)(?:e([+-]\d+))?(\)?)(\**)")
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho "
+    "sigma tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi "
+    "Omega"
+)
+_ESCAPES = {
+    **{char: "\\" + char for char in "&%$#_{}"},
+    **{
+        char: f"$\\{name}$"
+        for char, name in zip(
+            "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", _GREEK.split(), strict=True
+        )
+    },
+    **{char: f"$_{digit}$" for digit, char in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "≤": r"$\leq$",
+    "≥": r"$\geq$",
+    "[": "{[}",  # after a row's \\, a bare [ or * would be read as its option
+    "]": "{]}",
+    "*": "{*}",
+}
+
+
+def latex_text(text: str) -> str:
+    """`text` with nothing left in it that LaTeX would act on."""
+    words = unicodedata.normalize("NFC", text).split()
+    return "".join(_ESCAPES.get(char, char) for char in " ".join(words))
+
+
+def latex_paragraph(text: str) -> str:
+    return rf"{{\footnotesize\raggedright\noindent {breakable(text)}\par}}"
+
+
+def latex_heading(text: str) -> str:
+    return rf"\begin{{center}}\textbf{{{breakable(text, 30)}}}\end{{center}}"
+
+
+def as_latex(grid: Grid) -> str:
+    return "\n".join(
+        _tabular(panel, panel.widths(_length), rows)
+        for panel in grid.panels(_length)
+        for rows in _pages(panel)
+    )
+
+
+def _length(cell: str) -> int:
+    """The room that a cell takes, in digits: capitals and powers of ten need more."""
+    power = re.search(r"\de[+-]\d", cell) is not None
+    return len(cell) + 3 * power + sum(map(str.isupper, cell)) // 2
+
+
+def _pages(grid: Grid) -> Iterator[range]:
+    widths, start, height = grid.widths(_length), 0, 0
+    for i, row in enumerate(grid.rows):
+        depth = max(len(c) // (w + 1) + 1 for c, w in zip(row, widths, strict=True))
+        # A row without a label continues the one above it.
+        if height + depth > _TALLEST and (row[0] or height > _TALLEST):
+            yield range(start, i)
+            start, height = i, 0
+        height += depth
+    yield range(start, len(grid.rows))
+
+
+def _tabular(grid: Grid, widths: list[int], rows: range) -> str:
+    def line(cells: list[str], numbers: bool) -> str:
+        parts = (
+            _cell(cell, width, right, numbers, grid.marked)
+            for cell, width, right in zip(cells, widths, grid.numeric, strict=True)
+        )
+        return " & ".join(parts) + r" \\"
+
+    columns = "".join("lr"[right] for right in grid.numeric)
+    lines = [r"\begin{center}\footnotesize\setlength{\tabcolsep}{4pt}"]
+    lines.append(r"\renewcommand{\arraystretch}{1.15}")
+    if grid.title and rows.start == 0:
+        lines.append(rf"\textbf{{{breakable(grid.title)}}}\\*[2pt]")
+    lines.append(rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}} \hline")
+    if grid.header:
+        lines.append(line(grid.header, False) + r" \hline")
+    for i in rows:
+        rule = r"\hline " * (i in grid.breaks and i > rows.start)
+        lines.append(rule + line(grid.rows[i], True))
+    return "\n".join([*lines, r"\hline \end{tabular}", r"\end{center}"])
+
+
+def _cell(cell: str, width: int, right: bool, numbers: bool, marked: bool) -> str:
+    if right and marked:
+        figure, marks = split_marks(cell) if numbers else (cell, "")
+        marks = f"$^{{{marks}}}$" if "*" in marks else marks
+        hanging = rf"\makebox[1.4em][l]{{{marks}}}"
+        return _cell(figure, width - 3, right, numbers, False) + hanging
+    if right and numbers and (match := _NUMBER.fullmatch(cell)):
+        return _number(match)
+    if _length(cell) <= width:
+        return latex_text(cell)
+    ragged = r"\raggedleft" if right else r"\raggedright"
+    text = breakable(cell, width * len(cell) // _length(cell))
+    return rf"\parbox[t]{{{_EM_PER_CHARACTER * width:g}em}}{{{ragged} {text}\strut}}"
+
+
+def breakable(text: str, width: int = 40) -> str:
+    """Escaped text in which a word longer than `width` may break."""
+    return " ".join(
+        r"\allowbreak{}".join(map(latex_text, textwrap.wrap(word, 4)))
+        if len(word) > width
+        else latex_text(word)
+        for word in text.split()
+    )
+
+
+def _number(match: re.Match[str]) -> str:
+    """A number in mathematics, with a true minus sign and power of ten."""
+    power = rf"{{\times}}10^{{{int(match[2])}}}" if match[2] else ""
+    marks = f"{{}}^{{{match[4]}}}" if match[4] else ""
+    return f"${match[1].replace('<', '{<}')}{power}{match[3]}{marks}$"
