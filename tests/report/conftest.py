@@ -1,0 +1,35 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import wavestat as ws
+
+AWKWARD = ["rain_%", "<b>", "=A1", "$x^$", "_a_very_long_name" * 5]
+
+
+@pytest.fixture(scope="session")
+def airline_build():
+    return ws.build(ws.datasets.load("airline"), holdout=24)
+
+
+@pytest.fixture(scope="session")
+def sunspot_build():
+    return ws.build(ws.datasets.load("sunspots"), holdout=24)
+
+
+@pytest.fixture(scope="session")
+def shop():
+    """Monthly sales and what drives them, the last six months still to come."""
+    rng = np.random.default_rng(0)
+    index = pd.date_range("2010-01-01", periods=126, freq="MS")
+    table = pd.DataFrame(rng.normal(size=(126, 6)), index, ["price", *AWKWARD])
+    table["promo"] = rng.choice(["none", "radio", "tv"], 126)
+    lift = 4 * (table["promo"] == "tv")
+    table["sales"] = 50 - 3 * table["price"] + lift + rng.normal(size=126)
+    return table
+
+
+@pytest.fixture(scope="session")
+def awkward_model(shop):
+    sales = shop["sales"][:120].rename("<b>$_$ & 5%")
+    return ws.MAR(sales, shop[AWKWARD], level=1, order=1).fit()

@@ -1,0 +1,170 @@
+"""Several models' estimates side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from wavestat.errors import InputError
+from wavestat.tables import numbers
+from wavestat.tables.markup import Grid
+from wavestat.tables.summary import Format, Summary, Table
+
+if TYPE_CHECKING:
+    from wavestat.builder.results import BuildResults
+    from wavestat.models.results import Results
+
+_STATISTICS: dict[str, Format] = {
+    "Observations": numbers.count,
+    "Parameters": numbers.count,
+    "R-squared": "{:.4f}".format,
+    "Adj. R-squared": "{:.4f}".format,
+    "Residual s.e.": numbers.compact,
+    "Log-likelihood": "{:.2f}".format,
+    "AIC": "{:.2f}".format,
+    "BIC": "{:.2f}".format,
+}
+_KEY = "Standard errors in brackets. * p < 0.1, ** p < 0.05, *** p < 0.01."
+
+
+def compare(*results: Any, names: Sequence[str] | None = None) -> Summary:
+    """Set models side by side, with standard errors, stars and fit statistics.
+
+    Parameters
+    ----------
+    *results : Results, Step or BuildResults
+        Several, or one list or dict of them. A build alone stands for each distinct
+        model of its steps; among others it stands for its final model.
+    names : list of str, optional
+        The column headings. By default the dict's keys, or the models' kinds.
+
+    Returns
+    -------
+    Summary
+        Its ``as_frame()`` has the columns ``coef``, ``std err`` and ``pvalue`` under
+        each name. The fit statistics are the last rows of ``coef``.
+
+    Examples
+    --------
+    >>> import wavestat as ws
+    >>> y = ws.datasets.load("lynx")
+    >>> table = ws.compare(ws.MAR(y).fit(), ws.ARIMA(y).fit())
+    >>> table.as_frame().columns.unique(0).tolist()
+    ['MAR', 'ARIMA']
+    """
+    models = _named_models(results, names)
+    terms = list(dict.fromkeys(n for m in models.values() for n in m.estimate.names))
+    columns = {name: _column(model, terms) for name, model in models.items()}
+    frame = pd.concat(columns, axis=1)
+    table = Table("", frame, printed=_grid(columns, terms))
+    return Summary("Models side by side", [table, *_notes(models)], table)
+
+
+def _named_models(given: Sequence[Any], names: Any) -> dict[str, Results]:
+    only = given[0] if len(given) == 1 else None
+    if hasattr(only, "final"):
+        only = _step_models(given[0])
+    if isinstance(only, Mapping):
+        given, names = list(only.values()), list(only) if names is None else names
+    elif isinstance(only, list | tuple):
+        given = only
+    models = [_model_of(item) for item in given]
+    if not models:
+        raise InputError("There is nothing to compare. Pass fitted models or a build.")
+    if names is None:
+        names = _kinds(models)
+    listed = isinstance(names, Iterable) and not isinstance(names, str)
+    labels = [str(name) for name in names] if listed else []
+    if not len(set(labels)) == len(labels) == len(models):
+        raise InputError(
+            f"names must list {len(models)} different names, one for each model, but "
+            f"is {names!r}."
+        )
+    return dict(zip(labels, models, strict=True))
+
+
+def _step_models(built: BuildResults) -> dict[str, Results]:
+    """Each distinct model, named for the first step after which it stood."""
+    stages = {f"step {i}": step.results for i, step in enumerate(built.steps)}
+    distinct: dict[Any, tuple[str, Results]] = {}
+    for name, model in {**stages, "final": built.final}.items():
+        key = model.estimate.names, model.estimate.params.tobytes()
+        distinct.setdefault(key, (name, model))
+    return dict(distinct.values())
+
+
+def _model_of(item: Any) -> Results:
+    model = getattr(item, "final", getattr(item, "results", item))
+    if not hasattr(model, "predictor"):
+        mend = " Call its fit() first." * hasattr(item, "fit")
+        raise InputError(
+            "compare takes wavestat's fitted models, steps and builds, not a "
+            f"{type(item).__name__}.{mend}"
+        )
+    return model
+
+
+def _kinds(models: list[Results]) -> list[str]:
+    kinds = [model.name for model in models]
+    if len(set(kinds)) == len(kinds):
+        return kinds
+    return [f"({i}) {kind}" for i, kind in enumerate(kinds, 1)]
+
+
+def _column(model: Results, terms: list[str]) -> pd.DataFrame:
+    estimates = {"coef": model.params, "std err": model.bse, "pvalue": model.pvalues}
+    figures = [model.nobs, len(model.estimate.names), model.rsquared]
+    if model.estimate.root is not None:
+        figures += [model.rsquared_adj, np.sqrt(model.scale)]
+        figures += [model.llf, model.aic, model.bic]
+    fit = pd.Series(dict(zip(_STATISTICS, figures, strict=False)), dtype=float)
+    above = pd.DataFrame(estimates).reindex(terms)
+    below = fit.to_frame("coef").reindex(list(_STATISTICS), columns=above.columns)
+    return pd.DataFrame(np.vstack([above, below]), [*terms, *_STATISTICS], [*estimates])
+
+
+def _grid(columns: Mapping[str, pd.DataFrame], terms: list[str]) -> Grid:
+    figures = np.stack([column.to_numpy() for column in columns.values()], axis=2)
+    rows = []
+    for term, (values, errors, pvalues) in zip(terms, figures, strict=False):
+        cells = zip(_cells(values, numbers.number), pvalues, strict=True)
+        rows.append([term, *(cell + numbers.stars(p) for cell, p in cells)])
+        if not np.isnan(errors).all():
+            rows.append(["", *_cells(errors, lambda e: f"({numbers.number(e)})")])
+    rule = len(rows)
+    for name, values in zip(_STATISTICS, figures[len(terms) :, 0], strict=True):
+        if not np.isnan(values).all():
+            rows.append([name, *_cells(values, _STATISTICS[name])])
+    numeric = [False] + [True] * len(columns)
+    return Grid("", ["", *columns], rows, numeric, breaks=(rule,), marked=True)
+
+
+def _cells(values: Sequence[float], style: Format) -> list[str]:
+    return ["" if np.isnan(value) else style(value) for value in values]
+
+
+def _notes(models: Mapping[str, Results]) -> list[str]:
+    bare = [name for name, model in models.items() if model.estimate.root is None]
+    notes = [_KEY] * any(model.bse.notna().any() for model in models.values())
+    if bare:
+        notes.append(f"No valid standard errors exist for {', '.join(bare)}.")
+    uncentred = [
+        name
+        for name, model in models.items()
+        if not model.estimate.has_constant and not np.isnan(model.rsquared)
+    ]
+    if uncentred:
+        notes.append(f"R-squared is uncentred (no constant): {', '.join(uncentred)}.")
+    targets = {
+        (model.sample.name, model.preparation.describe(), model.estimate.span)
+        for model in models.values()
+    }
+    if len(targets) > 1:
+        notes.append(
+            "The models differ in their rows or in how the series is prepared, so "
+            "their fit statistics cannot be compared."
+        )
+    return notes
