@@ -1,0 +1,210 @@
+"""Write out a fitted model as plain arithmetic."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from wavestat._typing import Array
+from wavestat.arima.polynomials import Factors, differencing_polynomial
+from wavestat.design import timeline
+from wavestat.design.lags import Lags
+from wavestat.errors import InputError
+from wavestat.report.typeset import Equation
+from wavestat.terms.neurons import Layer
+from wavestat.terms.radial import Nodes
+
+if TYPE_CHECKING:
+    from wavestat.models.arima import ArimaRule
+    from wavestat.models.network import Network
+    from wavestat.models.results import Results
+
+Term = tuple[float, str]  # a coefficient and what it multiplies
+_KERNELS = {
+    "gaussian": ("phi_G", "exp(-r^2/2)"),
+    "multiquadric": ("phi_M", "(1 + r^2)^(1/2)"),
+    "inverse_multiquadric": ("phi_I", "(1 + r^2)^(-1/2)"),
+}
+_PLAIN_NAME = re.compile(r"[A-Za-z]\w{0,15}", re.ASCII)
+_OWN_SYMBOL = re.compile(r"[Bdenstuyz]|where|[hrx]\d+|phi|theta|log|log10|logistic|exp")
+
+
+def has_equation(model: Results) -> bool:
+    return is_network(model) or type(model.predictor).__name__ == "ArimaRule"
+
+
+def is_network(model: Results) -> bool:
+    # By name, since the models import this package.
+    return any(kind.__name__ == "Network" for kind in type(model.predictor).__mro__)
+
+
+def equation(model: Results) -> Equation:
+    if not has_equation(model):
+        raise InputError(
+            "Equations are written for MAR, WRBNN, WNN, ARIMA and naive models, not "
+            f"for {model.name}. Its summary() and params give the estimates."
+        )
+    writer = _Writer(model)
+    rule: Any = model.predictor
+    fitted = writer.network(rule) if is_network(model) else writer.arima(rule)
+    lines = (("z[t]", fitted), *writer.preparation(), *writer.definitions.items())
+    error = "the error"
+    if model.estimate.scale > 0:
+        error += f", with standard deviation {np.sqrt(model.estimate.scale):.4g}"
+    return Equation(lines, (*writer.legend.items(), ("e[t]", error)))
+
+
+class _Writer:
+    """Writes formulas, and collects the definitions and the legend that they need."""
+
+    def __init__(self, model: Results) -> None:
+        self.model = model
+        self.definitions: dict[str, str] = {}
+        name = model.sample.name
+        self.legend = {"y[t]": "the series" if name == "y" else name}
+
+    def preparation(self) -> list[tuple[str, str]]:
+        steps = self.model.preparation
+        level = _transformed(steps.scale.transform)
+        if steps.season is not None:
+            level += " - s[t]"
+            self.legend["s[t]"] = f"the STL seasonal pattern, of period {steps.period}"
+        if not steps.lost:
+            return [("z[t]", level)]
+        name = "y" if level == "y[t]" else "u"
+        drift = [(-steps.drift.value, "")] if steps.drift else []
+        change = _sum([*_lagged(name, steps.polynomial), *drift])
+        return [("z[t]", change)] + [("u[t]", level)] * (name == "u")
+
+    def network(self, network: Network) -> str:
+        self._explain_bands(network.lags)
+        terms: list[Term] = []
+        for block, coefficients in network.parts():
+            inputs = [self._input(name) for name in block.inputs]
+            if isinstance(block, Nodes):
+                inputs = self._nodes(block, inputs)
+            elif isinstance(block, Layer):
+                inputs = self._neurons(block, inputs)
+            terms += zip(coefficients, inputs, strict=True)
+        return _sum([*terms, (1, "e[t]")])
+
+    def arima(self, rule: ArimaRule) -> str:
+        """A regression with ARIMA errors, in the notation of Box and Jenkins."""
+        order, params = rule.fit.order, rule.fit.params
+        degree = order.d + order.D
+        inputs = [self._input(name) for name in rule.names]
+        if order.constant:
+            time = self._input("trend" if degree else "const")
+            inputs.insert(0, time + f"^{degree}" * (degree > 1))
+        ar, ma, seasonal_ar, seasonal_ma = Factors.of(params, order)
+        operators = {
+            "phi(B)": _factors([(ar, 1), (seasonal_ar, order.period)]),
+            "theta(B)": _factors([(ma, 1), (seasonal_ma, order.period)]),
+        }
+        left, right = (f"{name}*" * bool(form) for name, form in operators.items())
+        self.definitions[f"{left}{'d' if degree else 'n'}[t]"] = f"{right}e[t]"
+        if degree:
+            change = _sum(_lagged("n", differencing_polynomial(order)))
+            self.definitions["d[t]"] = change
+        self.definitions |= {name: form for name, form in operators.items() if form}
+        if order.n_arma:
+            self.legend["B"] = "the lag operator, which steps back once"
+        return _sum([*zip(params, inputs, strict=False), (1, "n[t]")])
+
+    def _input(self, name: str) -> str:
+        sample = self.model.sample
+        if name == "const":
+            return ""
+        if name == "trend":
+            first = timeline.short_labels(sample.index[:1])[0]
+            self.legend["t"] = f"the time, which is {sample.origin + 1} at {first}"
+            return "t"
+        return self._regressor(name) if name in sample.spec.columns else name
+
+    def _regressor(self, name: str) -> str:
+        """A regressor, differenced as the series is. An awkward name gets a symbol."""
+        symbol = name
+        if not _PLAIN_NAME.fullmatch(name) or _OWN_SYMBOL.fullmatch(name):
+            symbol = f"x{self.model.sample.spec.columns.index(name) + 1}"
+        if symbol != name:
+            self.legend[f"{symbol}[t]"] = name
+        steps = self.model.preparation
+        change = _sum(_lagged(symbol, steps.polynomial))
+        return f"({change})" if steps.lost else change
+
+    def _explain_bands(self, lags: Lags) -> None:
+        within = f" over the last {lags.window} values" if lags.window else ""
+        source = f"of the {lags.wavelet} MODWT of z{within}, k steps before t"
+        if any(name.startswith("w") for name in lags.names):
+            self.legend["wj_Lk"] = f"wavelet band j {source}"
+        if any(name.startswith("v") for name in lags.names):
+            self.legend["vj_Lk"] = f"the smooth band j {source}"
+
+    def _nodes(self, nodes: Nodes, inputs: list[str]) -> list[str]:
+        kernel, form = _KERNELS[nodes.kernel]
+        self.definitions[f"{kernel}(r)"] = form
+        calls = []
+        for centre, width, shape in zip(
+            nodes.centres, nodes.widths, nodes.shapes, strict=True
+        ):
+            offsets = [
+                f"({_sum([(1, x), (-c, '')])})"
+                for x, c in zip(inputs, centre, strict=True)
+            ]
+            if len(inputs) == 1:
+                calls.append(f"{kernel}({offsets[0]}/{width:.6g})")
+            else:
+                calls.append(f"{kernel}({self._distance(offsets, shape / width)})")
+        return calls
+
+    def _distance(self, offsets: list[str], whitener: Array) -> str:
+        """Define a Mahalanobis distance, and return its symbol."""
+        name = f"r{1 + sum(key.startswith('r') for key in self.definitions)}[t]"
+        squares = (f"({_sum(zip(row, offsets, strict=True))})^2" for row in whitener)
+        self.definitions[name] = f"({' + '.join(squares)})^(1/2)"
+        return name
+
+    def _neurons(self, layer: Layer, inputs: list[str]) -> list[str]:
+        names = [f"{label}[t]" for label in layer.labels]
+        for name, weights in zip(names, layer.weights, strict=True):
+            net = _sum(zip(weights, ["", *inputs], strict=True))
+            self.definitions[name] = f"logistic({net})"
+        self.definitions["logistic(a)"] = "1/(1 + exp(-a))"
+        return names
+
+
+def _sum(terms: Iterable[Term]) -> str:
+    text = ""
+    for coefficient, factor in terms:
+        size = f"{abs(coefficient):.6g}"
+        term = factor if size == "1" and factor else f"{size}*{factor}".rstrip("*")
+        text += f" {'-' if coefficient < 0 else '+'} {term}"
+    return "-" + text[3:] if text.startswith(" -") else text[3:]
+
+
+def _lagged(name: str, polynomial: Array) -> list[Term]:
+    return [
+        (polynomial[lag], f"{name}[t-{lag}]" if lag else f"{name}[t]")
+        for lag in np.flatnonzero(polynomial)
+    ]
+
+
+def _factors(polynomials: list[tuple[Array, int]]) -> str:
+    """The product of polynomials, each in its own power of B; empty if all are 1."""
+    factors = []
+    for polynomial, step in polynomials:
+        lags = range(step, step * len(polynomial), step)
+        powers = ["", *("B" if lag == 1 else f"B^{lag}" for lag in lags)]
+        if lags:
+            factors.append(_sum(zip(polynomial, powers, strict=True)))
+    return "*".join(f"({f})" for f in factors) if len(factors) > 1 else "".join(factors)
+
+
+def _transformed(transform: str | float | None) -> str:
+    if isinstance(transform, float):
+        power = f"({transform:g})" if transform < 0 else f"{transform:g}"
+        return f"(y[t]^{power} - 1)/{power}"
+    return f"{transform}(y[t])" if transform else "y[t]"
