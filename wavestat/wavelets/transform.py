@@ -1,7 +1,7 @@
 """The maximal overlap discrete wavelet transform, as Percival and Walden define it."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,9 @@ from wavestat.errors import InputError
 from wavestat.limits import MAX_LEVEL, check_cells, one_of, whole_number
 from wavestat.wavelets.filters import band_width, filter_bank
 from wavestat.wavelets.pyramid import decompose, reconstruct
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,16 @@ class Decomposition:
         counts = [band_width(self.wavelet, j) - 1 for j in levels]
         rows, bands = self.coefficients.axes
         return pd.Series(np.minimum(counts, len(rows)), index=bands)
+
+    def plot(self) -> "Figure":
+        """Plot the series above its bands, with the boundary region shaded."""
+        # Imported here, so that matplotlib loads only when it is needed.
+        from wavestat.report.canvas import shown
+        from wavestat.report.plot_decomposition import plot_bands
+
+        name = self._series.name
+        subject = "the series" if name is None else str(name)
+        return shown(plot_bands(self, self._series, subject))
 
     def _bands(self) -> Array:
         return np.hstack([self.coefficients.to_numpy().T, self._mirrored])

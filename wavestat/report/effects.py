@@ -1,0 +1,76 @@
+"""What each input contributes to a network's prediction."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import stats
+
+from wavestat._typing import Array
+
+if TYPE_CHECKING:
+    from wavestat.models.results import Results
+
+_GRID = 200
+_MOST_ROWS = 2000
+
+
+@dataclass(frozen=True)
+class Effect:
+    """An input's effect with the others at their means, centred over the data."""
+
+    grid: Array
+    curve: Array
+    margin: Array  # half the 95% confidence band; NaN where there is none
+    values: Array  # of the input, on some of the training rows
+    partial_residuals: Array
+
+
+def training_columns(model: Results) -> tuple[dict[str, Array], Array]:
+    """The inputs and the residuals on the training rows, or on `apply`'s series."""
+    network, steps = model.network, model.preparation
+    z, known = steps.target(model.sample), steps.known(model.sample)
+    target = z[network.first_row :]
+    columns = network.columns(network.windows(z), known[network.first_row :])
+    rows = slice(None)
+    if model.trained_until is not None:
+        stop = model.trained_until - steps.lost - network.first_row
+        rows = slice(max(stop - model.nobs, 0), stop)
+    columns = {name: column[rows] for name, column in columns.items()}
+    return columns, target[rows] - network.value(columns, len(target[rows]))
+
+
+def effect_of(
+    model: Results, name: str, columns: Mapping[str, Array], resid: Array
+) -> Effect:
+    stride = -(-len(resid) // _MOST_ROWS)
+    values = columns[name][::stride]
+    grid = np.linspace(columns[name].min(), columns[name].max(), _GRID)
+    points = np.r_[grid, values]
+    held = {key: np.full(len(points), column.mean()) for key, column in columns.items()}
+    held[name] = points
+    curve = _centred(model.network.value(held, len(points)))
+    slopes = _centred(model.network.jacobian(held, len(points)))[:_GRID]
+    errors = np.linalg.norm(model.estimate.restrict(slopes), axis=1)
+    df = max(model.df_resid, 1)
+    critical = (stats.t(df) if model.estimate.use_t else stats.norm).ppf(0.975)
+    partial = curve[_GRID:] + resid[::stride]
+    return Effect(grid, curve[:_GRID], critical * errors, values, partial)
+
+
+def _centred(values: Array) -> Array:
+    # Parameters that play no part must cancel exactly: some have no standard error.
+    changes = values - values[0]
+    return changes - changes[_GRID:].mean(axis=0)
+
+
+def node_centres(model: Results, name: str) -> list[float]:
+    return [
+        centre
+        for nodes in model.network.terms.nodes
+        if name in nodes.inputs
+        for centre in nodes.centres[:, nodes.inputs.index(name)]
+    ]

@@ -1,0 +1,41 @@
+"""The forecast that a plot or a report shows."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from wavestat.design import timeline
+
+if TYPE_CHECKING:
+    from wavestat.models.forecast import Forecast
+    from wavestat.models.results import Results
+
+UNKNOWN_FUTURE = "No forecast: it needs the regressors' future values, as exog=."
+
+
+def outlook(model: Results, steps: int | None, exog: Any) -> Forecast | None:
+    """The forecast asked for; None if none was, and it needs unknown regressors."""
+    if steps is None:
+        if not needs_exog(model):
+            seasons = max(2 * model.preparation.period, 12)
+            steps = max(min(seasons, len(model.sample) // 3), 1)
+        elif exog is None:
+            return None
+        else:
+            steps = _steps_covered(model.sample.index, exog)
+    return model.get_forecast(steps, exog)
+
+
+def needs_exog(model: Results) -> bool:
+    return bool(set(model.predictor.known_inputs) & set(model.sample.spec.columns))
+
+
+def _steps_covered(index: pd.Index, exog: Any) -> int:
+    try:
+        rows = pd.DataFrame(exog).index
+    except (ValueError, TypeError):
+        return 1  # the forecast says what is wrong with it
+    future = timeline.extend(index, len(rows))
+    return int(future.isin(timeline.in_terms_of(index, rows)).sum()) or len(rows) or 1

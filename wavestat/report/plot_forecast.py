@@ -1,0 +1,147 @@
+"""The data, the fit and the forecast fan, beside any baselines."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from itertools import cycle
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from wavestat._typing import Array
+from wavestat.design import timeline
+from wavestat.errors import InputError, UnstableForecastWarning
+from wavestat.limits import whole_number
+from wavestat.report import canvas
+from wavestat.report.outlook import UNKNOWN_FUTURE
+from wavestat.report.scores import holdout_path
+
+if TYPE_CHECKING:
+    from wavestat.models.forecast import Forecast
+    from wavestat.models.results import Results
+
+_FAN = {0.05: "#CBE2F2", 0.2: "#A0CAE7"}  # each interval's alpha and colour
+_RIVAL_COLOURS = (canvas.VERMILION, canvas.GREEN, canvas.PURPLE, canvas.ORANGE)
+_RIVAL_DASHES = ("--", "-.", ":")
+_USUAL_HISTORY = 400
+
+
+def plot_forecast(
+    model: Results,
+    forecast: Forecast | None,
+    baselines: Mapping[str, Results] | None = None,
+    exog: Any = None,
+    history: int | None = None,
+) -> Figure:
+    """The overview and, for a build (which has `baselines`), a closer look."""
+    n, steps = len(model.sample), len(forecast.predicted_mean) if forecast else 0
+    split = model.trained_until or n
+    if history is None:
+        history = max(_USUAL_HISTORY, 4 * steps, 2 * (n - split))
+    start = max(n - whole_number("history", history, 1), 0)
+    x = canvas.times(timeline.span(model.sample.index, 0, n + steps))
+    held = baselines is not None and split < n
+    rows = 2 if held or (baselines and forecast) else 1
+    title = f"{model.name} {'forecast' if forecast else 'fit'} of {model.sample.name}"
+    figure = canvas.new_figure(title, 1.5 + 2.7 * rows)
+    top, *below = canvas.panels(figure, rows)
+    _overview(top, x, model, forecast, start)
+    if split < n:
+        label = "holdout" if held else "after training"
+        top.axvspan(x[split - 1], x[n - 1], color=canvas.SHADE, zorder=0, label=label)
+    if held:
+        canvas.heading(below[0], "The holdout, forecast from the last training value")
+        paths = {k: holdout_path(m, split) for k, m in (baselines or {}).items()}
+        _close_up(below[0], x, model, split, _holdout_forecast(model, split), paths)
+        below[0].axvspan(x[split - 1], x[n - 1], color=canvas.SHADE, zorder=0)
+    elif baselines and forecast:
+        canvas.heading(below[0], "The forecast beside the baselines")
+        _close_up(below[0], x, model, n, forecast, _futures(baselines, steps, exog))
+    for axes in figure.axes:
+        axes.set_ylabel(canvas.literal(model.sample.name))
+    canvas.legend(figure)
+    return figure
+
+
+def _overview(
+    axes: Axes, x: Any, model: Results, forecast: Forecast | None, start: int
+) -> None:
+    n = len(model.sample)
+    _data(axes, x, model, slice(start, n))
+    fitted = model.fittedvalues.to_numpy()[start:]
+    width = 0.85 * canvas.line_width(n - start)
+    axes.plot(x[start:n], fitted, color=canvas.ORANGE, lw=width, label="one-step fit")
+    text = f"The last {n - start:,} of {n:,} values" if start else "The whole series"
+    if forecast:
+        _fan(axes, x, model, n, forecast)
+        _keep_in_view(axes, model.sample.values[start:], forecast)
+    canvas.heading(axes, text if forecast else f"{text}. {UNKNOWN_FUTURE}")
+    canvas.time_axis(axes, x[start:])
+
+
+def _close_up(
+    axes: Axes,
+    x: Any,
+    model: Results,
+    origin: int,
+    forecast: Forecast,
+    rivals: Mapping[str, Array],
+) -> None:
+    steps = len(forecast.predicted_mean)
+    start, stop = max(origin - max(steps // 2, 6), 0), origin + steps
+    _data(axes, x, model, slice(start, min(stop, len(model.sample))))
+    _fan(axes, x, model, origin, forecast)
+    styles = zip(cycle(_RIVAL_COLOURS), cycle(_RIVAL_DASHES))
+    for (name, path), (colour, dashes) in zip(rivals.items(), styles, strict=False):
+        joined = np.r_[model.sample.values[origin - 1], path]
+        style: Any = {"color": colour, "ls": dashes, "lw": 1.6}
+        label = canvas.literal(f"{name} baseline")
+        axes.plot(x[origin - 1 : stop], joined, label=label, **style)
+    _keep_in_view(axes, model.sample.values[start:stop], forecast)
+    canvas.time_axis(axes, x[start:stop])
+
+
+def _data(axes: Axes, x: Any, model: Results, rows: slice) -> None:
+    values = model.sample.observed[rows]
+    width = canvas.line_width(len(values))
+    axes.plot(x[rows], values, color=canvas.INK, lw=width, label="data", zorder=3)
+
+
+def _fan(axes: Axes, x: Any, model: Results, origin: int, forecast: Forecast) -> None:
+    """Drawn from the last value seen, so that even one step has a width."""
+    last, point = model.sample.values[origin - 1], forecast.predicted_mean
+    x = x[origin - 1 : origin + len(point)]
+    axes.plot(x, np.r_[last, point], color=canvas.BLUE, lw=1.8, label="forecast")
+    for alpha, colour in _FAN.items():
+        lower, upper = np.vstack([[last, last], forecast.conf_int(alpha)]).T
+        label = f"{1 - alpha:.0%} interval"
+        axes.fill_between(x, lower, upper, color=colour, lw=0, label=label)
+
+
+def _keep_in_view(axes: Axes, data: Array, forecast: Forecast) -> None:
+    """Let a runaway interval or baseline leave the frame, not flatten the data."""
+    canvas.keep_in_view(axes, np.r_[data, forecast.predicted_mean], reach=3)
+
+
+def _holdout_forecast(model: Results, split: int) -> Forecast:
+    future = model.sample.exog[split:]
+    paths = int(np.clip(2_000_000 // len(future), 100, 2000))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UnstableForecastWarning)  # the plot shows it
+        forecaster = model.forecaster_at(split, future)
+        return forecaster.forecast(None, None, paths, model.seed)
+
+
+def _futures(models: Mapping[str, Results], steps: int, exog: Any) -> dict[str, Array]:
+    paths = {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UnstableForecastWarning)  # the plot shows it
+        for name, model in models.items():
+            try:
+                paths[name] = model.forecast(steps, exog).to_numpy()
+            except InputError:
+                continue  # it needs a regressor that the final model dropped
+    return paths

@@ -1,0 +1,82 @@
+"""The builder's path: each test's p-values, and the fit after it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from wavestat.report import canvas
+from wavestat.report.build_summary import question
+
+if TYPE_CHECKING:
+    from wavestat.builder.results import BuildResults
+    from wavestat.builder.step import Step
+
+_FLOOR = 1e-5  # smaller p-values would crowd the ones that are in doubt
+_OUTCOMES = {"prune": ("kept", "dropped"), "nonlinearity": ("noted", "noted")}
+
+
+def plot_path(built: BuildResults) -> Figure:
+    steps, title = built.steps, f"The builder's path for {built.final.sample.name}"
+    if not steps:
+        return canvas.notice(title, "No step was tested.")
+    figure = canvas.new_figure(title, 1.9 + 0.3 * len(steps))
+    tests, fit = canvas.panels(figure, 1, 2, sharey=True, width_ratios=[3, 2])
+    _pvalues(tests, steps, built.rules.alpha)
+    _rsquared(fit, steps)
+    labels = [canvas.literal(f"{i}. {question(s)}", 40) for i, s in enumerate(steps)]
+    tests.set_yticks(range(len(steps)), labels)
+    tests.set_ylim(len(steps) - 0.5, -0.5)
+    beside = fit.get_yaxis_transform()
+    for i, step in enumerate(steps):
+        weight = "bold" if step.accepted else "normal"
+        tests.get_yticklabels()[i].set_fontweight(weight)
+        style: Any = {"size": 9, "weight": weight, "va": "center"}
+        fit.text(1.03, i, _outcome(step), transform=beside, **style)
+    for axes in (tests, fit):
+        axes.grid(axis="y", color=canvas.SHADE)
+        axes.set_axisbelow(True)
+        axes.tick_params(axis="y", length=0)
+    canvas.legend(figure)
+    return figure
+
+
+def _outcome(step: Step) -> str:
+    if not step.test.applicable:
+        return "inapplicable"
+    return _OUTCOMES.get(step.stage, ("refused", "added"))[step.accepted]
+
+
+def _pvalues(axes: Axes, steps: list[Step], alpha: float) -> None:
+    rows = np.arange(len(steps))
+    pairs = [[step.test.pvalue, step.pvalue_adjusted] for step in steps]
+    nominal, adjusted = np.maximum(pairs, _FLOOR).T
+    axes.set_xlim(_FLOOR / 2, 2)
+    axes.set_xscale("log")
+    axes.hlines(rows, nominal, adjusted, color=canvas.SKY, lw=1.2)
+    axes.plot(nominal, rows, "o", color=canvas.BLUE, mfc="white", label="nominal p")
+    axes.plot(adjusted, rows, "D", color=canvas.BLUE, ms=5, label="adjusted p")
+    label = f"alpha = {alpha:g}"
+    axes.axvline(alpha, color=canvas.VERMILION, ls="--", lw=1, label=label)
+    axes.set_xticks(
+        [_FLOOR, 1e-3, 1e-2, 0.1, 1], ["≤1e-5", "0.001", "0.01", "0.1", "1"]
+    )
+    axes.minorticks_off()
+    axes.set_xlabel("p-value")
+
+
+def _rsquared(axes: Axes, steps: list[Step]) -> None:
+    rows = np.arange(len(steps))
+    kept = [step.results.rsquared for step in steps]
+    refused = [
+        np.nan if step.rsquared == step.results.rsquared else step.rsquared
+        for step in steps
+    ]
+    axes.plot(kept, rows, "s-", color=canvas.INK, ms=4, lw=1, label="model kept")
+    axes.plot(refused, rows, "x", color=canvas.GREY, label="model tried")
+    axes.locator_params(axis="x", nbins=3)
+    axes.margins(x=0.1)
+    axes.set_xlabel("R-squared")
