@@ -1,0 +1,132 @@
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy.signal import lfilter
+
+import wavestat as ws
+from wavestat.models.predictor import WindowPredictor
+
+LYNX = ws.datasets.load("lynx")
+AIRLINE = ws.datasets.load("airline")
+
+
+def equalities(model):
+    """Each pair of sides in the text form, as Python."""
+    text = str(model.equation()).partition("\n\n")[0].replace("where", "")
+    text = re.sub(r"\n\s+(?=[+-] )", " ", text).replace("^", "**")
+    text = re.sub(r"\[t-(\d+)\]", r".shift(\1)", text).replace("[t]", "")
+    return [line.strip().split(" = ") for line in text.splitlines() if line.strip()]
+
+
+def run(lines, known):
+    """Evaluate definitions, each as soon as all that it needs is known."""
+    known = {"log": np.log, "log10": np.log10, "exp": np.exp, **known}
+    for left, right in lines * 3:
+        name, _, argument = left.rstrip(")").partition("(")
+        try:
+            known[name] = eval(
+                f"lambda {argument}: {right}" if argument else right, known
+            )
+        except NameError:
+            continue
+    return known
+
+
+def assert_gives_fitted_values(model, y, **known):
+    (_, fitted), *definitions = equalities(model)
+    known |= {"y": y, "t": np.arange(1, len(y) + 1), "e": 0}
+    if model.preparation.season:
+        known["s"] = model.preparation.season.component(np.log(y.to_numpy()), 0)
+    z = run(definitions, known)["z"].dropna()
+    lags = model.network.lags
+    bands = ws.modwt(z, lags.wavelet, lags.level).coefficients.reindex(y.index)
+    for name in lags.names:
+        band, lag = name.split("_L")
+        known[name] = bands[band].shift(int(lag))
+    errors = z - run([*definitions, ("fitted", fitted)], known)["fitted"]
+    forward = model.preparation.scale.forward
+    expected = (forward(y) - forward(model.fittedvalues)).dropna()
+    assert_allclose(errors[expected.index], expected, atol=2e-3 * expected.std())
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"transform": "log10", "diff": 2, "trend": "ct", "wavelet": "d4"},
+        {"transform": -0.5, "diff": 1, "seasonal": "diff"},
+        {"transform": "log", "diff": 1, "seasonal": "stl", "trend": "drift"},
+    ],
+)
+def test_linear_text_gives_the_fitted_values(options):
+    assert_gives_fitted_values(ws.MAR(AIRLINE, level=2, **options).fit(), AIRLINE)
+
+
+def test_nodes_text_gives_the_fitted_values():
+    nodes = {
+        "w1_L1": ("gaussian", 2),
+        "w2_L1": ("multiquadric", 1),
+        ("v2_L1", "w1_L3"): ("inverse_multiquadric", 2),
+    }
+    assert_gives_fitted_values(ws.WRBNN(LYNX, level=2, nodes=nodes).fit(), LYNX)
+
+
+def test_built_text_gives_the_fitted_values(sunspot_build):
+    assert sunspot_build.final.neurons
+    assert_gives_fitted_values(sunspot_build.final, ws.datasets.load("sunspots"))
+
+
+def test_regressors_are_differenced_and_awkward_names_get_symbols(shop):
+    model = ws.MAR(shop["sales"], shop[["price", "rain_%"]], level=1, diff=1).fit()
+    assert "x2[t] is rain_%." in str(model.equation())
+    assert_gives_fitted_values(
+        model, shop["sales"], price=shop["price"], x2=shop["rain_%"]
+    )
+
+
+def test_arima_text_gives_the_residuals():
+    y = pd.Series(np.random.default_rng(0).normal(0.5, 1, 400).cumsum())
+    model = ws.ARIMA(y, order=(1, 1, 1), seasonal_order=(1, 0, 0, 4)).fit()
+    (_, fitted), *rest = equalities(model)
+    lines = dict(rest)
+    assert lines["phi(B)*d"] == "theta(B)*e"
+    n = y - eval(fitted, {"t": np.arange(1, 401), "n": 0})
+    lag = {"B": np.polynomial.Polynomial([0, 1])}
+    ar, ma = (eval(lines[name], lag).coef for name in ("phi(B)", "theta(B)"))
+    errors = lfilter(ar, ma, eval(lines["d"], {"n": n})[1:])
+    assert_allclose(errors[-20:], model.resid[-20:], atol=1e-3)
+
+
+def test_naive(airline_build):
+    lines = equalities(airline_build.baselines["naive"])
+    assert lines == [["z", "e"], ["z", "y - y.shift(12)"]]
+
+
+def test_typeset_forms(awkward_model):
+    equation, slope = awkward_model.equation(), awkward_model.params["w1_L1"]
+    assert rf"{abs(slope):.6g}\,w_{{1,t-1}}" in equation.as_latex()
+    assert r"$x_{1,t}$ is rain\_\%." in equation.as_latex()
+    assert "<i>w</i><sub>1,<i>t</i>&minus;1</sub>" in equation.as_html()
+    assert "<b>" not in equation.as_html() + equation._repr_latex_()
+    assert r"\text{is rain}\_\%" in equation._repr_latex_()
+    assert not hasattr(equation, "_repr_html_")  # Jupyter would prefer it
+    assert max(map(len, str(equation).splitlines())) <= 80
+
+
+class Last(WindowPredictor):
+    memory = 1
+
+    def predict(self, windows, known):
+        return windows[:, -1]
+
+
+def test_other_models_have_none_and_their_report_leaves_it_out(tmp_path):
+    model = replace(ws.MAR(LYNX).fit(), name="Other", predictor=Last())
+    with pytest.raises(ws.InputError, match="not for Other"):
+        model.equation()
+    model.report(tmp_path / "page.html")
+    assert "Equation" not in (tmp_path / "page.html").read_text(encoding="utf-8")
