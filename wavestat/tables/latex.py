@@ -49,7 +49,7 @@ def latex_paragraph(text: str) -> str:
 
 
 def latex_heading(text: str) -> str:
-    return rf"\begin{{center}}\textbf{{{breakable(text, 30)}}}\end{{center}}"
+    return rf"\par\bigskip{{\centering\bfseries {breakable(text, 30)}\par}}\nobreak"
 
 
 def as_latex(grid: Grid) -> str:
@@ -87,7 +87,8 @@ def _tabular(grid: Grid, widths: list[int], rows: range) -> str:
         return " & ".join(parts) + r" \\"
 
     columns = "".join("lr"[right] for right in grid.numeric)
-    lines = [r"\begin{center}\footnotesize\setlength{\tabcolsep}{4pt}"]
+    # The center environment would allow a page break between a heading and its table.
+    lines = [r"\par\medskip{\centering\footnotesize\setlength{\tabcolsep}{4pt}"]
     lines.append(r"\renewcommand{\arraystretch}{1.15}")
     if grid.title and rows.start == 0:
         lines.append(rf"\textbf{{{breakable(grid.title)}}}\\*[2pt]")
@@ -97,7 +98,7 @@ def _tabular(grid: Grid, widths: list[int], rows: range) -> str:
     for i in rows:
         rule = r"\hline " * (i in grid.breaks and i > rows.start)
         lines.append(rule + line(grid.rows[i], True))
-    return "\n".join([*lines, r"\hline \end{tabular}", r"\end{center}"])
+    return "\n".join([*lines, r"\hline \end{tabular}", r"\par}\medskip"])
 
 
 def _cell(cell: str, width: int, right: bool, numbers: bool, marked: bool) -> str:
