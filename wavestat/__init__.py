@@ -10,11 +10,43 @@ from typing import TYPE_CHECKING, Any
 from wavestat._version import __version__ as __version__
 
 if TYPE_CHECKING:
-    pass
+    from wavestat import datasets as datasets
+    from wavestat import sklearn as sklearn
+    from wavestat import stats as stats
+    from wavestat.builder.build import build as build
+    from wavestat.builder.results import BuildResults as BuildResults
+    from wavestat.errors import InputError as InputError
+    from wavestat.errors import LookaheadWarning as LookaheadWarning
+    from wavestat.errors import UnstableForecastWarning as UnstableForecastWarning
+    from wavestat.errors import WavestatWarning as WavestatWarning
+    from wavestat.evaluation.backtest import backtest as backtest
+    from wavestat.evaluation.many import build_many as build_many
+    from wavestat.io.loading import load as load
+    from wavestat.io.reading import read_series as read_series
+    from wavestat.models.arima import ARIMA as ARIMA
+    from wavestat.models.ensemble import WaveletEnsemble as WaveletEnsemble
+    from wavestat.models.forecast import Forecast as Forecast
+    from wavestat.models.fwnn import FWNN as FWNN
+    from wavestat.models.fwnn import BSplineWNN as BSplineWNN
+    from wavestat.models.mar import MAR as MAR
+    from wavestat.models.mar import regressors as regressors
+    from wavestat.models.results import Results as Results
+    from wavestat.models.wnn import WNN as WNN
+    from wavestat.models.wrbfnn import WRBFNN as WRBFNN
+    from wavestat.models.wrbnn import WRBNN as WRBNN
+    from wavestat.replication.papers import replicate as replicate
+    from wavestat.report.compare import compare as compare
+    from wavestat.terms.rbf_transform import rbf as rbf
+    from wavestat.wavelets.denoise import denoise as denoise
+    from wavestat.wavelets.transform import imodwt as imodwt
+    from wavestat.wavelets.transform import modwt as modwt
+    from wavestat.wavelets.transform import mra as mra
 
 _HOMES = {
     "ARIMA": "models.arima",
+    "BSplineWNN": "models.fwnn",
     "BuildResults": "builder.results",
+    "FWNN": "models.fwnn",
     "Forecast": "models.forecast",
     "InputError": "errors",
     "LookaheadWarning": "errors",
@@ -22,9 +54,15 @@ _HOMES = {
     "Results": "models.results",
     "UnstableForecastWarning": "errors",
     "WNN": "models.wnn",
+    "WRBFNN": "models.wrbfnn",
     "WRBNN": "models.wrbnn",
+    "WaveletEnsemble": "models.ensemble",
     "WavestatWarning": "errors",
+    "backtest": "evaluation.backtest",
     "build": "builder.build",
+    "build_many": "evaluation.many",
+    "compare": "report.compare",
+    "denoise": "wavelets.denoise",
     "imodwt": "wavelets.transform",
     "load": "io.loading",
     "modwt": "wavelets.transform",
@@ -34,8 +72,8 @@ _HOMES = {
     "regressors": "models.mar",
     "replicate": "replication.papers",
 }
-_MODULES = ("datasets", "stats")
-__all__ = [*_HOMES, *_MODULES]
+_MODULES = ("datasets", "sklearn", "stats")
+__all__ = [*_HOMES, "datasets", "stats"]  # a star import must not shadow scikit-learn
 
 
 def __getattr__(name: str) -> Any:

@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 
 from wavestat.errors import InputError
+from wavestat.generators import bahri_system, mackey_glass
 from wavestat.limits import one_of
 
-__all__ = ["load", "names"]
+__all__ = ["bahri_system", "load", "mackey_glass", "names"]
 
 
 @dataclass(frozen=True)

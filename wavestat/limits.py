@@ -49,3 +49,11 @@ def check_cells(what: str, rows: int, columns: int, mend: str) -> None:
             f"{what} would take {rows:,} by {columns:,} numbers, over the limit of "
             f"{MAX_CELLS:,}. {mend}"
         )
+
+
+def positive_number(name: str, value: Any) -> float:
+    """Return `value` as a finite float above zero, or refuse it."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not is_number or not 0 < float(value) < float("inf"):
+        raise InputError(f"{name} must be a number above zero, not {value!r}.")
+    return float(value)

@@ -18,9 +18,9 @@ from wavestat.design.sample import Sample
 from wavestat.design.scale import Scale, read_scale
 from wavestat.tables import numbers
 
-_SEASONAL_ALPHA = 0.02
+_SEASONAL_ALPHA = 0.05
 _CHI2_5_PERCENT = 3.84
-_STEADY_GROWTH = 7.0  # the t ratio above which growth is taken to be exponential
+_STEADY_GROWTH = 15.0  # the t ratio above which growth is taken to be exponential
 _MOVING_SEASON = 0.5
 _UNIT_ROOT_ALPHA = 0.001
 _LATEST = 20_000  # more values than these change no choice of transform

@@ -7,7 +7,8 @@ from typing import Any
 from wavestat.builder.linear_stages import nonlinearity_tests, stepwise_inputs
 from wavestat.builder.neuron_stages import add_neurons, suhartono_neurons
 from wavestat.builder.node_stages import add_nodes, santoso_walk
-from wavestat.builder.pruning import prune, stabilise
+from wavestat.builder.pruning import prune
+from wavestat.builder.stability import stabilise
 from wavestat.builder.step import Step
 from wavestat.builder.workbench import Workbench
 from wavestat.models.results import Results

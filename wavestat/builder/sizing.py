@@ -66,17 +66,21 @@ def _within(start: Lags, names: tuple[str, ...], room: float) -> list[str]:
 def _seasonal_candidates(
     start: Lags, preparation: Preparation, length: int, options: Options
 ) -> list[str]:
-    if preparation.seasonal not in ("lags", "diff"):
+    if preparation.period == 1 or preparation.season is not None:
         # In sample an STL pattern leaks each value into those a season before it.
-        reason = "STL has taken the season" if preparation.season else "no season"
+        reason = "STL has taken the season" if preparation.season else "no period"
         options.settle("seasonal_lags", None, reason)
         return []
     lags = around_seasons(preparation.period, 3)
-    one_season = start.first_row + preparation.period
-    room = max(length * _SHARE_FOR_SEASONS, one_season * (2 * one_season < length))
+    room = length * _SHARE_FOR_ORDER  # no pattern, but a shock may echo a season later
+    if preparation.seasonal is not None:
+        one_season = start.first_row + preparation.period
+        room = max(length * _SHARE_FOR_SEASONS, one_season * (2 * one_season < length))
     names = _within(start, lag_names(start.level, 1, lags), room)
     tested = f"{len(names)} lags on or beside whole seasons are tested"
-    options.settle("seasonal_lags", "stepwise" if names else None, tested)
+    if names:
+        options.settle("seasonal_lags", "stepwise", tested)
+    options.settle("seasonal_lags", None, "too few values to spare for them")
     return names
 
 

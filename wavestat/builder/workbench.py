@@ -1,7 +1,7 @@
 """What every stage needs: the design, the rules, and how to fit and decide."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import nan
 
 import numpy as np
@@ -55,7 +55,10 @@ class Workbench:
     intercept: tuple[str, ...]
 
     def fit(self, terms: Terms | Trained) -> Results:
-        return fit_terms(self.design, terms, self.rules.cov_type, self.rules.seed)
+        fitted = fit_terms(self.design, terms, self.rules.cov_type, self.rules.seed)
+        # The papers feed a network its own forecasts; we average simulated paths.
+        ours = self.rules.procedure == "combined"
+        return replace(fitted, averaged=ours and not fitted.network.terms.is_linear)
 
     def with_linear(self, terms: Terms, names: Iterable[str]) -> Terms:
         """`terms` with these linear terms too, all in the usual order."""

@@ -85,9 +85,16 @@ class Formula:
     def columns(self, data: pd.DataFrame, terms: Iterable[str]) -> pd.DataFrame:
         return self._evaluate(self._designs[1].subset(list(terms)), data)
 
-    def _evaluate(self, design: patsy.DesignInfo, data: pd.DataFrame) -> pd.DataFrame:
+    def variables(self, terms: Iterable[str]) -> list[str]:
+        """The data's columns that these terms on the right are made from."""
+        return self._variables(self._designs[1].subset(list(terms)))
+
+    def _variables(self, design: patsy.DesignInfo) -> list[str]:
         wanted = _names_in(factor for term in design.terms for factor in term.factors)
-        absent = [name for name in self.training if name in wanted - set(data)]
+        return [name for name in self.training if name in wanted]
+
+    def _evaluate(self, design: patsy.DesignInfo, data: pd.DataFrame) -> pd.DataFrame:
+        absent = [name for name in self._variables(design) if name not in data]
         if absent:
             raise InputError(f"The formula needs the columns {absent}. Add them.")
         with _explained(self.text):

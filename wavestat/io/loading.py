@@ -13,6 +13,7 @@ from wavestat.builder.options import Choice
 from wavestat.builder.results import BuildResults
 from wavestat.builder.step import Step
 from wavestat.builder.workbench import Rules
+from wavestat.design.denoised_lags import DenoisedLags
 from wavestat.design.exog import ExogSpec
 from wavestat.design.formula import Formula
 from wavestat.design.lags import Lags
@@ -25,11 +26,19 @@ from wavestat.io.archive import FORMAT, VERSION
 from wavestat.io.safe_formula import check_formula
 from wavestat.io.values import decode_array, decode_column, decode_index
 from wavestat.models.arima import ArimaRule
+from wavestat.models.ensemble_network import ComponentNetwork
+from wavestat.models.ensemble_rule import EnsembleRule
+from wavestat.models.ensemble_settings import EnsembleSettings
 from wavestat.models.estimate import Estimate
 from wavestat.models.network import Network, Terms
 from wavestat.models.results import Results
+from wavestat.models.wavelet_rule import WaveletRule
+from wavestat.models.wrbfnn import RadialRule
 from wavestat.stats.covariance import CovarianceType
 from wavestat.stats.result import TestResult
+from wavestat.terms.bspline import WaveletLayer
+from wavestat.terms.fuzzy import FuzzyRules
+from wavestat.terms.gaussian_units import GaussianUnits
 from wavestat.terms.neurons import Layer
 from wavestat.terms.radial import Nodes
 
@@ -43,6 +52,9 @@ SAVED_CLASSES: dict[str, type] = {
         *(Sample, ExogSpec, Formula, Preparation, Scale, Season, Drift),
         *(Network, Lags, Terms, Nodes, Layer),
         *(ArimaRule, arima.Fit, arima.Order),
+        *(RadialRule, GaussianUnits),
+        *(WaveletRule, DenoisedLags, WaveletLayer, FuzzyRules),
+        *(EnsembleRule, EnsembleSettings, ComponentNetwork),
     )
 }
 # MIGRATIONS[n] rewrites a document of version n as one of version n + 1.

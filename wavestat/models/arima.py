@@ -1,7 +1,7 @@
 """The seasonal ARIMA baseline."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy.signal import fftconvolve, lfilter
@@ -10,6 +10,7 @@ from wavestat import arima
 from wavestat._typing import Array
 from wavestat.design import timeline
 from wavestat.design.exog import DETERMINISTIC
+from wavestat.design.sample import Sample
 from wavestat.design.table import rounding_error
 from wavestat.models.estimate import Estimate
 from wavestat.models.fitting import without_rounding
@@ -27,6 +28,8 @@ _ENOUGH_HISTORY = 20_000
 class ArimaRule(Predictor):
     """A fitted ARIMA, with the columns of `known` that are its regressors."""
 
+    form = "arima"
+
     fit: arima.Fit
     columns: tuple[int, ...]
     names: tuple[str, ...]
@@ -43,10 +46,10 @@ class ArimaRule(Predictor):
         exog = known[:, list(self.columns)]
         return arima.forecast(z[start:], exog[start : len(z)], exog[len(z) :], fit)
 
-    def recurse(self, z: Array, known: Array, shocks: Array) -> tuple[Array, bool]:
+    def recurse(self, z: Array, known: Array, shocks: Array) -> tuple[Array, float]:
         steps = shocks.shape[1]
         noise = fftconvolve(shocks, self.impulse(steps)[None], axes=1)[:, :steps]
-        return self._mean(z, known, self.fit) + noise, False
+        return self._mean(z, known, self.fit) + noise, 0.0
 
     def impulse(self, steps: int) -> Array:
         return arima.impulse(self.fit, steps)
@@ -117,12 +120,14 @@ class ARIMA(Model):
         """Choose the order and estimate the model."""
         return timed(self._fit)
 
-    def _fit(self) -> Results:
+    def _fit(self, order: arima.Order | None = None) -> Results:
         sample, preparation = self._sample, self._preparation
         z, known = preparation.target(sample), preparation.known(sample)
         columns, notes = self._independent(known)
         exog = known[:, list(columns)]
-        order, how = arima.choose_order(z, exog, preparation.period, *self._orders)
+        how: tuple[str, ...] = ()
+        if order is None:
+            order, how = arima.choose_order(z, exog, preparation.period, *self._orders)
         fit = arima.estimate(z, exog, order)
         names = tuple(sample.spec.columns[i - len(DETERMINISTIC)] for i in columns)
         rule = ArimaRule(fit, columns, names)
@@ -156,3 +161,10 @@ class ARIMA(Model):
         ]
         notes = [f"Dropped as aliased: {', '.join(dropped)}."] * bool(dropped)
         return tuple(offered[i] for i in kept[1:]), notes
+
+
+def refit_arima(results: Results, sample: Sample) -> Results:
+    """The same order, estimated again on `sample`."""
+    rule, scale = cast(ArimaRule, results.predictor), results.preparation.scale
+    model = ARIMA(sample, transform=scale, period=results.preparation.period)
+    return model._fit(rule.fit.order)

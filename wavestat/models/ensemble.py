@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -21,7 +20,7 @@ from wavestat.models.ensemble_settings import (
     usual_settings,
 )
 from wavestat.models.ensemble_training import (
-    cross_validated_mse,
+    cross_validated_errors,
     train_ensemble,
     validation_scores,
     validation_start,
@@ -142,7 +141,12 @@ class WaveletEnsemble(Model):
         z = self._preparation.target(self._sample)
         settings, notes = self._choose(z)
         rule, epochs = train_ensemble(z, settings, self._lookahead, self._seed)
-        parts = self._sample, self._preparation, *self._assess(z, rule, epochs, notes)
+        parts = (
+            self._sample,
+            self._preparation,
+            rule,
+            self._assess(z, rule, epochs, notes),
+        )
         return Results("WaveletEnsemble", *parts, self._seed, len(self._sample))
 
     def _seasonal_window(self) -> int:
@@ -208,23 +212,24 @@ class WaveletEnsemble(Model):
 
     def _assess(
         self, z: Array, rule: EnsembleRule, epochs: int, notes: list[str]
-    ) -> tuple[EnsembleRule, Estimate]:
+    ) -> Estimate:
         """The fit's statistics, with its shocks sized by cross-validation."""
         sample, target = self._sample, z[rule.first_row :]
         rounding = rounding_error(self._preparation.scale.of(sample))
         predicted = rule.one_step(z, self._preparation.known(sample))
         resid = without_rounding(target - predicted[rule.first_row :], rounding)
-        df_resid, widening = float(len(resid)), 1.0
+        df_resid, errors = float(len(resid)), None
         if resid.any():
-            mse = cross_validated_mse(z, rule, self._seed)
-            df_resid, widening = _match_error(resid, mse)
+            errors = cross_validated_errors(z, rule, self._seed)
+            mse = float(np.mean(errors**2))
+            df_resid = _effective_df(resid, mse)
             notes = [
                 *notes,
                 "Forecasting from the past alone, the cross-validated one-step MSE "
                 f"is {compact(mse)}. The prediction intervals allow for it.",
             ]
         notes = notes + [_WANDERS] * _wanders(z)
-        return replace(rule, widening=widening), Estimate(
+        return Estimate(
             names=rule.names,
             params=rule.params,
             root=None,
@@ -235,6 +240,7 @@ class WaveletEnsemble(Model):
             df_resid=df_resid,
             method="NLS",
             span=timeline.describe_span(sample.index[-len(resid) :]),
+            errors=errors,
             epochs=epochs,
             notes=tuple(notes),
         )
@@ -245,13 +251,11 @@ def _wanders(z: Array) -> bool:
     return bool(centred[1:] @ centred[:-1] > _PERSISTENT * centred @ centred)
 
 
-def _match_error(resid: Array, mse: float) -> tuple[float, float]:
+def _effective_df(resid: Array, mse: float) -> float:
     """The residual df at which Akaike's final prediction error equals `mse`.
 
-    The forecaster sizes its shocks by that error. A count of the weights would not
-    serve: they may outnumber the rows, and decay leaves most of them idle. The df
-    cannot fall below 1, so the second result is the factor that shocks then lack.
+    A count of the weights would not serve: they may outnumber the rows, and decay
+    leaves most of them idle.
     """
     rows, ssr = len(resid), float(resid @ resid)
-    df = float(np.clip(2 * ssr / (ssr / rows + mse), 1, rows))
-    return df, max(float(np.sqrt(mse / (2 * ssr / df - ssr / rows))), 1.0)
+    return float(np.clip(2 * ssr / (ssr / rows + mse), 1, rows))

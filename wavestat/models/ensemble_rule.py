@@ -69,7 +69,6 @@ class EnsembleRule(WindowPredictor):
     settings: EnsembleSettings
     networks: tuple[ComponentNetwork, ...]
     lookahead: bool
-    widening: float = 1.0  # of the shocks, where the residuals are next to nothing
 
     @property
     def memory(self) -> int:
@@ -88,9 +87,6 @@ class EnsembleRule(WindowPredictor):
     def one_step(self, z: Array, known: Array) -> Array:
         lagged, _ = component_table(z, self.settings, self.lookahead)
         return np.r_[np.full(self.first_row, np.nan), self._total(lagged)]
-
-    def recurse(self, z: Array, known: Array, shocks: Array) -> tuple[Array, bool]:
-        return super().recurse(z, known, self.widening * shocks)
 
     def _total(self, lagged: Array) -> Array:
         pairs = zip(self.networks, lagged, strict=True)

@@ -34,8 +34,8 @@ def train_ensemble(
     return EnsembleRule(settings, networks, lookahead), sum(epochs)
 
 
-def cross_validated_mse(z: Array, rule: EnsembleRule, seed: int) -> float:
-    """The error of true one-step forecasts, by networks that never saw their block."""
+def cross_validated_errors(z: Array, rule: EnsembleRule, seed: int) -> Array:
+    """Errors of true one-step forecasts, by networks that never saw their block."""
     errors = np.empty(0)
     for block in reversed(np.array_split(np.arange(rule.memory, len(z)), _FOLDS)):
         blind, _ = train_ensemble(z, rule.settings, rule.lookahead, seed, block)
@@ -44,7 +44,7 @@ def cross_validated_mse(z: Array, rule: EnsembleRule, seed: int) -> float:
         errors = np.r_[errors, z[block] - predicted]
         if len(errors) >= _ENOUGH_ERRORS:
             break
-    return float(np.mean(errors**2))
+    return errors
 
 
 def validation_start(length: int) -> int:

@@ -31,6 +31,8 @@ class Estimate:
     cov_type: CovarianceType = field(default_factory=CovarianceType)
     use_t: bool = True
     llf: float | None = None  # where it is not that of least squares
+    # Cross-validated errors, for a network whose residuals flatter it too much.
+    errors: Array | None = None
     converged: bool = True
     epochs: int = 0
     seconds: float = 0.0
@@ -47,6 +49,17 @@ class Estimate:
     @property
     def scale(self) -> float:
         return self.ssr / self.df_resid if self.df_resid > 0 else np.nan
+
+    @property
+    def shocks(self) -> Array:
+        """Errors to resample: centred, with the in-sample flattery taken out."""
+        errors = self.resid if self.errors is None else self.errors
+        df = max(self.df_resid, 1) if self.errors is None else len(errors)
+        size = np.sqrt(errors @ errors / df)
+        centred = errors - errors.mean()
+        # Errors that are all alike are bias, whose sign a forecast cannot know.
+        varied = centred if centred.std() > 1e-6 * size else np.r_[errors, -errors]
+        return varied * size / (varied.std() or 1.0)
 
     def restrict(self, matrix: Array) -> Array:
         """The covariance root of ``matrix @ params``; NaN where there is none."""

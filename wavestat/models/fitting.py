@@ -41,6 +41,12 @@ def fit_terms(
             f"The fit did not converge in {trained.epochs} iterations: the sum of "
             "squares was still falling, so read the standard errors with care."
         )
+    if trained.bounded:
+        notes.append(
+            "The search stopped at its bound on a nonlinear term's size. Beyond it, "
+            "terms only cancel each other: the fitted curve is well determined, but "
+            "the single coefficients are not."
+        )
     estimate = Estimate(
         names=network.names,
         params=network.params,
@@ -123,4 +129,4 @@ def refit(results: Results, sample: Sample) -> Results:
     design = make_design(sample, preparation, network.lags, len(network.names))
     trained = train(design, network.terms)
     fitted = fit_terms(design, trained, results.estimate.cov_type, results.seed)
-    return replace(fitted, name=results.name)
+    return replace(fitted, name=results.name, averaged=results.averaged)

@@ -97,7 +97,8 @@ class Forecast(Printable):
         The point forecasts, under statsmodels' name for them.
     point : {"mean", "median", "plug-in"}
         What they are. A transform turns a mean into a median. "plug-in" is a
-        nonlinear model fed its own forecasts, which beyond one step is neither.
+        nonlinear model fed its own forecasts, as in the papers, which beyond one
+        step is neither.
     notes : tuple of str
     """
 

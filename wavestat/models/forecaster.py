@@ -13,7 +13,7 @@ from wavestat.design import timeline
 from wavestat.design.preparation import Preparation
 from wavestat.design.sample import Sample
 from wavestat.errors import InputError, UnstableForecastWarning
-from wavestat.limits import check_cells, one_of
+from wavestat.limits import MAX_CELLS, check_cells, one_of
 from wavestat.models.estimate import Estimate
 from wavestat.models.forecast import Analytic, Forecast, Simulated
 from wavestat.models.predictor import Predictor
@@ -28,6 +28,7 @@ _POINT_NOTES = {
     "plug-in": "The point forecast feeds the model its own forecasts: beyond one step "
     "it is neither mean nor median (get_forecast's point= gives either).",
 }
+_PATHS_AVERAGED = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,10 @@ class Forecaster:
     predictor: Predictor
     estimate: Estimate
     future_exog: Array
+    seed: int
+    # Whether the point forecast averages simulated paths. A nonlinear model that is
+    # fed its own forecasts is biased, and differences add that bias up.
+    averaged: bool
 
     @property
     def _steps(self) -> int:
@@ -51,11 +56,21 @@ class Forecaster:
 
     @cached_property
     def _recursion(self) -> tuple[Array, bool]:
-        """The path of z without shocks, and whether it was held."""
-        path, held = self.predictor.recurse(*self._history, np.zeros((1, self._steps)))
-        if held:
+        """The point forecast of z, and whether it was held."""
+        shocks: Array = np.zeros((1, self._steps))
+        if self.averaged:
+            count = min(_PATHS_AVERAGED, MAX_CELLS // 10 // self._steps)
+            shocks = self._resample(np.random.default_rng(self.seed), count)
+            shocks -= shocks.mean(axis=0)  # so that the first step is exact
+        paths, share_held = self.predictor.recurse(*self._history, shocks)
+        if held := share_held > 0.25:
             warnings.warn(_HELD, UnstableForecastWarning, stacklevel=6)
-        return path[0], held
+        return paths.mean(axis=0), held
+
+    def _resample(self, rng: np.random.Generator, count: int) -> Array:
+        # Drawn a step at a time, so that a longer horizon extends the same paths.
+        pool = self.estimate.shocks
+        return pool[(rng.random((self._steps, count)).T * len(pool)).astype(int)]
 
     @cached_property
     def _centre(self) -> Array:
@@ -93,7 +108,7 @@ class Forecaster:
             values = self._dated(scale.inverse(spread.quantile(0.5)))
         else:
             linear = "mean" if scale.transform is None else "median"
-            recursive = impulse is None and self._steps > 1
+            recursive = impulse is None and self._steps > 1 and not self.averaged
             values, point = self.point(), "plug-in" if recursive else linear
         how = f"Intervals: {spread.method}, {self._allowance()}."
         notes = (f"{_POINT_NOTES[point]} {how}", *[_HELD] * held)
@@ -101,7 +116,7 @@ class Forecaster:
 
     def _allowance(self) -> str:
         if self.estimate.root is None:
-            return "with the residuals widened for estimation error"
+            return "from cross-validated errors"
         return "allowing for estimation error"
 
     def _analytic(self, impulse: Array) -> Analytic:
@@ -118,30 +133,20 @@ class Forecaster:
         """Bootstrap paths on the transformed scale, one to a row."""
         width = self._steps + self.predictor.first_row
         check_cells("The paths", repetitions, width, "Ask for fewer of them.")
-        rng, shape = np.random.default_rng(seed), (repetitions, self._steps)
-        resid = self.estimate.resid - self.estimate.resid.mean()
-        if resid.any():
-            resid *= np.sqrt(self._variance) / resid.std()
-        # Drawn a step at a time, so that a longer horizon extends the same paths.
-        shock_rng, season_rng, parameter_rng = rng.spawn(3)
-        shocks = resid[(shock_rng.random(shape[::-1]).T * len(resid)).astype(int)]
+        shock_rng, season_rng, parameter_rng = np.random.default_rng(seed).spawn(3)
+        shocks = self._resample(shock_rng, repetitions)
         effects = self._parameter_shocks
         draws = parameter_rng.normal(size=(repetitions, effects.shape[1] + 1))
         paths, _ = self.predictor.recurse(
             *self._history, shocks + draws[:, 1:] @ effects.T
         )
         restored = self.preparation.restore_paths(self.sample, paths)
-        season = season_rng.normal(0, np.sqrt(self._season_variance), shape[::-1]).T
+        season = season_rng.normal(0, np.sqrt(self._season_variance), shocks.T.shape).T
         return restored + season + np.outer(draws[:, 0], self._drift_effect)
 
     @cached_property
     def _variance(self) -> float:
-        """The variance of a shock, with the in-sample flattery taken out."""
-        estimate, n = self.estimate, len(self.estimate.resid)
-        df = max(estimate.df_resid, 1)
-        if estimate.root is None:  # Akaike's final prediction error
-            return estimate.ssr / df * (2 - df / n)
-        return estimate.ssr / df
+        return float(self.estimate.shocks.var())
 
     @property
     def _season_variance(self) -> float:

@@ -13,12 +13,17 @@ from wavestat._typing import Array
 from wavestat.design.denoised_lags import DenoisedLags, noise_level
 from wavestat.design.lags import around_seasons
 from wavestat.errors import InputError, LookaheadWarning
-from wavestat.limits import MAX_ORDER, check_cells, one_of, whole_number
+from wavestat.limits import (
+    MAX_ORDER,
+    check_cells,
+    one_of,
+    positive_number,
+    whole_number,
+)
 from wavestat.models.learned import (
     Learned,
     LearnedModel,
     Rows,
-    positive_number,
 )
 from wavestat.models.wavelet_rule import LOOKAHEAD, WaveletRule
 from wavestat.models.wavelet_training import (

@@ -3,8 +3,6 @@
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from numbers import Real
-from typing import Any
 
 import numpy as np
 
@@ -69,9 +67,6 @@ class LearnedRule(WindowPredictor):
 
     linear_names: tuple[str, ...] = ()
     linear_weights: Array = field(default_factory=lambda: np.empty(0))
-    # Quantiles of the residuals as the forecaster draws them (first row), and of the
-    # forecast errors that take their place (second row).
-    shock_map: Array | None = None
 
     @abstractmethod
     def features(self, windows: Array) -> Array:
@@ -86,19 +81,6 @@ class LearnedRule(WindowPredictor):
 
     def predict(self, windows: Array, known: Array) -> Array:
         return self.signal(self.features(windows)) + self.effect(known)
-
-    def recurse(self, z: Array, known: Array, shocks: Array) -> tuple[Array, bool]:
-        if self.shock_map is not None and shocks.any():
-            shocks = np.interp(shocks, self.shock_map[0], self.shock_map[1])
-        return super().recurse(z, known, shocks)
-
-    def corridor(self, z: Array, known: Array) -> tuple[Array, Array]:
-        lower, upper = super().corridor(z, known)
-        # Regressors may rightly take a forecast where the series has never been.
-        past, future = np.split(self.effect(known), [len(z)])
-        below = np.minimum.accumulate(np.minimum(future - past.min(), 0))
-        above = np.maximum.accumulate(np.maximum(future - past.max(), 0))
-        return lower + 5 * below, upper + 5 * above
 
     @property
     def known_inputs(self) -> list[str]:
@@ -180,44 +162,21 @@ class LearnedModel(Model):
             epochs=learned.epochs,
             notes=learned.notes,
         )
-        rule = self._calibrated(rule, estimate, learned.held_out)
+        if not estimate.exact:
+            estimate = replace(estimate, errors=self._errors(rule, learned))
         return Results(
             self._name, sample, preparation, rule, estimate, self._seed, len(sample)
         )
 
-    def _calibrated(
-        self, rule: LearnedRule, estimate: Estimate, held_out: Array
-    ) -> LearnedRule:
-        """The rule whose simulated shocks are like its errors on unseen rows.
+    def _errors(self, rule: LearnedRule, learned: Learned) -> Array:
+        """Errors like those that the rule will make on unseen rows.
 
         Scaling the residuals would not do: near interpolation they have the wrong
         shape too, a few being large and the rest next to nothing.
         """
-        if estimate.exact:
-            return rule
-        z, n = self._preparation.target(self._sample), len(estimate.resid)
+        z, n = self._preparation.target(self._sample), len(learned.rows)
         known = self._preparation.known(self._sample)
         # Under look-ahead only these are made from the past alone.
         past_only = z[-n:] - in_chunks(rule.predict, rule.windows(z), known[-n:])
-        errors = max(held_out, past_only, key=np.var)
-        error_size = np.sqrt(np.mean(errors**2) * n / (n - self._preparation.spent))
-        drawn_size = np.sqrt(estimate.scale * (2 - estimate.df_resid / n))
-        shock_map = [
-            _quantiles(estimate.resid, drawn_size, len(held_out)),
-            _quantiles(errors, error_size, len(held_out)),
-        ]
-        return replace(rule, shock_map=np.array(shock_map))
-
-
-def _quantiles(values: Array, size: float, count: int) -> Array:
-    """Evenly spaced quantiles, centred and with this standard deviation."""
-    standard = (values - values.mean()) / (values.std() or 1.0)
-    return size * np.quantile(standard, np.linspace(0, 1, count))
-
-
-def positive_number(name: str, value: Any) -> float:
-    """Return `value` as a finite float above zero, or refuse it."""
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
-    if not is_number or not 0 < float(value) < np.inf:
-        raise InputError(f"{name} must be a number above zero, not {value!r}.")
-    return float(value)
+        errors = max(learned.held_out, past_only, key=np.var)
+        return errors * np.sqrt(n / (n - self._preparation.spent))

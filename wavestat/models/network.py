@@ -62,6 +62,8 @@ def gather(columns: Columns, names: Sequence[str], rows: int) -> Array:
 class Network(WindowPredictor):
     """Terms with their coefficients, and the filters that feed them."""
 
+    form = "network"
+
     lags: Lags
     known_names: tuple[str, ...]
     terms: Terms
@@ -152,16 +154,13 @@ class Network(WindowPredictor):
             return None
         return lfilter([1], self.polynomial, np.eye(1, steps)[0])
 
+    def effect(self, known: Array) -> Array:
+        return known @ self._linear_weights(self.known_names)
+
     def corridor(self, z: Array, known: Array) -> tuple[Array, Array]:
         lower, upper = super().corridor(z, known)
-        if self.terms.is_linear and not self.explosive:
-            return lower - np.inf, upper + np.inf
-        # Regressors may rightly take a forecast where the series has never been.
-        effect = known @ self._linear_weights(self.known_names)
-        past, future = effect[: len(z)], effect[len(z) :]
-        below = np.minimum.accumulate(np.minimum(future - past.min(), 0))
-        above = np.maximum.accumulate(np.maximum(future - past.max(), 0))
-        return lower + 5 * below, upper + 5 * above
+        stable = self.terms.is_linear and not self.explosive
+        return (lower - np.inf, upper + np.inf) if stable else (lower, upper)
 
     @property
     def inputs(self) -> list[str]:

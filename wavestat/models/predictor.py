@@ -1,6 +1,7 @@
 """What every model boils down to: a rule that predicts z from its past."""
 
 from abc import ABC, abstractmethod
+from typing import ClassVar
 
 import numpy as np
 
@@ -15,6 +16,8 @@ class Predictor(ABC):
     and, when forecasting, on the future rows too.
     """
 
+    form: ClassVar[str] = ""  # "network" or "arima" where it has an equation to show
+
     @property
     @abstractmethod
     def first_row(self) -> int:
@@ -25,8 +28,8 @@ class Predictor(ABC):
         """The prediction of each z from those before it; NaN before `first_row`."""
 
     @abstractmethod
-    def recurse(self, z: Array, known: Array, shocks: Array) -> tuple[Array, bool]:
-        """A future path for each row of `shocks`, and whether any hit a bound."""
+    def recurse(self, z: Array, known: Array, shocks: Array) -> tuple[Array, float]:
+        """A future path for each row of `shocks`, and the share that hit a bound."""
 
     def impulse(self, steps: int) -> Array | None:
         """The response to a unit shock if the rule is linear, else None."""
@@ -90,23 +93,31 @@ class WindowPredictor(Predictor):
         predicted = in_chunks(self.predict, self.windows(z), known[self.first_row :])
         return np.r_[np.full(self.first_row, np.nan), predicted]
 
-    def recurse(self, z: Array, known: Array, shocks: Array) -> tuple[Array, bool]:
+    def recurse(self, z: Array, known: Array, shocks: Array) -> tuple[Array, float]:
         (count, steps), memory = shocks.shape, self.memory
         paths = np.empty((count, memory + steps))
         paths[:, :memory] = z.take(np.arange(-memory, 0), mode="wrap")
         lower, upper = self.corridor(z, known)
-        held = False
+        held = np.zeros(count, dtype=bool)
         for h, row in enumerate(known[len(z) :]):
             rows = np.broadcast_to(row, (count, len(row)))
             predicted = self.predict(paths[:, h : h + memory], rows)
             # One step ahead rests on data alone, and must equal the fitted value.
             bounded = np.clip(predicted, lower[h], upper[h]) if h else predicted
-            held = held or bool((bounded != predicted).any())
+            held |= bounded != predicted
             paths[:, memory + h] = bounded + shocks[:, h]
-        return paths[:, memory:], held
+        return paths[:, memory:], float(held.mean())
+
+    def effect(self, known: Array) -> Array:
+        """The part of each prediction that is due to the known columns."""
+        return np.zeros(len(known))
 
     def corridor(self, z: Array, known: Array) -> tuple[Array, Array]:
         """Bounds for each future step: wide enough for any trend that z has shown."""
         steps = np.arange(1, len(known) - len(z) + 1)
         margin = np.ptp(z) * (1 + 2 * steps / len(z)) + 1e-9 * np.abs(z).max()
-        return z.min() - margin, z.max() + margin
+        # Regressors may rightly take a forecast where the series has never been.
+        past, future = np.split(self.effect(known), [len(z)])
+        below = np.minimum.accumulate(np.minimum(future - past.min(), 0))
+        above = np.maximum.accumulate(np.maximum(future - past.max(), 0))
+        return z.min() - margin + 5 * below, z.max() + margin + 5 * above

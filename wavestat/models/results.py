@@ -43,6 +43,7 @@ class Results(Inference, ModelPresentation):
     seed: int
     # The position after the last training row; None once `apply` has left them behind.
     trained_until: int | None
+    averaged: bool = False  # see Forecaster
 
     @property
     def network(self) -> Network:
@@ -181,7 +182,7 @@ class Results(Inference, ModelPresentation):
         """Internal: a forecaster that has seen the values before position `origin`."""
         past = self.sample.head(origin)
         parts = (self.preparation, self.predictor, self.estimate)
-        return Forecaster(past, *parts, future_exog)
+        return Forecaster(past, *parts, future_exog, self.seed, self.averaged)
 
     def predict(
         self, start: Any = None, end: Any = None, dynamic: Any = False, exog: Any = None

@@ -19,9 +19,11 @@ MAX_ITERATIONS = 500
 _TRIAL_ITERATIONS = 15  # enough to tell a good start from a bad one
 _TRIAL_ROWS = 3000
 _POOL_SIZE = 200
-# In standard deviations of the target. Larger coefficients only cancel each other,
-# and make the network wild outside the data.
-_LARGEST_COEFFICIENT = 30.0
+# Bounds on a nonlinear term's coefficient, in standard deviations of the target.
+# Larger ones only cancel each other, and make the network wild outside the data. A
+# network without linear terms needs room to imitate them.
+_LARGEST_BESIDE_LINEAR = 8.0
+_LARGEST_ALONE = 30.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class Trained:
     ssr: float
     converged: bool = True
     epochs: int = 0
+    bounded: bool = False  # whether a coefficient stopped at its bound
 
 
 def basis_matrix(design: Design, blocks: list[Block]) -> Array:
@@ -60,7 +63,9 @@ class Problem:
         boxes = list(map(lambda b, x: b.search_box(x), self._free, self._inputs))
         self._units = block_diag(*(box.basis for box in boxes))
         self._count = sum(len(block.labels) for block in self._free)
-        largest = np.full(self._count, _LARGEST_COEFFICIENT)
+        beside = all(set(block.inputs) <= set(terms.linear) for block in self._free)
+        limit = _LARGEST_BESIDE_LINEAR if beside else _LARGEST_ALONE
+        largest = np.full(self._count, limit)
         self.bounds = (
             np.concatenate([-largest, *(box.lower for box in boxes)]),
             np.concatenate([largest, *(box.upper for box in boxes)]),
@@ -84,6 +89,9 @@ class Problem:
         slopes = np.hstack([self._columns(blocks), np.hstack(inner) @ self._units])
         slopes -= self._basis @ (self._basis.T @ slopes)
         return slopes
+
+    def is_bounded(self, u: Array) -> bool:
+        return bool((np.abs(u) >= self.bounds[1])[: self._count].any())
 
     def terms(self, u: Array) -> Terms:
         moved = {id(a): b for a, b in zip(self._free, self._blocks(u), strict=True)}
@@ -117,7 +125,8 @@ def train(design: Design, terms: Terms, iterations: int = MAX_ITERATIONS) -> Tra
     after = _ssr(design, moved)
     if after > before:  # possible only if the start lay outside the bounds
         moved, after = terms, before
-    return Trained(moved, after, solution.converged, solution.iterations)
+    bounded = problem.is_bounded(solution.params)
+    return Trained(moved, after, solution.converged, solution.iterations, bounded)
 
 
 def _ssr(design: Design, terms: Terms) -> float:

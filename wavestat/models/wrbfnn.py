@@ -11,13 +11,12 @@ from wavestat.design.inputs import read_lags
 from wavestat.design.lags import Lags
 from wavestat.design.windows import in_chunks, past_windows
 from wavestat.errors import InputError
-from wavestat.limits import MAX_NEURONS, check_cells, whole_number
+from wavestat.limits import MAX_NEURONS, check_cells, positive_number, whole_number
 from wavestat.models.learned import (
     Learned,
     LearnedModel,
     LearnedRule,
     Rows,
-    positive_number,
 )
 from wavestat.stats.projection import least_squares
 from wavestat.tables import numbers

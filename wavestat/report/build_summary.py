@@ -31,6 +31,8 @@ _MEASURES = {
     "mase_path": ("Holdout MASE, one whole path", numbers.compact),
     "dm_pvalue": ("Diebold-Mariano p, one step", numbers.pvalue),
 }
+_HEADER = ["question", "test", "statistic", "p", "adj. p", "result"]
+_NUMERIC = [False, False, True, True, True, False]
 _OUTCOMES = {"prune": ("kept", "dropped"), "nonlinearity": ("noted", "noted")}
 
 
@@ -64,7 +66,7 @@ def build_summary(built: BuildResults) -> Summary:
 
 
 def step_summary(step: Step) -> Summary:
-    test = _step_table("The test", {"": step})
+    test = _test_table(step)
     model, estimates = model_parts(step.results, title="The model after this step")
     rivals = _comparison_parts(
         "Beside the baselines", "step", step.results, step.baselines
@@ -91,12 +93,17 @@ def question(step: Step) -> str:
     return f"{'drop' if step.stage == 'prune' else 'add'} {step.term}"
 
 
+def outcome(step: Step) -> str:
+    if not step.test.applicable:
+        return "inapplicable"
+    return _OUTCOMES.get(step.stage, ("refused", "added"))[step.accepted]
+
+
 def _step_parts(built: BuildResults) -> list[Table | str]:
     rules = built.rules
     if not built.steps:
         return ["No step was tested: the model has no inputs to choose among."]
-    steps = {str(i): step for i, step in enumerate(built.steps)}
-    table = _step_table("2. Steps (res.steps[i].summary() shows one in full)", steps)
+    table = step_table("2. Steps (res.steps[i].summary() shows one in full)", built)
     decided = (
         "Additions were decided by the nominal p, as in the papers. It ignores the "
         "search behind each candidate, and so accepts too much; adj. p allows for it."
@@ -108,26 +115,27 @@ def _step_parts(built: BuildResults) -> list[Table | str]:
         "Nodes are bumps or bends in one input (LM test); a neuron lets inputs "
         f"interact (F test). An input is dropped if its Wald p exceeds {rules.alpha:g}."
     )
-    notes = _step_notes({f"step {i}": step for i, step in steps.items()})
-    return [
-        Table(table.title, built.trace, printed=table.printed),
-        decided,
-        legend,
-        *notes,
-    ]
+    notes = _step_notes({f"step {i}": step for i, step in enumerate(built.steps)})
+    return [table, decided, legend, *notes]
 
 
-def _step_table(title: str, steps: Mapping[str, Step]) -> Table:
-    header = ["#", "question", "test", "statistic", "p", "adj. p", "result"]
-    rows = [[number, *_step_cells(step)] for number, step in steps.items()]
-    grid = Grid(title, header, rows, [True, False, False, True, True, True, False])
-    figures = [
-        [s.test.statistic, s.test.df, s.test.df_denom, s.test.pvalue, s.pvalue_adjusted]
-        for s in steps.values()
-    ]
-    columns = ["statistic", "df", "df_denom", "pvalue", "pvalue_adjusted"]
-    frame = pd.DataFrame(figures, [s.term for s in steps.values()], columns)
-    return Table(title, frame, printed=grid)
+def step_table(title: str, built: BuildResults) -> Table:
+    rows = [[str(i), *_step_cells(step)] for i, step in enumerate(built.steps)]
+    grid = Grid(title, ["#", *_HEADER], rows, [True, *_NUMERIC])
+    return Table(title, built.trace, printed=grid)
+
+
+def _test_table(step: Step) -> Table:
+    names = ["statistic", "df", "df_denom", "pvalue"]
+    figures = {name: getattr(step.test, name) for name in names}
+    frame = pd.DataFrame(
+        figures | {"pvalue_adjusted": step.pvalue_adjusted}, [step.term]
+    )
+    return Table(
+        "The test",
+        frame,
+        printed=Grid("The test", _HEADER, [_step_cells(step)], _NUMERIC),
+    )
 
 
 def _step_cells(step: Step) -> list[str]:
@@ -139,9 +147,8 @@ def _step_cells(step: Step) -> list[str]:
     adjusted = (
         "" if np.isnan(step.pvalue_adjusted) else numbers.pvalue(step.pvalue_adjusted)
     )
-    outcome = _OUTCOMES.get(step.stage, ("refused", "added"))[step.accepted]
     figures = [numbers.statistic(test.statistic), numbers.pvalue(test.pvalue), adjusted]
-    return [question(step), f"{name}({dfs})", *figures, outcome]
+    return [question(step), f"{name}({dfs})", *figures, outcome(step)]
 
 
 def _step_notes(steps: Mapping[str, Step]) -> list[str]:

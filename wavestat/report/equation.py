@@ -33,12 +33,11 @@ _OWN_SYMBOL = re.compile(r"[Bdenstuyz]|where|[hrx]\d+|phi|theta|log|log10|logist
 
 
 def has_equation(model: Results) -> bool:
-    return is_network(model) or type(model.predictor).__name__ == "ArimaRule"
+    return bool(model.predictor.form)
 
 
 def is_network(model: Results) -> bool:
-    # By name, since the models import this package.
-    return any(kind.__name__ == "Network" for kind in type(model.predictor).__mro__)
+    return model.predictor.form == "network"
 
 
 def equation(model: Results) -> Equation:

@@ -9,14 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from wavestat.report import canvas
-from wavestat.report.build_summary import question
+from wavestat.report.build_summary import outcome, question
 
 if TYPE_CHECKING:
     from wavestat.builder.results import BuildResults
     from wavestat.builder.step import Step
 
 _FLOOR = 1e-5  # smaller p-values would crowd the ones that are in doubt
-_OUTCOMES = {"prune": ("kept", "dropped"), "nonlinearity": ("noted", "noted")}
 
 
 def plot_path(built: BuildResults) -> Figure:
@@ -35,19 +34,13 @@ def plot_path(built: BuildResults) -> Figure:
         weight = "bold" if step.accepted else "normal"
         tests.get_yticklabels()[i].set_fontweight(weight)
         style: Any = {"size": 9, "weight": weight, "va": "center"}
-        fit.text(1.03, i, _outcome(step), transform=beside, **style)
+        fit.text(1.03, i, outcome(step), transform=beside, **style)
     for axes in (tests, fit):
         axes.grid(axis="y", color=canvas.SHADE)
         axes.set_axisbelow(True)
         axes.tick_params(axis="y", length=0)
     canvas.legend(figure)
     return figure
-
-
-def _outcome(step: Step) -> str:
-    if not step.test.applicable:
-        return "inapplicable"
-    return _OUTCOMES.get(step.stage, ("refused", "added"))[step.accepted]
 
 
 def _pvalues(axes: Axes, steps: list[Step], alpha: float) -> None:

@@ -1,0 +1,28 @@
+"""What the benchmarks share. Import it first: it sets BLAS to one thread."""
+
+import os
+import sys
+from pathlib import Path
+
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ[variable] = "1"
+# The simulated series are those of the tests; joblib's workers need the path too.
+TESTS = str(Path(__file__).resolve().parents[1] / "tests")
+sys.path.append(TESTS)
+os.environ["PYTHONPATH"] = os.pathsep.join([TESTS, *sys.path[:1]])
+
+
+def each(function, items):
+    """`function` of every item, on all cores."""
+    from joblib import Parallel, delayed
+
+    return Parallel(n_jobs=-1)(delayed(function)(item) for item in items)
+
+
+def print_table(title, header, rows):
+    """A Markdown table, ready for docs/."""
+    print(f"\n### {title}\n")
+    for row in (header, ["---"] * len(header)):
+        print("|", " | ".join(row), "|")
+    for row in rows:
+        print("|", " | ".join(map(str, row)), "|", flush=True)

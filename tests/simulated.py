@@ -1,0 +1,64 @@
+"""Seeded series with a known structure, for the tests and the benchmarks."""
+
+import numpy as np
+import pandas as pd
+from scipy.signal import lfilter
+
+BURN_IN = 200
+# Means of y[t], given a = y[t-1] and b = y[t-2].
+NONLINEAR = {
+    "exponential AR": lambda a, b: (0.3 - 1.6 * np.exp(-(a**2) / 2)) * a,
+    "absolute change": lambda a, b: 0.63 * abs(a - b) - 0.3 * a,
+    "one neuron": lambda a, b: 2.5 * np.tanh(a - b) - 0.9 * a + 0.5 * b,
+}
+
+
+def recursion(mean, n, seed, noise=1.0):
+    y = noise * np.random.default_rng(seed).normal(size=n + BURN_IN)
+    for t in range(2, len(y)):
+        y[t] += mean(y[t - 1], y[t - 2])
+    return y[BURN_IN:]
+
+
+def _ar1(errors, phi=0.6):
+    return lfilter([1], [1, -phi], errors)[BURN_IN:]
+
+
+def white_noise(n, seed):
+    return np.random.default_rng(seed).normal(size=n)
+
+
+def ar1(n, seed):
+    return _ar1(white_noise(n + BURN_IN, seed))
+
+
+def ar1_t4(n, seed):
+    return _ar1(np.random.default_rng(seed).standard_t(4, n + BURN_IN))
+
+
+def ar1_garch(n, seed):
+    errors, variance = white_noise(n + BURN_IN, seed), 1.0
+    for t in range(1, len(errors)):
+        variance = 0.05 + 0.15 * errors[t - 1] ** 2 + 0.8 * variance
+        errors[t] *= np.sqrt(variance)
+    return _ar1(errors)
+
+
+def monthly(values, start="1930-01", name="y"):
+    dates = pd.date_range(start, periods=len(values), freq="MS")
+    return pd.Series(values, dates, name=name)
+
+
+def seasonal_trend(n, seed):
+    t = np.arange(n)
+    season = 4 * np.sin(2 * np.pi * t / 12) + 2 * np.cos(2 * np.pi * t / 4)
+    return monthly(50 + 0.05 * t + season + ar1(n, seed))
+
+
+LINEAR = {
+    "white noise": white_noise,
+    "AR(1), Gaussian": ar1,
+    "AR(1), t4": ar1_t4,
+    "AR(1), GARCH": ar1_garch,
+    "seasonal with a trend": seasonal_trend,
+}

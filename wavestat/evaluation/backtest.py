@@ -1,0 +1,215 @@
+"""Forecast from many origins, each time with only the data before it."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wavestat._typing import Array
+from wavestat.builder.baselines import STANDARD, model_name, read_baselines
+from wavestat.builder.build import build, split
+from wavestat.design.sample import Sample
+from wavestat.errors import InputError, UnstableForecastWarning
+from wavestat.evaluation.backtest_results import Backtest
+from wavestat.evaluation.parallel import run_all
+from wavestat.limits import MAX_STEPS, check_cells, one_of, whole_number
+from wavestat.models.arima import ARIMA, refit_arima
+from wavestat.models.fitting import refit
+from wavestat.models.mar import MAR
+from wavestat.models.naive import fit_naive
+from wavestat.models.results import Results
+from wavestat.stats.accuracy import naive_scale
+
+# The options of a model that its baselines follow.
+_PREPARATION = ("transform", "diff", "period", "seasonal", "trend", "random_state")
+_MAR_OPTIONS = ("wavelet", "level", "order", "seasonal_lags", "boundary")
+
+
+def backtest(
+    endog: Any,
+    exog: Any = None,
+    *,
+    model: Callable[..., Any] = build,
+    horizon: int = 1,
+    initial: int | None = None,
+    step: int = 1,
+    window: str = "expanding",
+    parameters: str = "fixed",
+    baselines: Any = STANDARD,
+    data: pd.DataFrame | None = None,
+    missing: str = "raise",
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> Backtest:
+    """Score a model and its baselines from a moving forecast origin.
+
+    Parameters
+    ----------
+    endog, exog, data, missing, baselines
+        As for `build`. Regressors are taken as known over each horizon.
+    model : callable
+        `build`, or a model class such as `MAR`.
+    horizon : int
+        How many steps are forecast from each origin.
+    initial : int, optional
+        How many values come before the first origin. By default three quarters.
+    step : int
+        The distance between origins.
+    window : {"expanding", "rolling"}
+        Estimate on all earlier values, or on the last `initial` of them.
+    parameters : {"fixed", "refit", "rebuild"}
+        At each origin keep the first estimates, estimate the same terms again, or
+        make every choice again.
+    n_jobs : int, optional
+        Workers, as in joblib, whose active backend is used.
+    progress : bool, optional
+        As for `build`.
+    **options
+        Passed to `model`.
+
+    Returns
+    -------
+    Backtest
+
+    Examples
+    --------
+    >>> import wavestat as ws
+    >>> tested = ws.backtest(ws.datasets.load("airline"), horizon=3, step=6)
+    >>> tested.scores.loc["final"].index.tolist()
+    [1, 2, 3]
+    """
+    _check_model(model, options)
+    one_of("window", window, ("expanding", "rolling"))
+    one_of("parameters", parameters, ("fixed", "refit", "rebuild"))
+    horizon = whole_number("horizon", horizon, 1, MAX_STEPS)
+    n = len(split(endog, exog, data, missing, 0)[0])
+    initial = whole_number("initial", 3 * n // 4 if initial is None else initial, 2)
+    if initial + horizon > n:
+        raise InputError(
+            f"The series is too short: initial={initial} and horizon={horizon} need "
+            f"at least {initial + horizon} values, and it has {n}. Lower either."
+        )
+    origins = range(initial, n - horizon + 1, whole_number("step", step, 1))
+    check_cells("The forecasts", len(origins), 10 * horizon, "Raise step.")
+    whole, training = split(endog, exog, data, missing, n - initial)
+    makers = _Makers(model, options, read_baselines(baselines))
+    first = makers.fit(training)
+    width = initial if window == "rolling" else n
+    job = _Job(whole, makers, first, parameters, width, horizon)
+    paths = run_all(job.forecast, origins, "Origins", n_jobs, progress)
+    unit = naive_scale(training.values, next(iter(first.values())).preparation.period)
+    how = f"parameters {parameters}" + f", {window} window" * (parameters != "fixed")
+    table = _table(whole, origins, list(first), paths)
+    return Backtest(table, whole.name, how, origins.step, unit)
+
+
+def _check_model(model: Any, options: Mapping[str, Any]) -> None:
+    if not callable(model):
+        raise InputError(
+            "model must be ws.build or a model class such as ws.MAR, with its options "
+            "as keywords. A fitted model has seen the data that it would be tested on."
+        )
+    if "holdout" in options:
+        raise InputError(
+            "A backtest takes initial=, the training length, not holdout=."
+        )
+
+
+@dataclass(frozen=True)
+class _Makers:
+    """Fits the model and its baselines from scratch."""
+
+    model: Callable[..., Any]
+    options: dict[str, Any]
+    baselines: dict[str, Any]
+
+    def fit(self, sample: Sample) -> dict[str, Results]:
+        if model_name(self.model) == "build":
+            own = {"baselines": self.baselines, "progress": False}
+            built = self.model(sample, **self.options, **own)
+            return {"final": built.final, **built.baselines}
+        fitted = self.model(sample, **self.options).fit()
+        rivals = {
+            k: self._baseline(b, sample, fitted) for k, b in self.baselines.items()
+        }
+        return {"final": fitted, **rivals}
+
+    def _baseline(self, baseline: Any, sample: Sample, main: Results) -> Results:
+        period, scale = main.preparation.period, main.preparation.scale
+        if baseline == "naive":
+            return fit_naive(sample, period, main.seed)
+        if baseline == "ARIMA":
+            baseline = partial(ARIMA, transform=scale, period=period)
+        if baseline == "MAR":
+            given = getattr(self.model, "keywords", {}) | self.options
+            shared = _PREPARATION + _MAR_OPTIONS * (main.predictor.form == "network")
+            baseline = partial(MAR, **{k: given[k] for k in shared if k in given})
+        return baseline(sample).fit()
+
+    def refit(self, name: str, earlier: Results, sample: Sample) -> Results:
+        if earlier.predictor.form:
+            again = refit if earlier.predictor.form == "network" else refit_arima
+            return again(earlier, sample)
+        # The other papers' networks have no terms apart from their training.
+        if name == "final":
+            return self.model(sample, **self.options).fit()
+        return self.baselines[name](sample).fit()
+
+
+@dataclass(frozen=True)
+class _Job:
+    """What a worker needs to forecast from one origin."""
+
+    whole: Sample
+    makers: _Makers
+    first: dict[str, Results]
+    parameters: str
+    width: int
+    horizon: int
+
+    def forecast(self, origin: int) -> Array:
+        """A row of forecasts for each model."""
+        future = self.whole.exog[origin : origin + self.horizon]
+        with warnings.catch_warnings():
+            warnings.simplefilter(
+                "ignore", UnstableForecastWarning
+            )  # the errors show it
+            return np.array(
+                [
+                    m.forecaster_at(len(m.sample), future).point()
+                    for m in self._models(origin)
+                ]
+            )
+
+    def _models(self, origin: int) -> list[Results]:
+        if self.parameters == "fixed":
+            past = self.whole.head(origin)
+            return [replace(model, sample=past) for model in self.first.values()]
+        sample = self.whole.between(max(origin - self.width, 0), origin)
+        if self.parameters == "rebuild":
+            return list(self.makers.fit(sample).values())
+        return [self.makers.refit(k, m, sample) for k, m in self.first.items()]
+
+
+def _table(
+    whole: Sample, origins: range, models: list[str], paths: list[Array]
+) -> pd.DataFrame:
+    forecasts = np.stack(paths, axis=1)  # (model, origin, horizon)
+    model, origin, ahead = np.indices(forecasts.shape).reshape(3, -1)
+    start = np.array(origins)[origin]
+    actual = whole.observed[start + ahead]
+    columns = {
+        "model": np.array(models, dtype=object)[model],
+        "origin": whole.index[start - 1],
+        "horizon": ahead + 1,
+        "date": whole.index[start + ahead],
+        "actual": actual,
+        "forecast": forecasts.ravel(),
+        "error": actual - forecasts.ravel(),
+    }
+    return pd.DataFrame(columns)

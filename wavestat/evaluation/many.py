@@ -1,0 +1,199 @@
+"""Build a model for each of many series."""
+
+import warnings
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from inspect import signature
+from typing import Any
+
+import pandas as pd
+
+from wavestat.builder.build import build
+from wavestat.builder.results import BuildResults
+from wavestat.errors import InputError, WavestatWarning
+from wavestat.evaluation.parallel import run_all
+from wavestat.limits import MAX_STEPS, whole_number
+from wavestat.tables.summary import Printable, Summary, Table
+
+_MODEL_COLUMNS = ["model", "preparation", "inputs", "nodes", "neurons", "nobs", "note"]
+_MOST_PRINTED = 50
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ManyResults(Printable):
+    """Tidy tables of many builds, each with a ``series`` column.
+
+    Attributes
+    ----------
+    models : DataFrame
+        A row for each series that was built: its model and preparation.
+    scores : DataFrame
+        A row for each series and model, with the columns of a build's `comparison`.
+    forecasts : DataFrame
+        A row for each series and date, with those of a forecast's `summary_frame`.
+    failures : DataFrame
+        A row for each series that could not be built, with the ``error``.
+    results : dict
+        Each series' `BuildResults`.
+    """
+
+    models: pd.DataFrame
+    scores: pd.DataFrame
+    forecasts: pd.DataFrame
+    failures: pd.DataFrame
+    results: dict[Hashable, BuildResults]
+
+    def summary(self) -> Summary:
+        """The models chosen, and any failures."""
+        shown = self.models.set_index("series")[_MODEL_COLUMNS[:-1]]
+        title = f"The first {_MOST_PRINTED} models" * (len(shown) > _MOST_PRINTED)
+        parts = [Table(title, shown[:_MOST_PRINTED])]
+        if len(self.failures):
+            parts.append(Table("Failures", self.failures.set_index("series")))
+        counts = f"{len(self.models)} series built, {len(self.failures)} failed"
+        return Summary(counts, parts, Table("", self.models))
+
+    def as_text(self) -> str:
+        return self.summary().as_text()
+
+    def as_html(self) -> str:
+        return self.summary().as_html()
+
+
+def build_many(
+    data: pd.DataFrame | Mapping[Hashable, Any],
+    *,
+    series: Hashable | None = None,
+    date: Hashable | None = None,
+    value: Hashable | None = None,
+    steps: int = 12,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> ManyResults:
+    """Run `build` on many series. One that fails is reported, and the rest go on.
+
+    Parameters
+    ----------
+    data : DataFrame or dict
+        Wide, with a column for each series; long, with `series` naming the column
+        that tells them apart; or a dict of series.
+    series, value : column name, optional
+        For a long table. `value` may be left out if one column remains.
+    date : column name, optional
+        By default the table's only column of dates, or else its index.
+    steps : int
+        How far to forecast each series; 0 for no forecasts.
+    n_jobs : int, optional
+        Workers, as in joblib, whose active backend is used: Dask's, for example.
+    progress : bool, optional
+        As for `build`.
+    **options
+        Passed to `build`.
+
+    Returns
+    -------
+    ManyResults
+    """
+    steps = whole_number("steps", steps, 0, MAX_STEPS)
+    signature(build).bind(None, **options)  # a misspelt option fails now, and once
+    tasks = list(_separate(data, series, date, value).items())
+    if not tasks:
+        raise InputError("data holds no series. Give at least one.")
+    job = partial(_build_one, steps, options)
+    outcomes = run_all(job, tasks, "Series", n_jobs, progress)
+    done = [outcome for outcome in outcomes if isinstance(outcome, _Built)]
+    failures = pd.DataFrame(
+        [o for o in outcomes if not isinstance(o, _Built)], columns=["series", "error"]
+    )
+    if not done:
+        name, error = failures.iloc[0]
+        raise InputError(f"No series could be built. The first, {name!r}: {error}")
+    if len(failures):
+        message = f"{len(failures)} of {len(tasks)} series failed: see .failures."
+        warnings.warn(message, WavestatWarning, stacklevel=2)
+    return ManyResults(
+        pd.DataFrame([b.model for b in done], columns=["series", *_MODEL_COLUMNS]),
+        pd.concat([b.scores for b in done], ignore_index=True),
+        pd.concat([b.forecasts for b in done], ignore_index=True),
+        failures,
+        {b.model[0]: b.results for b in done},
+    )
+
+
+def _separate(data: Any, series: Any, date: Any, value: Any) -> dict[Hashable, Any]:
+    if isinstance(data, Mapping):
+        return dict(data)
+    if not isinstance(data, pd.DataFrame):
+        raise InputError(
+            f"data must be a DataFrame or a dict, not {type(data).__name__}."
+        )
+    for name in (series, date, value):
+        if name is not None and name not in data:
+            raise InputError(f"data has no column {name!r}; it has {list(data)[:20]}.")
+    if data.columns.has_duplicates:
+        raise InputError("Two columns of data have the same name. Rename one.")
+    dated = [
+        c for c in data if data[c].dtype.kind == "M" or hasattr(data[c].dtype, "freq")
+    ]
+    date = dated[0] if date is None and len(dated) == 1 else date
+    table = data if date is None else data.set_index(date).sort_index(kind="stable")
+    if series is not None:
+        return _from_long(table, series, value, date is not None)
+    if value is not None or table.index.has_duplicates:
+        raise InputError(
+            "data looks like a long table. Name the column that tells its series "
+            "apart, as in series='store'."
+        )
+    return dict(table.items())
+
+
+def _from_long(
+    table: pd.DataFrame, series: Any, value: Any, has_dates: bool
+) -> dict[Hashable, Any]:
+    others = [column for column in table if column != series]
+    if value is None and len(others) != 1:
+        raise InputError(f"Say which of {others} holds the values, with value=.")
+    column = table[others[0] if value is None else value]
+    groups = column.groupby(table[series].to_numpy(), dropna=False)
+    numbered = not has_dates and isinstance(table.index, pd.RangeIndex)
+    return {k: v.reset_index(drop=True) if numbered else v for k, v in groups}
+
+
+@dataclass(frozen=True)
+class _Built:
+    results: BuildResults
+    model: list[Any]
+    scores: pd.DataFrame
+    forecasts: pd.DataFrame
+
+
+def _build_one(
+    steps: int, options: dict[str, Any], task: tuple[Hashable, Any]
+) -> _Built | tuple[Hashable, str]:
+    name, values = task
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", WavestatWarning)  # kept as the model's note
+            named = (
+                values.rename(str(name)) if isinstance(values, pd.Series) else values
+            )
+            return _tabulate(name, build(named, progress=False, **options), steps)
+    except Exception as error:  # whatever one series does, the rest go on
+        kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+        return name, f"{kind}{error}"
+
+
+def _tabulate(name: Hashable, built: BuildResults, steps: int) -> _Built:
+    final = built.final
+    forecast = final.get_forecast(max(steps, 1))
+    notes = [*final.sample.notes, *final.predictor.cautions, *forecast.notes[1:]]
+    nodes = sum(count for _, count in final.nodes.values())
+    sizes = [len(final.inputs), nodes, final.neurons, final.nobs]
+    model = [name, final.name, final.preparation.describe(), *sizes, " ".join(notes)]
+    scores = built.comparison.reset_index(names="model")
+    forecasts = forecast.summary_frame().iloc[:steps].reset_index(names="date")
+    for table in (scores, forecasts):
+        table.insert(0, "series", [name] * len(table))
+    return _Built(built, model, scores, forecasts)

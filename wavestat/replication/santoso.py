@@ -1,0 +1,171 @@
+"""Santoso, Subanar, Rosadi and Suhartono (2016): MAR, WRBNN and the LM procedure."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wavestat import datasets
+from wavestat.builder.build import build
+from wavestat.builder.results import BuildResults
+from wavestat.design.lags import lag_names
+from wavestat.errors import InputError
+from wavestat.models.mar import MAR
+from wavestat.models.results import Results
+from wavestat.models.wrbnn import WRBNN
+from wavestat.replication.findings import (
+    CLOSE,
+    NO_DATA,
+    NOT_REPRODUCED,
+    REPRODUCED,
+    Finding,
+    Replication,
+    Request,
+    own_series,
+)
+from wavestat.report.build_summary import describe_terms, step_table
+from wavestat.tables import numbers
+from wavestat.tables.markup import Grid
+from wavestat.tables.summary import Format, Table
+
+_TITLE = "Santoso, Subanar, Rosadi and Suhartono (2016)"
+_SETTINGS: dict[str, Any] = {"level": 4, "order": 2, "boundary": "periodic"}
+_NODE = {"w1_L3": ("multiquadric", 1)}
+_INPUTS = lag_names(level=4, order=2)
+_COLUMNS = ("coef", "std err", "t")
+_FIT = ("Residual s.e.", "Residual df", "R-squared", "Adj. R-squared", "F")
+# The paper's figures as it prints them: X1 to X10, then the fit.
+_PUBLISHED = {
+    "Table 1": (
+        "1.15732 0.11383 10.167; -0.01144 0.12492 -0.092; 1.14253 0.10770 10.608;"
+        "-0.34138 0.11453 -2.981; 1.02910 0.08725 11.794; -0.43924 0.07592 -5.785;"
+        "1.15439 0.05657 20.405; -0.12914 0.03307 -3.905; 1.01673 0.01704 59.653;"
+        "-0.04169 0.01626 -2.564; 1.019; 426; 0.9687; 0.968; 1321"
+    ),
+    "Table 2": (
+        "1.14656 0.11027 10.397; 0.14237 0.05062 2.813; 1.11906 0.10358 10.804;"
+        "-0.33759 0.11109 -3.039; 1.01633 0.07865 12.922; -0.42897 0.07531 -5.696;"
+        "1.14460 0.05616 20.380; -0.11615 0.03310 -3.510; 0.99749 0.01822 54.741;"
+        "-0.05846 0.01718 -3.403; 1.01; 426; 0.9693; 0.9686; 1346"
+    ),
+}
+
+
+def run(request: Request) -> Replication:
+    published = request.data is None
+    try:
+        y = datasets.load("iipus") if published else request.data
+    except InputError as error:
+        return Replication(_TITLE, [], [Finding("Tables 1 and 2", NO_DATA, str(error))])
+    if request.holdout:
+        raise InputError("Santoso's tables have no test span. Leave holdout out.")
+    models = {
+        "Table 1": MAR(y, trend="n", **_SETTINGS).fit(),
+        "Table 2": WRBNN(y, nodes=_NODE, trend="n", **_SETTINGS).fit(),
+    }
+    parts: list[Table | str] = [
+        "Haar MODWT of level 4, two lags of each band, periodic boundary, no constant. "
+        "Table 2 puts one multiquadric node on X2."
+    ]
+    findings = []
+    for title, model in models.items():
+        table, finding = _table(title, model, published)
+        parts.append(table)
+        findings.append(finding)
+    constant, finding = _with_constant(y, models["Table 2"], published)
+    paths = {
+        rule: build(
+            y,
+            procedure="santoso",
+            pvalues=rule,
+            baselines=(),
+            random_state=request.seed,
+        )
+        for rule in ("nominal", "adjusted")
+    }
+    for rule, built in paths.items():
+        parts.append(step_table(f"The procedure, decided by {rule} p-values", built))
+        parts.append(f"It ends with: {describe_terms(built.final)}.")
+    findings += [finding, _path_finding(paths["nominal"], published)]
+    return Replication(_TITLE, [*parts, constant], findings)
+
+
+def _ours(model: Results) -> dict[str, list[float]]:
+    estimates = pd.concat([model.params, model.bse, model.tvalues], axis=1)
+    rows = {}
+    for i, name in enumerate(_INPUTS, 1):
+        label = f"{name}_node1" if name in model.nodes else name
+        figures = estimates.reindex([label]).iloc[0].tolist()
+        rows[f"X{i} {label.replace('_node1', ' node')}"] = figures
+    fit = [np.sqrt(model.scale), model.df_resid, model.rsquared, model.rsquared_adj]
+    return rows | {k: [v] for k, v in zip(_FIT, [*fit, model.fvalue], strict=True)}
+
+
+def _table(title: str, model: Results, published: bool) -> tuple[Table, Finding]:
+    ours = _ours(model)
+    if not published:
+        frame = pd.DataFrame.from_dict(ours, "index", columns=list(_COLUMNS))
+        return Table(title, frame, {"t": numbers.statistic}), own_series(title)
+    theirs = [row.split() for row in _PUBLISHED[title].split(";")]
+    values, rows, matches = {}, [], []
+    for (label, figures), printed in zip(ours.items(), theirs, strict=True):
+        pairs = list(zip(figures, printed, strict=True))
+        cells = [(f"{x:.{len(text.partition('.')[2])}f}", text) for x, text in pairs]
+        matches += [mine == text for mine, text in cells]
+        values[label] = [v for x, text in pairs for v in (x, float(text))]
+        rows.append(
+            [label, *(c for pair in cells for c in pair), *[""] * (6 - 2 * len(cells))]
+        )
+    columns = [name for column in _COLUMNS for name in (column, f"paper's {column}")]
+    header = ["", *(name for column in _COLUMNS for name in (column, "paper's"))]
+    frame = pd.DataFrame.from_dict(values, "index", columns=columns)
+    table = Table(title, frame, printed=Grid(title, header, rows, [False] + [True] * 6))
+    verdict = REPRODUCED if all(matches) else NOT_REPRODUCED
+    reason = f"{sum(matches)} of {len(matches)} figures agree to every printed digit"
+    return table, Finding(title, verdict, reason)
+
+
+def _with_constant(y: Any, without: Results, published: bool) -> tuple[Table, Finding]:
+    """The node is nearly constant, in a model that has no constant."""
+    fits = {
+        "node, as in Table 2": without,
+        "node, beside a constant": WRBNN(y, nodes=_NODE, trend="c", **_SETTINGS).fit(),
+    }
+    tested = [(fit, "w1_L3_node1") for fit in fits.values()]
+    tested.append((MAR(y, trend="c", **_SETTINGS).fit(), "const"))
+    rows = [
+        [
+            *(s.get(name, np.nan) for s in (f.params, f.tvalues, f.pvalues)),
+            np.sqrt(f.scale),
+        ]
+        for f, name in tested
+    ]
+    labels = [*fits, "constant, no node"]
+    frame = pd.DataFrame(rows, labels, ["coef", "t", "p", "residual s.e."])
+    formats: dict[str, Format] = {"t": numbers.statistic, "p": numbers.pvalue}
+    table = Table("What Table 2's node does", frame, formats)
+    claim = "The node shows nonlinearity"
+    if not published:
+        return table, own_series(claim)
+    before, after = frame["t"].iloc[:2]
+    survives = frame["p"].iloc[1] < 0.05
+    reason = f"with a constant in the model its t goes from {before:.2f} to {after:.2f}"
+    reason += "" if survives else ": it stands in for the missing constant"
+    return table, Finding(claim, REPRODUCED if survives else NOT_REPRODUCED, reason)
+
+
+def _path_finding(built: BuildResults, published: bool) -> Finding:
+    claim = "The procedure leads to Table 2"
+    if not published:
+        return own_series(claim)
+    final = built.final
+    shapes = [
+        f"{count} {kernel} on {name}" for name, (kernel, count) in final.nodes.items()
+    ]
+    reason = (
+        f"by nominal p-values it keeps {len(final.inputs)} of 10 inputs, with nodes: "
+        f"{', '.join(shapes) or 'none'}. The paper chose its shapes by trial"
+    )
+    if final.nodes == _NODE:
+        return Finding(claim, REPRODUCED if len(final.inputs) == 10 else CLOSE, reason)
+    return Finding(claim, NOT_REPRODUCED, reason)

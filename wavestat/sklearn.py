@@ -1,0 +1,298 @@
+"""scikit-learn estimators. Their rows are in time order, so never shuffle them."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, RegressorMixin, TransformerMixin
+from sklearn.utils import validation
+
+from wavestat._typing import Array
+from wavestat.builder.build import build
+from wavestat.design import timeline
+from wavestat.design.lags import Lags, lag_names
+from wavestat.design.windows import in_chunks, past_windows
+from wavestat.errors import InputError
+from wavestat.limits import MAX_NODES, check_cells, one_of, whole_number
+from wavestat.terms.radial import place_nodes, read_kernel
+
+__all__ = ["MODWTFeatures", "RadialBasisFeatures", "WaveletForecaster"]
+
+
+def _validate(estimator: Any, *data: Any, **options: Any) -> Any:
+    if hasattr(validation, "validate_data"):  # scikit-learn 1.6 and later
+        return validation.validate_data(estimator, *data, dtype=float, **options)
+    return estimator._validate_data(*data, dtype=float, **options)
+
+
+def _input_names(estimator: Any, given: Any = None) -> list[str]:
+    validation.check_is_fitted(estimator)
+    seen = getattr(estimator, "feature_names_in_", None)
+    if given is None:
+        count = estimator.n_features_in_
+        return [f"x{i}" for i in range(count)] if seen is None else list(seen)
+    if seen is not None and list(given) != list(seen):
+        raise InputError("input_features is not equal to feature_names_in_.")
+    if len(given) != estimator.n_features_in_:
+        raise InputError(
+            "input_features should have length equal to the number of features, "
+            f"{estimator.n_features_in_}, not {len(given)}."
+        )
+    return list(given)
+
+
+class MODWTFeatures(TransformerMixin, BaseEstimator):
+    """Lagged MODWT coefficients of each column. Row t uses the rows before t alone.
+
+    So the series can be both X and y of a pipeline.
+
+    Parameters
+    ----------
+    wavelet, level, order, seasonal_lags
+        As for `wavestat.MAR`.
+    history : {"auto", "continue", "none"}
+        What stands before the first row given to `transform`: the end of the
+        training data ("continue"), or copies of that row ("none"). "auto" continues
+        when the rows' labels follow the training rows or, without labels, when they
+        are not the training rows themselves, as in a ``TimeSeriesSplit``.
+    """
+
+    def __init__(
+        self,
+        wavelet: str = "haar",
+        level: int = 4,
+        order: Any = 2,
+        seasonal_lags: Any = None,
+        history: str = "auto",
+    ) -> None:
+        self.wavelet = wavelet
+        self.level = level
+        self.order = order
+        self.seasonal_lags = seasonal_lags
+        self.history = history
+
+    def fit(self, X: Any, y: Any = None) -> "MODWTFeatures":
+        """Remember the ends of the training data."""
+        one_of("history", self.history, ("auto", "continue", "none"))
+        values = _validate(self, _as_table(X))
+        names = lag_names(self.level, self.order, self.seasonal_lags)
+        self.lags_ = Lags(self.wavelet, self.level, names)
+        memory = len(self.lags_.filters)
+        self.head_ = values[:memory].copy()
+        self.tail_ = np.vstack([self._padding(values), values[-memory:]])[-memory:]
+        self.last_label_: Any = X.index[-1] if _has_labels(X) else None
+        return self
+
+    def _padding(self, values: Array) -> Array:
+        return np.tile(values[0], (self.lags_.memory, 1))
+
+    def fit_transform(self, X: Any, y: Any = None, **params: Any) -> Array:
+        """Fit, and give the features of the training rows."""
+        return self.fit(X)._features(_validate(self, _as_table(X), reset=False), False)
+
+    def transform(self, X: Any) -> Array:
+        """The features, one row for each row of `X`."""
+        validation.check_is_fitted(self)
+        values = _validate(self, _as_table(X), reset=False)
+        return self._features(values, self._continues(X, values))
+
+    def _continues(self, X: Any, values: Array) -> bool:
+        if self.history != "auto":
+            return self.history == "continue"
+        if _has_labels(X) and isinstance(X.index[0], type(self.last_label_)):
+            return bool(X.index[0] > self.last_label_)
+        shared = min(len(values), len(self.head_))
+        return not np.array_equal(values[:shared], self.head_[:shared])
+
+    def _features(self, values: Array, continues: bool) -> Array:
+        lags = self.lags_
+        width = len(lags.names) * values.shape[1]
+        check_cells("The features", len(values), width, "Use fewer lags.")
+        before = self.tail_ if continues else self._padding(values)
+        columns = [
+            in_chunks(
+                lambda w: w @ lags.filters, past_windows(z, lags.memory, lags.memory)
+            )
+            for z in np.vstack([before, values]).T
+        ]
+        features = np.hstack(columns)
+        if not continues:
+            features[0] = 0  # the first row has no past, and must not see itself
+        return features
+
+    def get_feature_names_out(self, input_features: Any = None) -> Any:
+        """``w1_L1`` and so on, after the column's name if there are several."""
+        columns = _input_names(self, input_features)
+        stems = [""] if len(columns) == 1 else [f"{column}_" for column in columns]
+        return np.array([s + n for s in stems for n in self.lags_.names], dtype=object)
+
+
+def _as_table(X: Any) -> Any:
+    return X.to_frame() if isinstance(X, pd.Series) else X
+
+
+def _has_labels(X: Any) -> bool:
+    return isinstance(X, pd.DataFrame | pd.Series)
+
+
+class RadialBasisFeatures(TransformerMixin, BaseEstimator):
+    """Radial-basis nodes on the k-means clusters of each column.
+
+    Parameters
+    ----------
+    nodes : int
+        The nodes for each column; fewer if it has too few distinct values.
+    kernel : {"gaussian", "multiquadric", "inverse_multiquadric"}
+    joint : bool
+        Mahalanobis nodes over all the columns together.
+    """
+
+    def __init__(
+        self, nodes: int = 3, kernel: str = "gaussian", joint: bool = False
+    ) -> None:
+        self.nodes = nodes
+        self.kernel = kernel
+        self.joint = joint
+
+    def fit(self, X: Any, y: Any = None) -> "RadialBasisFeatures":
+        """Place the nodes."""
+        count = whole_number("nodes", self.nodes, 1, MAX_NODES)
+        kernel = read_kernel(self.kernel)
+        self.nodes_ = [
+            place_nodes(tuple(map(str, range(x.shape[1]))), x, kernel, count)
+            for x in self._groups(_validate(self, X))
+        ]
+        return self
+
+    def _groups(self, values: Array) -> list[Array]:
+        return [values] if self.joint else np.hsplit(values, values.shape[1])
+
+    def transform(self, X: Any) -> Array:
+        """A column for each node."""
+        validation.check_is_fitted(self)
+        groups = self._groups(_validate(self, X, reset=False))
+        return np.hstack(
+            [n.columns(x) for n, x in zip(self.nodes_, groups, strict=True)]
+        )
+
+    def get_feature_names_out(self, input_features: Any = None) -> Any:
+        """``<column>_node1`` and so on."""
+        columns = _input_names(self, input_features)
+        stems = ["_".join(columns)] if self.joint else columns
+        pairs = zip(stems, self.nodes_, strict=True)
+        names = [
+            f"{s}_node{k + 1}" for s, nodes in pairs for k in range(len(nodes.labels))
+        ]
+        return np.array(names, dtype=object)
+
+
+class WaveletForecaster(RegressorMixin, BaseEstimator):
+    """`wavestat.build` as a regressor: `predict` forecasts the rows after training.
+
+    Parameters
+    ----------
+    wavelet, level, order, seasonal_lags, trend, diff, period, seasonal, procedure, \\
+alpha, max_nodes, max_neurons, random_state
+        As for `wavestat.build`.
+    transformation
+        `build`'s ``transform``, a name that scikit-learn reserves.
+    exog : bool
+        Whether the columns of X are regressors. If not, X only counts the rows.
+
+    Attributes
+    ----------
+    results_ : BuildResults
+    """
+
+    def __init__(
+        self,
+        *,
+        wavelet: str = "auto",
+        level: Any = "auto",
+        order: Any = "auto",
+        seasonal_lags: Any = "auto",
+        trend: str = "auto",
+        transformation: Any = "auto",
+        diff: Any = "auto",
+        period: int | None = None,
+        seasonal: str | None = "auto",
+        procedure: str = "combined",
+        alpha: float = 0.05,
+        max_nodes: int = 4,
+        max_neurons: int = 10,
+        exog: bool = True,
+        random_state: int = 0,
+    ) -> None:
+        self.wavelet = wavelet
+        self.level = level
+        self.order = order
+        self.seasonal_lags = seasonal_lags
+        self.trend = trend
+        self.transformation = transformation
+        self.diff = diff
+        self.period = period
+        self.seasonal = seasonal
+        self.procedure = procedure
+        self.alpha = alpha
+        self.max_nodes = max_nodes
+        self.max_neurons = max_neurons
+        self.exog = exog
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any) -> "WaveletForecaster":
+        """Build a model of `y`. `X` holds the regressors, or is None."""
+        index = next((d.index for d in (y, X) if _has_labels(d)), None)
+        if X is None:
+            values, self.n_features_in_ = None, 0
+        else:
+            options = {
+                "ensure_min_features": 0,
+                "ensure_min_samples": 2,
+                "y_numeric": True,
+            }
+            values, y = _validate(self, self._numbers(X), y, **options)
+        dated = (
+            index is not None
+            and timeline.is_dated(index)
+            and index.dtype.kind not in "iu"
+        )
+        series = pd.Series(np.ravel(y), index if dated else None)
+        settings = self.get_params()
+        settings["transform"] = settings.pop("transformation")
+        exog = self._frame(values, series.index) if settings.pop("exog") else None
+        self.results_ = build(series, exog, baselines=(), progress=False, **settings)
+        return self
+
+    def _numbers(self, X: Any) -> Any:
+        return _as_table(X) if self.exog else np.empty((len(X), 0))
+
+    def _frame(self, values: Array | None, index: pd.Index) -> pd.DataFrame | None:
+        if values is None or not values.shape[1]:
+            return None
+        # A MODWTFeatures step gives names that the model keeps for its own lags.
+        names = [f"X[{name}]" for name in _input_names(self)]
+        return pd.DataFrame(values, index, names)
+
+    def predict(self, X: Any) -> Array:
+        """Forecast a step for each row of `X`, or `X` steps if it is a number.
+
+        Dated rows are forecast for their dates; others follow the training rows.
+        """
+        validation.check_is_fitted(self, "results_")
+        final = self.results_.final
+        if isinstance(X, int):
+            return final.forecast(X).to_numpy()
+        values = None
+        if self.n_features_in_:
+            values = _validate(self, self._numbers(X), reset=False)
+        index = final.sample.index
+        wanted = timeline.extend(index, len(X if values is None else values))
+        if (
+            _has_labels(X)
+            and isinstance(X.index, type(index))
+            and index.dtype.kind not in "iu"
+        ):
+            wanted = X.index
+        exog = self._frame(values, wanted)
+        predicted = final.predict(wanted.min(), wanted.max(), exog=exog)
+        return predicted.loc[wanted].to_numpy()
