@@ -45,7 +45,11 @@ def score_case(case):
     arima = built.baselines["ARIMA"].forecast(len(test)).to_numpy()
     unit = np.abs(train[period:] - train[:-period]).mean()
     covered = np.mean((lower <= test) & (test <= upper))
-    return np.abs(test - point).mean() / unit, covered, np.abs(test - arima).mean() / unit
+    return (
+        np.abs(test - point).mean() / unit,
+        covered,
+        np.abs(test - arima).mean() / unit,
+    )
 
 
 def competitions(count=None):
@@ -69,7 +73,11 @@ def samples():
 def named_series(label):
     *transform, name = label.split()
     bali = name == "Bali"
-    y = ws.read_series(data_file("bali_2000_2018.csv")) if bali else ws.datasets.load(name)
+    y = (
+        ws.read_series(data_file("bali_2000_2018.csv"))
+        if bali
+        else ws.datasets.load(name)
+    )
     return getattr(np, transform[0])(y) if transform else y
 
 

@@ -22,8 +22,9 @@ def as_series(data: Any, what: str = "The series") -> pd.Series:
         values = series.to_numpy(dtype=float, na_value=np.nan, copy=True)
     else:
         values = _convert_each(series, what)
-    if max(np.nanmax(values, initial=0), -np.nanmin(values, initial=0)) > _LARGEST:
-        i = int(np.argmax(np.abs(values) > _LARGEST))
+    values[np.isnan(values)] = np.nan  # R's NA is a NaN that makes arithmetic warn
+    if (oversized := np.abs(values) > _LARGEST).any():
+        i = int(oversized.argmax())
         kind = "an infinite value" if np.isinf(values[i]) else "a value over 1e140"
         raise InputError(
             f"{what} has {kind} at {place(series.index, i)}. Correct or remove it."

@@ -219,7 +219,7 @@ alpha, max_nodes, max_neurons, random_state
         procedure: str = "combined",
         alpha: float = 0.05,
         max_nodes: int = 4,
-        max_neurons: int = 10,
+        max_neurons: int | None = None,
         exog: bool = True,
         random_state: int = 0,
     ) -> None:

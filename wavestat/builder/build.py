@@ -57,7 +57,7 @@ def build(
     arima_seasonal_order: Any = None,
     kernels: Any = tuple(KERNELS),
     max_nodes: int = 4,
-    max_neurons: int = 10,
+    max_neurons: int | None = None,
     cov_type: str = "nonrobust",
     cov_kwds: Mapping[str, Any] | None = None,
     random_state: int = 0,
@@ -95,7 +95,8 @@ def build(
     kernels : sequence of str
         The kernels tried for nodes.
     max_nodes, max_neurons : int
-        The most nodes on one input, and the most neurons. 0 skips that stage.
+        The most nodes on one input, and the most neurons: by default 3, or 10 under
+        Suhartono's procedures. 0 skips that stage.
     cov_type, cov_kwds
         As for `MAR.fit`: for every table and for the Wald tests.
     progress : bool, optional
@@ -114,6 +115,7 @@ def build(
     """
     plan = PROCEDURES[one_of("procedure", procedure, PROCEDURES)]
     pvalues = plan.pvalues if pvalues in (AUTO, None) else pvalues
+    max_neurons = plan.max_neurons if max_neurons is None else max_neurons
     rules = Rules(
         procedure,
         one_of("pvalues", pvalues, ("adjusted", "nominal")),

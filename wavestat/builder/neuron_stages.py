@@ -9,7 +9,7 @@ from wavestat.builder.step import Step
 from wavestat.builder.workbench import Workbench, unchanged
 from wavestat.models.network import Terms
 from wavestat.models.results import Results
-from wavestat.models.training import MAX_ITERATIONS, add_neuron, trial_neurons
+from wavestat.models.training import add_neuron, trial_neurons
 from wavestat.stats.nested import Increment
 from wavestat.stats.result import EXACT_FIT, NO_ROWS_LEFT, TestResult
 
@@ -65,7 +65,8 @@ def _grow(
         found = bench.search(model, bench.basis(model, linear), batches, shares)
         searched = shares * found.pvalue(found.best)
         hopeless = not rules.nominal and searched >= rules.alpha
-        iterations = _ITERATIONS_IF_REFUSED if hopeless else MAX_ITERATIONS
+        iterations = bench.iterations(terms)
+        iterations = min(iterations, _ITERATIONS_IF_REFUSED) if hopeless else iterations
         trained = add_neuron(design, terms, pool, _RESTARTS, iterations)
         gain = Increment(
             base.ssr, trained.ssr, design.rows, added, base.df_resid - added

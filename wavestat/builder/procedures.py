@@ -21,6 +21,7 @@ class Procedure:
     stages: tuple[Stage, ...]
     settings: dict[str, Any] = field(default_factory=dict)
     pvalues: str = "nominal"
+    max_neurons: int = 10
     starts_empty: bool = False  # else from the MAR of the level and order
     seasonal_lags: bool = False
 
@@ -44,6 +45,7 @@ PROCEDURES = {
     "combined": Procedure(
         (nonlinearity_tests, stepwise_inputs, add_nodes, add_neurons, prune, stabilise),
         pvalues="adjusted",
+        max_neurons=3,  # more are seldom readable, and each costs more than the last
     ),
     "santoso": Procedure(
         (santoso_walk,),

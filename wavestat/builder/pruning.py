@@ -31,7 +31,8 @@ class Removal:
 
     @cached_property
     def smaller(self) -> Results:
-        return self.bench.fit(train(self.bench.design, self.remaining))
+        bench, terms = self.bench, self.remaining
+        return bench.fit(train(bench.design, terms, bench.iterations(terms)))
 
     @property
     def by_refit(self) -> TestResult:
@@ -66,6 +67,9 @@ def prune(bench: Workbench, model: Results) -> Iterator[Step]:
         if weakest.test.pvalue < bench.rules.alpha:
             yield unchanged("prune", weakest.term, weakest.test, model)
             return
+        # Each F test costs a refit, so one that is beyond doubt is not run again.
+        by_f = (r for r in testable if not r.wald.applicable)
+        protected |= {r.term for r in by_f if r.test.pvalue < bench.rules.alpha / 1000}
         if _refit_objects(weakest):
             protected.add(weakest.term)
             step = unchanged("prune", weakest.term, weakest.by_refit, model)

@@ -20,6 +20,8 @@ from wavestat.stats.result import TestResult
 from wavestat.stats.search import Search, search
 from wavestat.terms.radial import KERNELS
 
+_CELLS_PER_FIT = 20_000_000  # rows times parameters times iterations
+
 
 @dataclass(frozen=True)
 class Rules:
@@ -30,7 +32,7 @@ class Rules:
     alpha: float = 0.05
     kernels: tuple[str, ...] = tuple(KERNELS)
     max_nodes: int = 4
-    max_neurons: int = 10
+    max_neurons: int = 3
     cov_type: CovarianceType = field(default_factory=CovarianceType)
     seed: int = 0
 
@@ -59,6 +61,11 @@ class Workbench:
         # The papers feed a network its own forecasts; we average simulated paths.
         ours = self.rules.procedure == "combined"
         return replace(fitted, averaged=ours and not fitted.network.terms.is_linear)
+
+    def iterations(self, terms: Terms) -> int:
+        """A budget for one fit. A long series needs few steps, and can afford few."""
+        size = sum(len(block.labels) + block.inner.size for block in terms.blocks)
+        return int(np.clip(_CELLS_PER_FIT // (self.design.rows * (size + 8)), 12, 300))
 
     def with_linear(self, terms: Terms, names: Iterable[str]) -> Terms:
         """`terms` with these linear terms too, all in the usual order."""

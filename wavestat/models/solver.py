@@ -11,7 +11,7 @@ import numpy as np
 
 from wavestat._typing import Array
 
-_TOLERANCE = 1e-10  # on the relative fall in the sum of squares
+_TOLERANCE = 1e-9  # on the relative fall in the sum of squares
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ class WaveletRule(LearnedRule):
         signal = in_chunks(self.signal, self.lags.of_series(z))
         return np.r_[np.full(self.first_row, np.nan), signal] + self.effect(known)
 
-    def recurse(self, z: Array, known: Array, shocks: Array) -> tuple[Array, bool]:
+    def recurse(self, z: Array, known: Array, shocks: Array) -> tuple[Array, float]:
         if len(z) < self.memory:
             z, known = padded(z), padded(known)
         return super().recurse(z, known, shocks)
