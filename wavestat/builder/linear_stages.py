@@ -43,7 +43,7 @@ def stepwise_inputs(bench: Workbench, model: Results) -> Iterator[Step]:
         remaining = [name for name, keep in zip(remaining, new, strict=True) if keep]
         if not remaining:
             return
-        found = bench.search(model, basis, [columns[:, new, None]])
+        found = bench.search(model, [bench.searched.matrix(remaining)[:, :, None]])
         gains = np.abs(model.estimate.resid @ rest[:, new]) / lengths(rest[:, new])
         # Of lags that say the same thing, the first wins in any units.
         best = int((gains / (gains.max() or 1)).round(8).argmax())

@@ -57,12 +57,12 @@ def _grow(
             )
             return
         pool = trial_neurons(design, inputs, rules.seed + size - 1)
-        x = design.matrix(inputs)
+        x = bench.searched.matrix(inputs)
         batches = (
             replace(pool, weights=pool.weights[i : i + _BATCH]).columns(x)[:, :, None]
             for i in range(0, len(pool.weights), _BATCH)
         )
-        found = bench.search(model, bench.basis(model, linear), batches, shares)
+        found = bench.search(model, batches, linear, shares)
         searched = shares * found.pvalue(found.best)
         hopeless = not rules.nominal and searched >= rules.alpha
         iterations = bench.iterations(terms)

@@ -52,8 +52,8 @@ def _best_nodes(
     terms, basis = model.network.terms, bench.basis(model)
     shares = bench.rules.nonlinear_stages
     # Off every linear term, so that only curvature can score.
-    linear = bench.basis(model, bench.intercept + inputs)
-    found = bench.search(model, linear, _batches(bench, shapes), shares)
+    linear = bench.intercept + inputs
+    found = bench.search(model, _batches(bench, shapes), linear, shares)
 
     def gain_of(nodes: Nodes) -> Increment:
         absent = [n for n in bench.intercept + nodes.inputs if n not in terms.linear]
@@ -78,8 +78,8 @@ def santoso_walk(bench: Workbench, model: Results) -> Iterator[Step]:
         best = _strongest([line, *gains]) - 1
         if best >= 0:
             # Nodes also win by standing in for a constant or for inputs still to come.
-            linear = bench.basis(model, ("const", *names))
-            found = bench.search(model, linear, _batches(bench, shapes), len(names))
+            linear = ("const", *names)
+            found = bench.search(model, _batches(bench, shapes), linear, len(names))
             tried = replace(terms, nodes=(*terms.nodes, shapes[best]))
             searched = len(names) * found.pvalue(best)
             step = _node_step(bench, model, shapes[best], searched, tried, gains[best])
@@ -107,7 +107,7 @@ def _shapes(bench: Workbench, name: str) -> list[Nodes]:
 
 def _batches(bench: Workbench, shapes: list[Nodes]) -> Iterator[Array]:
     for _, alike in groupby(shapes, lambda nodes: (nodes.inputs, len(nodes.labels))):
-        yield np.stack([basis_matrix(bench.design, [n]) for n in alike], axis=1)
+        yield np.stack([basis_matrix(bench.searched, [n]) for n in alike], axis=1)
 
 
 def _gain(bench: Workbench, basis: Array, added: Terms) -> Increment:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from math import nan
 
 import numpy as np
@@ -35,6 +36,8 @@ class Rules:
     max_neurons: int = 3
     cov_type: CovarianceType = field(default_factory=CovarianceType)
     seed: int = 0
+    # What this many rows cannot show is too small to matter to a forecast.
+    searched_rows: int = 25_000
 
     @property
     def nominal(self) -> bool:
@@ -73,21 +76,36 @@ class Workbench:
         order = [*(n for n in self.design.columns if n not in lags), *lags]
         return Terms(tuple(n for n in order if n in wanted), terms.nodes, terms.layer)
 
-    def basis(self, model: Results, linear: Iterable[str] = ()) -> Array:
-        """An orthonormal basis of the model's Jacobian and further linear terms."""
-        jacobian = model.network.jacobian(self.design.columns, self.design.rows)
-        absent = [n for n in linear if n not in model.network.terms.linear]
-        return orthonormal(np.hstack([jacobian, self.design.matrix(absent)]))
+    def basis(self, model: Results) -> Array:
+        """An orthonormal basis of the model's Jacobian."""
+        return orthonormal(
+            model.network.jacobian(self.design.columns, self.design.rows)
+        )
+
+    @cached_property
+    def searched(self) -> Design:
+        """The rows on which candidates are scored."""
+        return self.design.thinned(self.rules.searched_rows)
 
     def search(
-        self, model: Results, basis: Array, batches: Iterable[Array], shares: int = 1
+        self,
+        model: Results,
+        batches: Iterable[Array],
+        linear: Iterable[str] = (),
+        shares: int = 1,
     ) -> Search:
-        """Enough draws to resolve alpha when it is split into `shares`."""
+        """Score candidates, given on `searched`, off the model and more linear terms.
+
+        There are enough draws to resolve alpha when it is split into `shares`.
+        """
+        design, network = self.searched, model.network
+        absent = [name for name in linear if name not in network.terms.linear]
+        jacobian = network.jacobian(design.columns, design.rows)
+        basis = orthonormal(np.hstack([jacobian, design.matrix(absent)]))
+        resid = design.target - network.value(design.columns, design.rows)
         draws = int(np.clip(10 * shares / self.rules.alpha - 1, 999, 19_999))
-        spent = self.design.preparation.spent
-        return search(
-            model.estimate.resid, basis, batches, draws, self.rules.seed, spent
-        )
+        spent = design.preparation.spent * design.rows / self.design.rows
+        return search(resid, basis, batches, draws, self.rules.seed, spent)
 
     def passes(self, test: TestResult, adjusted: float) -> bool:
         return bool(

@@ -177,7 +177,7 @@ def add_neuron(
     winner = next(i for i, t in enumerate(tried) if t.ssr <= least * (1 + 1e-7))
     best = tried[winner]
     if trial is not design:
-        warm = train(trial, best.terms, iterations).terms
+        warm = train(trial, best.terms, max(iterations, 100)).terms
         best = replace(
             best, terms=min(warm, starts[winner], key=lambda t: _ssr(design, t))
         )

@@ -116,6 +116,8 @@ def _step_parts(built: BuildResults) -> list[Table | str]:
         f"interact (F test). An input is dropped if its Wald p exceeds {rules.alpha:g}."
     )
     notes = _step_notes({f"step {i}": step for i, step in enumerate(built.steps)})
+    if built.final.nobs > rules.searched_rows:
+        decided += f" The search used a random {rules.searched_rows:,} of the rows."
     return [table, decided, legend, *notes]
 
 

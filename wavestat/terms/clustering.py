@@ -18,23 +18,26 @@ def cluster(x: Array, count: int) -> Positions:
     if count == 1:
         return np.zeros(len(x), dtype=int)
     # Imported here because scikit-learn is slow to load and most models need none.
+    from sklearn import config_context
     from sklearn.cluster import KMeans
     from sklearn.exceptions import ConvergenceWarning
 
     # Rounding makes tied values tie exactly, whatever the data's units.
     standard = ((x - x.mean(axis=0)) / spread(x)).round(9)
-    starts = _starts(thin(standard, _ROWS_FOR_A_START), count)
-    with warnings.catch_warnings():
+    rows = thin(standard, _ROWS_FOR_KMEANS)
+    starts = _starts(thin(rows, _ROWS_FOR_A_START), count)
+    unchecked = config_context(assume_finite=True, skip_parameter_validation=True)
+    with unchecked, warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # too few distinct rows
         means = KMeans(len(starts), init=starts, n_init=1, tol=0)
-        centres = means.fit(thin(standard, _ROWS_FOR_KMEANS)).cluster_centers_
+        centres = means.fit(rows).cluster_centers_
     labels = cdist(standard, centres).round(9).argmin(axis=1)
     return np.unique(labels, return_inverse=True)[1]
 
 
 def thin(x: Array, most: int) -> Array:
     """At most `most` rows, evenly spread along the first column, in its order."""
-    ordered = x[np.lexsort(x.T[::-1])]
+    ordered = np.sort(x, axis=0) if x.shape[1] == 1 else x[np.lexsort(x.T[::-1])]
     if len(x) <= most:
         return ordered
     return ordered[((np.arange(most) + 0.5) * len(x) / most).astype(int)]

@@ -158,5 +158,6 @@ def _whitener(rows: Array) -> Array | None:
     """W with W'W the inverse covariance, or None if the cluster is flat."""
     if len(rows) <= rows.shape[1]:
         return None
-    variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(rows.T, ddof=1)))
+    centred = rows - rows.mean(axis=0)
+    variances, axes = np.linalg.eigh(centred.T @ centred / (len(rows) - 1))
     return (axes / np.sqrt(variances)).T if variances[0] > 1e-12 else None
