@@ -22,13 +22,19 @@ def rate(outcomes):
     return f"{share:.1%} ± {100 * np.sqrt(share * (1 - share) / np.size(outcomes)):.1f}"
 
 
+def seeds_for(pvalues, runs):
+    # Nominal builds grow large models, which are slow, and their rates are not close.
+    return range(runs // 4 if pvalues == "nominal" else runs)
+
+
 def is_nonlinear(make, n, pvalues, seed):
     final = ws.build(make(n, seed), pvalues=pvalues, baselines=()).final
     return bool(final.nodes or final.neurons)
 
 
 def detection_rates(make, n, runs):
-    return [rate(each(partial(is_nonlinear, make, n, p), range(runs))) for p in RULES]
+    cells = (each(partial(is_nonlinear, make, n, p), seeds_for(p, runs)) for p in RULES)
+    return list(map(rate, cells))
 
 
 def false_alarms(runs):
@@ -79,7 +85,12 @@ def second_neuron(runs):
         [
             name,
             *(
-                rate(each(partial(has_second_neuron, o | {"pvalues": p}), range(runs)))
+                rate(
+                    each(
+                        partial(has_second_neuron, o | {"pvalues": p}),
+                        seeds_for(p, runs),
+                    )
+                )
                 for p in RULES
             ),
         ]

@@ -5,10 +5,14 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 os.environ.setdefault("MPLBACKEND", "Agg")
 
+import json  # noqa: E402
+import math  # noqa: E402
 from pathlib import Path  # noqa: E402
 
 import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402
+
+import wavestat as ws  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25)
 settings.load_profile("seeded")
@@ -28,3 +32,20 @@ def unbundled(monkeypatch):
         return DATA / name
 
     return find
+
+
+@pytest.fixture(scope="session")
+def from_r():
+    """R's output, as written by reference/reference.R."""
+    return json.loads((Path(__file__).parent / "reference/reference.json").read_text())
+
+
+@pytest.fixture
+def airline():
+    return ws.datasets.load("airline")
+
+
+@pytest.fixture
+def lynx():
+    """In common logarithms, as it is usually modelled."""
+    return ws.datasets.load("lynx").map(math.log10)

@@ -62,3 +62,12 @@ LINEAR = {
     "AR(1), GARCH": ar1_garch,
     "seasonal with a trend": seasonal_trend,
 }
+
+
+def shop(n=160, seed=0):
+    """Sales that answer to a price and a promotion, but not to the column `idle`."""
+    rng = np.random.default_rng(seed)
+    price, promo = rng.normal(10, 1, n), rng.choice(["none", "radio", "tv"], n)
+    sales = 80 - 3 * price + 4 * (promo == "tv") + ar1(n, seed + 1)
+    table = monthly(sales, name="sales").to_frame()
+    return table.assign(price=price, promo=promo, idle=rng.normal(size=n))

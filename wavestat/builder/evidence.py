@@ -86,8 +86,9 @@ def deviance(transformed: Array, log_slopes: Array, period: int) -> float:
 
 
 def growth_steadiness(logs: Array, period: int) -> float:
-    """The t ratio of mean growth from one cycle, or one step, to the next."""
-    growth = np.diff(by_cycle(logs, period).mean(axis=1))
+    """The t ratio of mean growth between about a dozen spans of whole cycles."""
+    span = period * max(len(logs) // (12 * period), 1)
+    growth = np.diff(by_cycle(logs, span).mean(axis=1))
     if len(growth) < 3:
         return 0.0
     error = growth.std(ddof=1) / np.sqrt(len(growth))

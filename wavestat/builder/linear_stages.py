@@ -46,8 +46,8 @@ def stepwise_inputs(bench: Workbench, model: Results) -> Iterator[Step]:
         found = bench.search(model, [bench.searched.matrix(remaining)[:, :, None]])
         gains = np.abs(model.estimate.resid @ rest[:, new]) / lengths(rest[:, new])
         # Of lags that say the same thing, the first wins in any units.
-        best = int((gains / (gains.max() or 1)).round(8).argmax())
-        best = best if bench.rules.nominal else found.best
+        rounded = (gains / (gains.max() or 1)).round(8)
+        best = max(bench.contenders(found), key=rounded.__getitem__)
         name = remaining.pop(best)
         gain = increment(
             design.target, basis, design.matrix([name]), design.preparation.spent

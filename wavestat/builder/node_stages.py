@@ -59,7 +59,8 @@ def _best_nodes(
         absent = [n for n in bench.intercept + nodes.inputs if n not in terms.linear]
         return _gain(bench, basis, Terms(tuple(absent), (nodes,)))
 
-    best = _strongest([*map(gain_of, shapes)]) if bench.rules.nominal else found.best
+    contenders = bench.contenders(found, shares)
+    best = contenders[_strongest([gain_of(shapes[k]) for k in contenders])]
     nodes = shapes[best]
     tried = bench.with_linear(terms, bench.intercept + nodes.inputs)
     tried = replace(tried, nodes=(*terms.nodes, nodes))

@@ -107,6 +107,17 @@ class Workbench:
         spent = design.preparation.spent * design.rows / self.design.rows
         return search(resid, basis, batches, draws, self.rules.seed, spent)
 
+    def contenders(self, found: Search, shares: int = 1) -> list[int]:
+        """The candidates among which the best fit is chosen.
+
+        Under adjusted p-values those that pass, or else the one that comes nearest.
+        """
+        everyone = range(len(found.scores))
+        if self.rules.nominal:
+            return list(everyone)
+        passing = [k for k in everyone if shares * found.pvalue(k) < self.rules.alpha]
+        return passing or [found.best]
+
     def passes(self, test: TestResult, adjusted: float) -> bool:
         return bool(
             (test.pvalue if self.rules.nominal else adjusted) < self.rules.alpha

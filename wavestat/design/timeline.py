@@ -90,7 +90,9 @@ def _check_span(index: pd.Index, steps: float) -> None:
 
 
 def _regular_dates(index: pd.DatetimeIndex) -> pd.DatetimeIndex:
-    inferred = pd.infer_freq(index) if len(index) > 2 else None
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # its return type will change; either serves
+        inferred = pd.infer_freq(index) if len(index) > 2 else None
     guesses = [to_offset(inferred)] if inferred else []
     grids = []
     for step in guesses + _likely_steps(index):
@@ -116,7 +118,7 @@ def _likely_steps(index: pd.DatetimeIndex) -> list[Any]:
     _check_span(index, (index[-1] - index[0]) / usual if usual else np.inf)
     if usual % _DAY:
         return [to_offset(usual)]
-    if usual == _DAY and (local.dayofweek < 5).all():
+    if usual == _DAY and (local.day_of_week < 5).all():
         return [offsets.BusinessDay()]
     return [offsets.Day(usual.days)]
 

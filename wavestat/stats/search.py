@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavestat._typing import Array, Positions
-from wavestat.stats.projection import residualise
+from wavestat._typing import Array
+from wavestat.stats.projection import lengths, residualise
 
 # Longer series share a multiplier between neighbouring rows. That leaves the null
 # distribution as it is, and the cost of the draws no longer grows with the series.
@@ -47,31 +47,41 @@ def search(
     """
     n = len(resid)
     resid = residualise(resid, basis)
+    # Residuals are smaller than errors, most of all where a row has high leverage.
+    # As in HC3, they are enlarged wherever they stand for the errors' spread.
+    unused = np.maximum(1 - np.einsum("ij,ij->i", basis, basis), 1e-3)
+    spread = resid / unused / np.sqrt(max(1 - spent / n, 1e-3))
     edges = np.linspace(0, n, min(n, _MOST_MULTIPLIERS), endpoint=False).astype(int)
     signs = np.random.default_rng(seed).integers(0, 2, (draws, len(edges))) * 2.0 - 1
-    # Residuals are smaller than errors, which would flatter the observed score.
-    observed = np.full(len(edges), np.sqrt(max(1 - (basis.shape[1] + spent) / n, 0)))
-    multipliers = np.vstack([observed, signs])
-    parts = [_scores(batch, resid, basis, edges, multipliers) for batch in batches]
+    parts = []
+    for batch in batches:
+        added = _unit_additions(batch, basis)
+        observed = np.einsum("i,ijk->jk", resid, added)
+        terms = np.add.reduceat(added * spread[:, None, None], edges)
+        parts.append(_standardised(observed, terms, signs))
     table = np.hstack(parts)
     return Search(table[0], table[1:].max(axis=1))
 
 
-def _scores(
-    batch: Array, resid: Array, basis: Array, edges: Positions, multipliers: Array
-) -> Array:
-    n, count, width = batch.shape
-    flat = batch.reshape(n, -1)
+def _unit_additions(batch: Array, basis: Array) -> Array:
+    """What each column adds to the basis, at length one; zero if it adds nothing."""
+    flat = batch.reshape(len(batch), -1)
     rest = residualise(flat, basis)
-    sizes = np.einsum("ij,ij->j", rest, rest)
-    adds = sizes > 1e-16 * np.einsum("ij,ij->j", flat, flat)
-    rest *= resid[:, None]
-    terms = np.add.reduceat(rest, edges) * adds / np.sqrt(np.where(adds, sizes, 1))
-    terms = terms.reshape(len(edges), count, width).transpose(1, 0, 2)
-    whitened, singular, _ = np.linalg.svd(terms, full_matrices=False)
+    sizes = lengths(rest)
+    rest *= (sizes > 1e-8 * lengths(flat)) / sizes
+    return rest.reshape(batch.shape)
+
+
+def _standardised(observed: Array, terms: Array, signs: Array) -> Array:
+    """Each candidate's statistic: observed in the first row, then a row for each draw.
+
+    `terms` holds the contributions to the scores: (rows, candidates, columns).
+    """
+    whitened, singular, axes = np.linalg.svd(terms.swapaxes(0, 1), full_matrices=False)
     real = singular > 1e-7 * singular[:, :1]
-    whitened = (whitened * real[:, None, :]).transpose(1, 0, 2).reshape(len(edges), -1)
-    sums = (multipliers @ whitened).reshape(len(multipliers), count, -1)
+    first = np.einsum("jkl,jl->jk", axes, observed) / np.where(real, singular, 1)
+    drawn = signs @ whitened.swapaxes(0, 1).reshape(len(terms), -1)
+    sums = np.vstack([first.ravel(), drawn]).reshape(-1, *real.shape) * real
     return _as_normal((sums**2).sum(axis=2), np.maximum(real.sum(axis=1), 1))
 
 

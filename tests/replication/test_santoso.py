@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+
+import wavestat as ws
+
+SETTINGS = {"level": 4, "order": 2, "boundary": "periodic", "trend": "n"}
+
+
+@pytest.fixture
+def iipus(unbundled):
+    unbundled("IIPUs.rda")
+    return ws.datasets.load("iipus")
+
+
+def test_the_public_classes_give_the_papers_figures(iipus):
+    mar = ws.MAR(iipus, **SETTINGS).fit()
+    wrbnn = ws.WRBNN(iipus, nodes={"w1_L3": ("multiquadric", 1)}, **SETTINGS).fit()
+    for fitted, name, printed in [
+        (mar, "w1_L1", "1.15732 0.11383 10.167 0.9687 1321 426"),
+        (wrbnn, "w1_L3_node1", "0.14237 0.05062 2.813 0.9693 1346 426"),
+    ]:
+        row = f"{fitted.params[name]:.5f} {fitted.bse[name]:.5f} {fitted.tvalues[name]:.3f}"
+        assert (
+            f"{row} {fitted.rsquared:.4f} {fitted.fvalue:.0f} {fitted.df_resid}"
+            == printed
+        )
+
+
+def test_every_printed_digit_and_the_constant(iipus):
+    replicated = ws.replicate("santoso")
+    assert replicated.verdicts["verdict"][:2].tolist() == ["reproduced"] * 2
+    assert "35 of 35" in replicated.verdicts.loc["Table 2", "reason"]
+    t = replicated.tables["What Table 2's node does"]["t"]
+    assert t.round(2).tolist()[:2] == [2.81, 0.65]
+    assert max(map(len, str(replicated).splitlines())) <= 80
+
+
+def test_a_users_series_gets_our_figures_alone(lynx):
+    replicated = ws.replicate("santoso", lynx)
+    expected = ws.MAR(lynx, **SETTINGS).fit().params
+    assert np.allclose(replicated.tables["Table 1"]["coef"][:10], expected)
+    assert set(replicated.verdicts["verdict"]) == {"data not available"}

@@ -1,0 +1,72 @@
+"""The kinds of saved file. Run as a script, it writes those of a new format version.
+
+Files already in saved/ are never rewritten: every later release must open them.
+"""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+import wavestat as ws
+from wavestat.io.archive import VERSION
+
+from simulated import NONLINEAR, recursion, shop
+
+SAVED = Path(__file__).with_name("saved")
+AIRLINE = ws.datasets.load("airline")[:72]
+LYNX = np.log(ws.datasets.load("lynx"))[:60]
+FUTURE = shop()[70:73]
+KINDS = {
+    "mar": lambda: ws.MAR(AIRLINE, level=2, transform=0.5, diff=1).fit("HAC"),
+    "wrbnn": lambda: ws.WRBNN(
+        LYNX.to_period(),
+        level=2,
+        nodes={"w1_L1": ("multiquadric", 1), ("w2_L1", "v2_L1"): 2},
+        method="nls",
+    ).fit(),
+    "wnn": lambda: ws.WNN(LYNX.tolist(), level=1, neurons=2, window=5).fit(),
+    "formula": lambda: ws.MAR.from_formula(
+        "np.log(sales) ~ rbf(price, 2) + C(promo) + center(idle)",
+        shop()[:70].astype({"promo": "category"}),
+        level=1,
+    ).fit(),
+    "arima": lambda: ws.ARIMA(
+        AIRLINE.tz_localize("Asia/Jakarta"), transform="log"
+    ).fit(),
+    "wrbfnn": lambda: ws.WRBFNN(LYNX).fit(),
+    "bspline_wnn": lambda: ws.BSplineWNN(LYNX, maxiter=20).fit(),
+    "fwnn": lambda: ws.FWNN(LYNX, maxiter=20).fit(),
+    "ensemble": lambda: ws.WaveletEnsemble(LYNX, window=3, neurons=1).fit(),
+    "build": lambda: ws.build(AIRLINE, holdout=12),
+    "nonlinear_build": lambda: ws.build(
+        recursion(NONLINEAR["one neuron"], 150, 0), baselines=()
+    ),
+}
+
+
+def figures(kind, saved):
+    """What a saved model must still give, whatever the wording of its summary."""
+    model = getattr(saved, "final", saved)
+    forecast = saved.get_forecast(3, FUTURE if kind == "formula" else None)
+    found = {
+        "params": model.params,
+        "bse": model.bse.fillna(0),
+        "fitted": model.fittedvalues.iloc[-5:],
+        "forecast": forecast.summary_frame().to_numpy().ravel(),
+    }
+    if model is not saved:
+        found["trace"] = saved.trace["statistic"].fillna(0)
+        found["comparison"] = saved.comparison.fillna(0).to_numpy().ravel()
+    return {name: list(map(float, values)) for name, values in found.items()}
+
+
+if __name__ == "__main__":
+    folder = SAVED / f"version{VERSION}"
+    folder.mkdir(parents=True)
+    expected = {}
+    for kind, make in KINDS.items():
+        saved = make()
+        saved.save(folder / f"{kind}.json")
+        expected[kind] = figures(kind, saved)
+    (folder / "expected.json").write_text(json.dumps(expected) + "\n")

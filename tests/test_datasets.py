@@ -1,0 +1,44 @@
+import pooch
+import pytest
+
+import wavestat as ws
+
+
+@pytest.mark.parametrize(
+    ("name", "file", "length", "first", "last"),
+    [
+        ("airline", None, 144, "1949-01", "1960-12"),
+        ("lynx", None, 114, "1821-01", "1934-01"),
+        ("sunspots", None, 289, "1700-01", "1988-01"),
+        ("iipus", "IIPUs.rda", 453, "1960-01", "1997-09"),
+        ("iowa_electricity", "tsdl.rda", 106, "1971-01", "1979-10"),
+        ("ontario_traffic", "tsdl.rda", 180, "1960-01", "1974-12"),
+    ],
+)
+def test_each_series_has_its_dates(unbundled, name, file, length, first, last):
+    if file:
+        unbundled(file)
+    y = ws.datasets.load(name)
+    assert (y.name, y.count()) == (name, length)
+    assert list(y.index[[0, -1]].strftime("%Y-%m")) == [first, last]
+
+
+def test_without_a_network_the_error_says_which_file_to_put_where(
+    tmp_path, monkeypatch
+):
+    def offline(*arguments):
+        raise ConnectionError
+
+    monkeypatch.setenv("WAVESTAT_DATA", str(tmp_path))
+    monkeypatch.setattr(pooch, "retrieve", offline)
+    with pytest.raises(ws.InputError, match="Download https") as caught:
+        ws.datasets.load("iipus")
+    assert str(tmp_path / "IIPUs.rda") in str(caught.value)
+
+
+def test_a_file_that_differs_is_refused_and_left_alone(tmp_path, monkeypatch):
+    monkeypatch.setenv("WAVESTAT_DATA", str(tmp_path))
+    (tmp_path / "tsdl.rda").write_text("mine")
+    with pytest.raises(ws.InputError, match="checksum"):
+        ws.datasets.load("ontario_traffic")
+    assert (tmp_path / "tsdl.rda").read_text() == "mine"
