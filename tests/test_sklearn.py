@@ -24,6 +24,7 @@ INAPPLICABLE = {MODWTFeatures: UNORDERED, WaveletForecaster: UNORDERED | IN_SAMP
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
+@pytest.mark.filterwarnings("ignore:A column of X is y itself")
 @parametrize_with_checks(
     [
         MODWTFeatures(level=2),
@@ -96,3 +97,10 @@ def test_the_forecaster_is_build_and_can_be_searched():
 def test_the_forecaster_needs_no_regressors(airline):
     fitted = WaveletForecaster().fit(None, airline)
     assert_allclose(fitted.predict(6), ws.build(airline, baselines=()).forecast(6))
+
+
+def test_the_series_as_its_own_regressor_is_ignored(airline):
+    with pytest.warns(ws.WavestatWarning, match="y itself"):
+        fitted = WaveletForecaster().fit(airline[:120].to_frame(), airline[:120])
+    future = airline[120:].to_frame()
+    assert_array_equal(fitted.predict(future), fitted.predict(future * 2))

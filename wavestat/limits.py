@@ -1,6 +1,6 @@
 """Limits far above real use, checked before any memory is spent."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from numbers import Integral, Real
 from typing import Any
 
@@ -40,6 +40,13 @@ def one_of(name: str, value: Any, allowed: Collection[Any]) -> Any:
         choices = ", ".join(map(repr, allowed))
         raise InputError(f"{name} must be one of {choices}, not {value!r}.")
     return value
+
+
+def as_list(value: Any) -> list[Any]:
+    """An option that takes one value or several, as a list; None gives an empty one."""
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return list(value)
+    return [] if value is None else [value]
 
 
 def check_cells(what: str, rows: int, columns: int, mend: str) -> None:

@@ -1,5 +1,6 @@
 """scikit-learn estimators. Their rows are in time order, so never shuffle them."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,12 @@ from sklearn.base import BaseEstimator, RegressorMixin, TransformerMixin
 from sklearn.utils import validation
 
 from wavestat._typing import Array
+from wavestat.arrays import as_series
 from wavestat.builder.build import build
 from wavestat.design import timeline
 from wavestat.design.lags import Lags, lag_names
 from wavestat.design.windows import in_chunks, past_windows
-from wavestat.errors import InputError
+from wavestat.errors import InputError, WavestatWarning
 from wavestat.limits import MAX_NODES, check_cells, one_of, whole_number
 from wavestat.terms.radial import place_nodes, read_kernel
 
@@ -135,6 +137,21 @@ def _has_labels(X: Any) -> bool:
     return isinstance(X, pd.DataFrame | pd.Series)
 
 
+def _has_dates(X: Any) -> bool:
+    return _has_labels(X) and isinstance(X.index, pd.DatetimeIndex | pd.PeriodIndex)
+
+
+def _without_target(values: Array, y: Array) -> Array:
+    """Blank out any column that is y itself, which would give the future away."""
+    copies = (values == y[:, None]).all(axis=0)
+    if copies.any():
+        message = (
+            "A column of X is y itself, and is ignored. Pass exog=False or X=None."
+        )
+        warnings.warn(message, WavestatWarning, stacklevel=3)
+    return values * ~copies
+
+
 class RadialBasisFeatures(TransformerMixin, BaseEstimator):
     """Radial-basis nodes on the k-means clusters of each column.
 
@@ -241,33 +258,25 @@ alpha, max_nodes, max_neurons, random_state
 
     def fit(self, X: Any, y: Any) -> "WaveletForecaster":
         """Build a model of `y`. `X` holds the regressors, or is None."""
-        index = next((d.index for d in (y, X) if _has_labels(d)), None)
-        if X is None:
-            values, self.n_features_in_ = None, 0
-        else:
-            options = {
-                "ensure_min_features": 0,
-                "ensure_min_samples": 2,
-                "y_numeric": True,
-            }
-            values, y = _validate(self, self._numbers(X), y, **options)
-        dated = (
-            index is not None
-            and timeline.is_dated(index)
-            and index.dtype.kind not in "iu"
-        )
-        series = pd.Series(np.ravel(y), index if dated else None)
+        index = next((data.index for data in (y, X) if _has_dates(data)), None)
+        values, self.n_features_in_ = None, 0
+        if self.exog and X is not None and not (_has_labels(X) and X.empty):
+            values, y = _validate(
+                self, _as_table(X), y, ensure_min_samples=2, y_numeric=True
+            )
+            values = _without_target(values, y)
         settings = self.get_params()
         settings["transform"] = settings.pop("transformation")
-        exog = self._frame(values, series.index) if settings.pop("exog") else None
+        del settings["exog"]
+        series = as_series(y).set_axis(
+            pd.RangeIndex(len(y)) if index is None else index
+        )
+        exog = self._frame(values, series.index)
         self.results_ = build(series, exog, baselines=(), progress=False, **settings)
         return self
 
-    def _numbers(self, X: Any) -> Any:
-        return _as_table(X) if self.exog else np.empty((len(X), 0))
-
     def _frame(self, values: Array | None, index: pd.Index) -> pd.DataFrame | None:
-        if values is None or not values.shape[1]:
+        if values is None:
             return None
         # A MODWTFeatures step gives names that the model keeps for its own lags.
         names = [f"X[{name}]" for name in _input_names(self)]
@@ -284,15 +293,12 @@ alpha, max_nodes, max_neurons, random_state
             return final.forecast(X).to_numpy()
         values = None
         if self.n_features_in_:
-            values = _validate(self, self._numbers(X), reset=False)
+            values = _validate(self, _as_table(X), reset=False)
         index = final.sample.index
-        wanted = timeline.extend(index, len(X if values is None else values))
-        if (
-            _has_labels(X)
-            and isinstance(X.index, type(index))
-            and index.dtype.kind not in "iu"
-        ):
+        if _has_dates(X) and isinstance(X.index, type(index)):
             wanted = X.index
+        else:
+            wanted = timeline.extend(index, len(X if values is None else values))
         exog = self._frame(values, wanted)
         predicted = final.predict(wanted.min(), wanted.max(), exog=exog)
         return predicted.loc[wanted].to_numpy()

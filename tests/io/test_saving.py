@@ -48,7 +48,8 @@ def test_a_new_process_gives_the_same_summary_and_forecasts(tmp_path):
     script = (
         "import json, wavestat as ws; from saved_kinds import KINDS, figures;"
         "loaded = {kind: ws.load(kind + '.json') for kind in KINDS};"
-        "print(json.dumps([[str(m.summary()), figures(k, m)] for k, m in loaded.items()]))"
+        "found = [[str(m.summary()), figures(k, m)] for k, m in loaded.items()];"
+        "print(json.dumps(found))"
     )
     environment = os.environ | {"PYTHONPATH": str(SAVED.parent)}
     printed = subprocess.check_output(

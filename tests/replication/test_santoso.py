@@ -19,11 +19,9 @@ def test_the_public_classes_give_the_papers_figures(iipus):
         (mar, "w1_L1", "1.15732 0.11383 10.167 0.9687 1321 426"),
         (wrbnn, "w1_L3_node1", "0.14237 0.05062 2.813 0.9693 1346 426"),
     ]:
-        row = f"{fitted.params[name]:.5f} {fitted.bse[name]:.5f} {fitted.tvalues[name]:.3f}"
-        assert (
-            f"{row} {fitted.rsquared:.4f} {fitted.fvalue:.0f} {fitted.df_resid}"
-            == printed
-        )
+        row = [fitted.params[name], fitted.bse[name], fitted.tvalues[name]]
+        row += [fitted.rsquared, fitted.fvalue, fitted.df_resid]
+        assert "{:.5f} {:.5f} {:.3f} {:.4f} {:.0f} {}".format(*row) == printed
 
 
 def test_every_printed_digit_and_the_constant(iipus):

@@ -6,6 +6,7 @@ from typing import Any
 
 from wavestat.builder.workbench import Workbench
 from wavestat.errors import InputError
+from wavestat.limits import as_list
 from wavestat.models.arima import ARIMA
 from wavestat.models.naive import fit_naive
 from wavestat.models.network import Terms
@@ -16,10 +17,8 @@ STANDARD = ("MAR", "ARIMA", "naive")
 
 def read_baselines(baselines: Any) -> dict[str, str | Callable[..., Any]]:
     """Standard names, model classes, or a dict that names either."""
-    if isinstance(baselines, str) or callable(baselines):
-        baselines = [baselines]
     if not isinstance(baselines, Mapping):
-        baselines = {model_name(model): model for model in baselines or ()}
+        baselines = {model_name(model): model for model in as_list(baselines)}
     for name, model in baselines.items():
         if name == "final" or not (callable(model) or model in STANDARD):
             raise InputError(

@@ -22,7 +22,14 @@ from wavestat.design.preparation import read_period
 from wavestat.design.sample import Sample, read_sample
 from wavestat.design.table import make_design
 from wavestat.errors import InputError
-from wavestat.limits import MAX_NEURONS, MAX_NODES, one_of, probability, whole_number
+from wavestat.limits import (
+    MAX_NEURONS,
+    MAX_NODES,
+    as_list,
+    one_of,
+    probability,
+    whole_number,
+)
 from wavestat.models.network import Terms
 from wavestat.models.results import Results, read_seed
 from wavestat.progress import track
@@ -120,7 +127,7 @@ def build(
         procedure,
         one_of("pvalues", pvalues, ("adjusted", "nominal")),
         probability("alpha", alpha),
-        tuple(map(read_kernel, [kernels] if isinstance(kernels, str) else kernels)),
+        tuple(map(read_kernel, as_list(kernels))),
         whole_number("max_nodes", max_nodes, 0, MAX_NODES),
         whole_number("max_neurons", max_neurons, 0, MAX_NEURONS),
         read_cov_type(cov_type, cov_kwds),

@@ -85,16 +85,6 @@ def deviance(transformed: Array, log_slopes: Array, period: int) -> float:
     return float(len(table) * np.log(ssr) - 2 * log_slopes[lags:].sum())
 
 
-def growth_steadiness(logs: Array, period: int) -> float:
-    """The t ratio of mean growth between about a dozen spans of whole cycles."""
-    span = period * max(len(logs) // (12 * period), 1)
-    growth = np.diff(by_cycle(logs, span).mean(axis=1))
-    if len(growth) < 3:
-        return 0.0
-    error = growth.std(ddof=1) / np.sqrt(len(growth))
-    return float(growth.mean() / error) if error else np.inf
-
-
 def kpss_statistic(values: Array, trend: str) -> float:
     """Large where the series is not stationary about a constant, or a line."""
     if is_flat(values, values):

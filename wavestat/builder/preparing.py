@@ -8,6 +8,7 @@ import numpy as np
 from wavestat._typing import Array
 from wavestat.builder import evidence
 from wavestat.builder.options import AUTO, Options
+from wavestat.design.drift import Drift
 from wavestat.design.preparation import (
     Preparation,
     net_of_exog,
@@ -20,7 +21,6 @@ from wavestat.tables import numbers
 
 _SEASONAL_ALPHA = 0.05
 _CHI2_5_PERCENT = 3.84
-_STEADY_GROWTH = 15.0  # the t ratio above which growth is taken to be exponential
 _MOVING_SEASON = 0.5
 _UNIT_ROOT_ALPHA = 0.001
 _LATEST = 20_000  # more values than these change no choice of transform
@@ -48,14 +48,15 @@ def choose_preparation(sample: Sample, options: Options) -> Preparation:
     if options.is_open("trend"):
         options.settle("trend", *_trend(prepare(sample, *steps[:3]), options))
     preparation = prepare(sample, *steps, drift=options["trend"] == "drift")
-    if (drift := preparation.drift) is not None:
-        options.explain(
-            "trend",
-            f"{numbers.compact(drift.value)} a step: the mean change, "
-            f"{numbers.compact(drift.mean)}, shrunk for its standard error, "
-            f"{numbers.compact(drift.error)}",
-        )
+    if preparation.drift is not None:
+        options.explain("trend", _describe_drift(preparation.drift))
     return preparation
+
+
+def _describe_drift(drift: Drift) -> str:
+    value, mean, error = map(numbers.compact, (drift.value, drift.mean, drift.error))
+    text = f"{value} a step: the mean change, {mean}, shrunk for its error, {error}"
+    return text + ", and because exponential growth seldom lasts" * (drift.lasting < 1)
 
 
 @dataclass(frozen=True)
@@ -137,16 +138,7 @@ def _transform(series: _Series, seasonal: bool) -> tuple[Scale, str]:
     )
     if plain - min(root, log) < _CHI2_5_PERCENT:
         return scales[0], f"{ratios}; {_CHI2_5_PERCENT} is needed"
-    if root <= log:
-        return scales[1], ratios
-    # Logs with a drift forecast exponential growth, which few series keep up.
-    steadiness = evidence.growth_steadiness(
-        logs, series.period if series.has_cycles else 1
-    )
-    grows = evidence.kpss_statistic(logs, "c") > evidence.KPSS_5_PERCENT["c"]
-    if grows and 0.5 < steadiness < _STEADY_GROWTH:
-        return scales[1], f"{ratios}; but growth is too unsteady to extend in logs"
-    return scales[2], ratios
+    return scales[1 if root <= log else 2], ratios
 
 
 def _seasonal(series: _Series, scale: Scale) -> tuple[str | None, str]:

@@ -7,7 +7,7 @@ import numpy as np
 from wavestat.builder.pruning import prune, removal_step, removals
 from wavestat.builder.step import Step
 from wavestat.builder.workbench import Workbench
-from wavestat.design.preparation import estimate_drift
+from wavestat.design.drift import error_of_mean
 from wavestat.models.network import Terms
 from wavestat.models.results import Results
 from wavestat.stats.nested import between
@@ -59,7 +59,7 @@ def _drop_runaway(bench: Workbench, model: Results) -> Step | None:
     gap = abs(_long_run_mean(model) - _long_run_mean(linear))
     # A gap in the differences adds up from step to step; one in the level does not.
     floor = (0.15 if bench.design.preparation.lost else 0.75) * z.std()
-    if gap <= max(3 * estimate_drift(z).error, floor):
+    if gap <= max(3 * error_of_mean(z), floor):
         return None
     note = (
         "The nodes and neurons were dropped, whatever their tests say, because "

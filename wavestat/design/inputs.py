@@ -14,7 +14,7 @@ from wavestat.design.lags import (
 from wavestat.design.preparation import Preparation
 from wavestat.design.sample import Sample
 from wavestat.errors import InputError
-from wavestat.limits import MAX_LEVEL, one_of, whole_number
+from wavestat.limits import MAX_LEVEL, as_list, one_of, whole_number
 from wavestat.wavelets.filters import scaling_filter
 
 TRENDS = {"n": (), "c": ("const",), "ct": ("const", "trend"), "drift": ()}
@@ -47,7 +47,7 @@ def read_lags(
     if inputs is None and sample.spec.formula is not None:
         inputs = sample.spec.formula.lag_names or None
     if inputs is not None:
-        names = _named_lags(sample, [inputs] if isinstance(inputs, str) else inputs)
+        names = _named_lags(sample, as_list(inputs))
         level = level_of(names, level)
     else:
         if seasonal_lags is None and preparation.seasonal == "lags":

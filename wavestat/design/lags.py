@@ -4,14 +4,13 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from wavestat._typing import Array
 from wavestat.errors import InputError
-from wavestat.limits import MAX_LEVEL, MAX_ORDER, check_cells, whole_number
+from wavestat.limits import MAX_LEVEL, MAX_ORDER, as_list, check_cells, whole_number
 from wavestat.wavelets.filters import band_filter, band_width
 
 _NAME = re.compile(r"([wv])([1-9]\d*)_L([1-9]\d*)")
@@ -114,18 +113,14 @@ def _extra_lags(lags: Any, bands: list[str]) -> list[list[int]]:
     if lags is None:
         return [[] for _ in bands]
     if not isinstance(lags, Mapping):
-        lags = _as_list(lags)
+        lags = as_list(lags)
         if not any(isinstance(item, list | tuple | range) for item in lags):
             lags = [lags] * len(bands)
     return [
         # The papers write a band without extra lags as [0].
-        [whole_number("A seasonal lag", lag, 1) for lag in _as_list(own) if lag != 0]
+        [whole_number("A seasonal lag", lag, 1) for lag in as_list(own) if lag != 0]
         for own in _for_each_band("seasonal_lags", lags, bands, [])
     ]
-
-
-def _as_list(value: Any) -> list[Any]:
-    return [value] if isinstance(value, Integral | float | str) else list(value)
 
 
 def _for_each_band(name: str, given: Any, bands: list[str], default: Any) -> list[Any]:

@@ -9,6 +9,7 @@ from scipy.signal import lfilter, lfiltic
 
 from wavestat._typing import Array
 from wavestat.design import timeline
+from wavestat.design.drift import Drift, estimate_drift
 from wavestat.design.exog import DETERMINISTIC
 from wavestat.design.sample import Sample
 from wavestat.design.scale import Scale, read_scale
@@ -17,22 +18,6 @@ from wavestat.errors import InputError
 from wavestat.limits import one_of, whole_number
 
 SEASONAL_TREATMENTS = (None, "lags", "diff", "stl")
-
-
-@dataclass(frozen=True)
-class Drift:
-    """The mean of the differences, shrunk toward zero by its uncertainty."""
-
-    mean: float
-    error: float  # the standard error of `mean`
-
-    @property
-    def weight(self) -> float:
-        return self.mean**2 / (self.mean**2 + self.error**2) if self.mean else 0.0
-
-    @property
-    def value(self) -> float:
-        return self.weight * self.mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +105,10 @@ class Preparation:
             exog = fitted.difference(sample.exog)
             if exog.size:
                 z = z - exog @ _slopes(z, exog, 1)
-            fitted = replace(fitted, drift=estimate_drift(z))
+            unit = self.scale.log_unit
+            if unit and self.seasonal == "diff":
+                unit /= self.period  # each of these differences spans a whole cycle
+            fitted = replace(fitted, drift=estimate_drift(z, self.period, unit))
         return fitted
 
     def describe(self) -> str:
@@ -174,16 +162,6 @@ def read_period(sample: Sample, period: Any) -> int:
 def known_names(sample: Sample) -> tuple[str, ...]:
     """The columns whose future values do not depend on the series."""
     return DETERMINISTIC + sample.spec.columns
-
-
-def estimate_drift(z: Array) -> Drift:
-    """The mean of z, with a standard error that allows for its short memory."""
-    n, centred = len(z), z - z.mean()
-    lags = int(np.clip(n // 8, 1, 8))
-    covariances = np.array([centred[k:] @ centred[: n - k] for k in range(lags + 1)])
-    bartlett = 1 - np.arange(1, lags + 1) / (lags + 1)
-    long_run = (covariances[0] + 2 * bartlett @ covariances[1:]) / (n - 1)
-    return Drift(float(z.mean()), float(np.sqrt(max(long_run, 0) / n)))
 
 
 def net_of_exog(values: Array, exog: Array, period: int) -> Array:

@@ -30,6 +30,11 @@ class Scale:
         return self.transform or "none"
 
     @property
+    def log_unit(self) -> float | None:
+        """The natural logs in one unit of this scale, if it is a logarithm."""
+        return {"log": 1.0, "log10": float(np.log(10))}.get(str(self))
+
+    @property
     def stand_in_note(self) -> str:
         return (
             f"The {self} transform suited the training span, but later values are zero "
@@ -73,7 +78,7 @@ class Scale:
             base = np.maximum(self.transform * values + 1, np.finfo(float).tiny)
             exponent: Array = np.log(base) / self.transform
         else:
-            exponent = values * (1 if self.transform == "log" else np.log(10))
+            exponent = values * (self.log_unit or 1.0)
         return np.exp(np.minimum(exponent, _LARGEST_EXPONENT))
 
 

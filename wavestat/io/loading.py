@@ -14,10 +14,11 @@ from wavestat.builder.results import BuildResults
 from wavestat.builder.step import Step
 from wavestat.builder.workbench import Rules
 from wavestat.design.denoised_lags import DenoisedLags
+from wavestat.design.drift import Drift
 from wavestat.design.exog import ExogSpec
 from wavestat.design.formula import Formula
 from wavestat.design.lags import Lags
-from wavestat.design.preparation import Drift, Preparation
+from wavestat.design.preparation import Preparation
 from wavestat.design.sample import Sample
 from wavestat.design.scale import Scale
 from wavestat.design.season import Season

@@ -158,7 +158,7 @@ class Forecaster:
     def _drift_effect(self) -> Array:
         """What one standard error of the drift adds to each step."""
         drift = self.preparation.drift
-        errors = np.full(self._steps, drift.error if drift else 0.0)
+        errors = np.full(self._steps, drift.uncertainty if drift else 0.0)
         return lfilter([1], self.preparation.polynomial, errors)
 
     @cached_property

@@ -8,6 +8,7 @@ import pandas as pd
 from wavestat.design.inputs import read_lags, read_trend
 from wavestat.design.table import Design, make_design
 from wavestat.errors import InputError
+from wavestat.limits import as_list
 from wavestat.models.fitting import fit_terms
 from wavestat.models.model import Model, timed
 from wavestat.models.network import Terms
@@ -143,7 +144,7 @@ class MAR(Model):
         return self._known + tuple(n for n in self._lags.names if n in wanted)
 
     def _read_names(self, option: str, names: Any) -> tuple[str, ...]:
-        names = (names,) if isinstance(names, str) else tuple(names)
+        names = tuple(as_list(names))
         for name in names:
             if name not in self._lags.names:
                 raise InputError(

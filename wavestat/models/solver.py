@@ -1,7 +1,7 @@
 """Levenberg-Marquardt within bounds.
 
 Written by hand because it works on the normal equations, which for a network's tall
-Jacobian is several times faster than SciPy's solvers (see benchmarks/speed.py).
+Jacobian is faster than SciPy's solvers (see benchmarks/speed.py).
 """
 
 from collections.abc import Callable

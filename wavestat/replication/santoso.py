@@ -104,7 +104,7 @@ def _ours(model: Results) -> dict[str, list[float]]:
 def _table(title: str, model: Results, published: bool) -> tuple[Table, Finding]:
     ours = _ours(model)
     if not published:
-        frame = pd.DataFrame.from_dict(ours, "index", columns=list(_COLUMNS))
+        frame = _ragged(ours, list(_COLUMNS))
         return Table(title, frame, {"t": numbers.statistic}), own_series(title)
     theirs = [row.split() for row in _PUBLISHED[title].split(";")]
     values, rows, matches = {}, [], []
@@ -118,11 +118,17 @@ def _table(title: str, model: Results, published: bool) -> tuple[Table, Finding]
         )
     columns = [name for column in _COLUMNS for name in (column, f"paper's {column}")]
     header = ["", *(name for column in _COLUMNS for name in (column, "paper's"))]
-    frame = pd.DataFrame.from_dict(values, "index", columns=columns)
+    frame = _ragged(values, columns)
     table = Table(title, frame, printed=Grid(title, header, rows, [False] + [True] * 6))
     verdict = REPRODUCED if all(matches) else NOT_REPRODUCED
     reason = f"{sum(matches)} of {len(matches)} figures agree to every printed digit"
     return table, Finding(title, verdict, reason)
+
+
+def _ragged(rows: dict[str, list[float]], columns: list[str]) -> pd.DataFrame:
+    """A table whose short rows, those of the fit, fill its first columns."""
+    named = {k: dict(zip(columns, row, strict=False)) for k, row in rows.items()}
+    return pd.DataFrame.from_dict(named, "index")
 
 
 def _with_constant(y: Any, without: Results, published: bool) -> tuple[Table, Finding]:

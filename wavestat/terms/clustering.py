@@ -15,7 +15,7 @@ _ROWS_FOR_KMEANS = 5000
 
 def cluster(x: Array, count: int) -> Positions:
     """Label the rows of `x` with at most `count` clusters, none of them empty."""
-    if count == 1:
+    if count == 1 or len(x) == 1:
         return np.zeros(len(x), dtype=int)
     # Imported here because scikit-learn is slow to load and most models need none.
     from sklearn import config_context

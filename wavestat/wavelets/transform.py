@@ -50,7 +50,7 @@ class Decomposition:
         """Plot the series above its bands, with the boundary region shaded."""
         # Imported here, so that matplotlib loads only when it is needed.
         from wavestat.report.canvas import shown
-        from wavestat.report.plot_decomposition import plot_bands
+        from wavestat.report.plot_bands import plot_bands
 
         name = self._series.name
         subject = "the series" if name is None else str(name)

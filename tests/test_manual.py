@@ -1,0 +1,38 @@
+import re
+import shlex
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+
+from wavestat.cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.S | re.M
+    )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_run_and_the_links_lead_somewhere(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    scope = {"__name__": "example"}
+    for code in blocks(page, "python"):
+        exec(code, scope)
+    plt.close("all")
+    for line in "".join(blocks(page, "sh")).splitlines():
+        if line.startswith("wavestat "):
+            assert main(shlex.split(line, comments=True)[1:]) == 0, line
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_readmes_output_is_what_the_demo_prints(capsys):
+    main(["build", "airline", "--holdout", "24", "--forecast", "12"])
+    printed = capsys.readouterr().out.splitlines()
+    shown = blocks(ROOT / "README.md", "text")[0].splitlines()
+    assert [line for line in shown if line not in (*printed, "...")] == []

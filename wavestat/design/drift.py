@@ -1,0 +1,59 @@
+"""The drift of a differenced series: its mean change, shrunk for forecasting."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wavestat._typing import Array
+from wavestat.design.season import by_cycle
+
+_STEADY = 15.0  # the t ratio above which growth is taken to be truly exponential
+
+
+@dataclass(frozen=True)
+class Drift:
+    """The mean of the differences, and the share of it that forecasts carry on."""
+
+    mean: float
+    error: float  # the standard error of `mean`
+    lasting: float = 1.0  # under 1 for growth in logs, which few series keep up
+
+    @property
+    def value(self) -> float:
+        signal = self.mean**2 / (self.mean**2 + self.error**2) if self.mean else 0.0
+        return self.lasting * signal * self.mean
+
+    @property
+    def uncertainty(self) -> float:
+        """Wide enough for the intervals to allow that the growth does last."""
+        return float(np.hypot(self.error, (1 - self.lasting) * self.mean / 2))
+
+
+def estimate_drift(z: Array, period: int, log_unit: float | None) -> Drift:
+    """The drift of differences `z`. One unit of them is `log_unit` natural logs."""
+    mean, error = float(z.mean()), error_of_mean(z)
+    if log_unit is None or mean <= 0 or _steadiness(z, period) > _STEADY:
+        return Drift(mean, error)
+    # The growth at the series' end if its square root had risen in a straight line.
+    half = log_unit * mean * len(z) / 2
+    return Drift(mean, error, max(float(-np.expm1(-half) / half), 0.5))
+
+
+def error_of_mean(z: Array) -> float:
+    """The standard error of the mean of z, allowing for its short memory."""
+    n, centred = len(z), z - z.mean()
+    lags = int(np.clip(n // 8, 1, 8))
+    covariances = np.array([centred[k:] @ centred[: n - k] for k in range(lags + 1)])
+    bartlett = 1 - np.arange(1, lags + 1) / (lags + 1)
+    long_run = (covariances[0] + 2 * bartlett @ covariances[1:]) / (n - 1)
+    return float(np.sqrt(max(long_run, 0) / n))
+
+
+def _steadiness(z: Array, period: int) -> float:
+    """The t ratio of mean growth between about a dozen spans of whole cycles."""
+    span = period * max(len(z) // (12 * period), 1)
+    growth = np.diff(by_cycle(z.cumsum(), span).mean(axis=1))
+    if len(growth) < 3:
+        return 0.0
+    error = growth.std(ddof=1) / np.sqrt(len(growth))
+    return float(growth.mean() / error) if error else np.inf

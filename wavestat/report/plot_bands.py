@@ -1,0 +1,35 @@
+"""A series above its MODWT bands."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from wavestat.report import canvas
+
+if TYPE_CHECKING:
+    from wavestat.wavelets.transform import Decomposition
+
+
+def plot_bands(parts: Decomposition, series: pd.Series, subject: str) -> Figure:
+    title = f"MODWT of {subject}: {parts.wavelet}, level {parts.level}"
+    figure = canvas.new_figure(title, 1.3 + 0.85 * (parts.level + 2))
+    top, *below = canvas.panels(figure, parts.level + 2, sharex=True)
+    x, width = canvas.times(series.index), canvas.line_width(len(series))
+    top.plot(x, series.to_numpy(), color=canvas.INK, lw=width)
+    top.set_ylabel("series", rotation=0, ha="right", va="center")
+    for axes, (band, count) in zip(below, parts.boundary_counts.items(), strict=True):
+        values = parts.coefficients[band].to_numpy()
+        axes.plot(x, values, color=canvas.BLUE, lw=width)
+        if count < len(values) / 4:  # a trend's jump at the boundary dwarfs the rest
+            canvas.keep_in_view(axes, values[count:], reach=1)
+        axes.set_ylabel(band, rotation=0, ha="right", va="center")
+        label = f"affected by the {parts.boundary} boundary"
+        end = x[min(count, len(x) - 1)]
+        axes.axvspan(x[0], end, color=canvas.ORANGE, alpha=0.3, lw=0, label=label)
+    canvas.time_axis(below[-1], x)
+    figure.align_ylabels()
+    canvas.legend(figure)
+    return figure
