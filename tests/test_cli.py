@@ -78,6 +78,7 @@ def test_a_file_is_built_saved_reported_and_forecast(capsys):
         ("build airline --save nowhere/m.json", "folder that exists"),
         ("build airline --exog price", "file"),
         ("build sales.csv --column sales --save sales.csv", "overwritten"),
+        ("build airline --save sales.csv", "End it in .json"),
         ("build airline --hold 3", "unrecognized"),
         ("forecast sales.csv", "not a saved wavestat model"),
         ("forecast absent.json", "Cannot read"),

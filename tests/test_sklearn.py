@@ -49,9 +49,15 @@ def test_features_of_later_rows_continue_the_training_rows(lynx, labelled):
     assert list(features.get_feature_names_out()) == list(expected)
     assert_allclose(features.transform(x[80:]), expected[-34:], atol=1e-12)
     assert_allclose(features.transform(x)[16:], expected, atol=1e-12)
+    assert_allclose(features.transform(x[50:53]), expected[34:37], atol=1e-12)
 
 
-@given(st.integers(0, 59), st.booleans())
+def test_a_gap_after_the_training_rows_is_reported(lynx):
+    with pytest.warns(ws.WavestatWarning, match="missing"):
+        MODWTFeatures().fit(lynx[:80]).transform(lynx[85:])
+
+
+@given(st.integers(1, 59), st.booleans())
 def test_a_row_of_features_never_sees_itself_or_later_rows(t, refit):
     x = ar1(60, 0)[:, None]
     changed = np.r_[x[:t], x[t:] + 5]
@@ -67,7 +73,7 @@ def test_a_pipeline_is_searched_without_look_ahead():
     )
     noise = np.random.default_rng(0).normal(size=600)
     assert search.fit(noise[:, None], noise).best_score_ < 0.02
-    y = ar1(600, 0)
+    y = ar1(600, 0) + 1000
     assert search.fit(y[:, None], y).best_score_ == pytest.approx(0.36, abs=0.1)
 
 

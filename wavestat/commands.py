@@ -10,6 +10,7 @@ import pandas as pd
 from wavestat import datasets
 from wavestat.arrays import label
 from wavestat.builder.build import build
+from wavestat.design import timeline
 from wavestat.errors import InputError
 from wavestat.io.archive import write_atomically
 from wavestat.io.loading import load
@@ -20,6 +21,7 @@ from wavestat.replication.papers import replicate
 from wavestat.tables.markup import paragraph
 from wavestat.tables.summary import Summary, csv_text
 
+_OTHER_FORMATS = {".csv", ".html", ".json", ".xlsx", ".xls", ".pdf"}
 _READING = ("date", "dayfirst", "decimal", "delimiter", "encoding", "sheet")
 
 
@@ -27,10 +29,12 @@ def run(arguments: Namespace, build_options: list[str]) -> None:
     if arguments.command == "build":
         _build(arguments, {name: getattr(arguments, name) for name in build_options})
     elif arguments.command == "forecast":
-        _check_outputs([arguments.model, arguments.future], [arguments.output])
+        _check_outputs([arguments.model, arguments.future], {".csv": arguments.output})
         saved = load(arguments.model)
         model = getattr(saved, "final", saved)
-        future = _future(arguments, model)
+        future = _future(
+            arguments, model, whole_number("--steps", arguments.steps, 1, MAX_STEPS)
+        )
         _forecast(arguments, model, arguments.steps, future, arguments.alpha)
     else:
         data = _series(arguments) if arguments.series else None
@@ -46,7 +50,11 @@ def _build(arguments: Namespace, options: dict[str, Any]) -> None:
         raise InputError(
             "--output writes the forecasts. Add --forecast with the steps."
         )
-    outputs = [arguments.output, arguments.report, arguments.save]
+    outputs = {
+        ".csv": arguments.output,
+        ".html": arguments.report,
+        ".json": arguments.save,
+    }
     _check_outputs([arguments.series, arguments.future], outputs)
     y, exog = _series(arguments), None
     if arguments.exog:
@@ -58,7 +66,7 @@ def _build(arguments: Namespace, options: dict[str, Any]) -> None:
         built.save(arguments.save)
         _tell(f"Saved the build as {arguments.save}.")
     _show(arguments, built.summary())
-    future = _future(arguments, built.final) if steps else None
+    future = _future(arguments, built.final, steps) if steps else None
     if steps:
         print()
         _forecast(arguments, built.final, steps, future)
@@ -74,6 +82,10 @@ def _reading(arguments: Namespace) -> dict[str, Any]:
 def _series(arguments: Namespace) -> pd.Series:
     source = arguments.series
     if source in datasets.names() and not Path(source).is_file():
+        if arguments.column or getattr(arguments, "exog", None):
+            raise InputError(
+                f"{source} is a single series. --column and --exog are for a file."
+            )
         return datasets.load(source)
     if not Path(source).expanduser().exists():
         raise InputError(
@@ -85,32 +97,34 @@ def _series(arguments: Namespace) -> pd.Series:
     return y
 
 
-def _future(arguments: Namespace, model: Results) -> pd.DataFrame | None:
+def _future(arguments: Namespace, model: Results, steps: int) -> pd.DataFrame | None:
     """The regressors' future values: from --future, or the rows below the series."""
-    spec = model.sample.spec
-    needed = [name for name in model.inputs if name in spec.groups]
-    source = arguments.future or getattr(arguments, "series", None)
+    needed, formula = model.exog_names, model.sample.spec.formula
     if not needed:
+        if arguments.future:
+            _tell(f"The model has no regressors, so {arguments.future} was not read.")
         return None
+    source = arguments.future or getattr(arguments, "series", None)
     if source is None:
         raise InputError(
             f"This model needs future values of {needed}. Add --future FILE."
         )
-    if spec.formula is not None:
-        needed = spec.formula.variables(needed)
-    return read_columns(source, needed, **_reading(arguments)).set_axis(needed, axis=1)
+    names = needed if formula is None else formula.variables(needed)
+    table = read_columns(source, names, **_reading(arguments)).set_axis(names, axis=1)
+    undated = not timeline.is_dated(model.sample.index) and arguments.future
+    wanted = timeline.extend(model.sample.index, steps)
+    table = table.iloc[:steps] if undated and wanted[0] not in table.index else table
+    try:
+        model.sample.later_exog(table, wanted, needed)
+    except InputError as error:
+        raise InputError(f"{error} --future FILE gives the future rows.") from error
+    return table
 
 
 def _forecast(
     arguments: Namespace, model: Results, steps: int, future: Any, alpha: float = 0.05
 ) -> None:
-    try:
-        forecast = model.get_forecast(steps, future)
-    except InputError as error:
-        hint = " Give the regressors' future rows with --future FILE." * (
-            future is not None
-        )
-        raise InputError(f"{error}{hint}") from error
+    forecast = model.get_forecast(steps, future)
     if arguments.output:
         frame = forecast.summary_frame(alpha)
         rows = [[label(date), *values] for date, *values in frame.itertuples()]
@@ -119,10 +133,12 @@ def _forecast(
     _show(arguments, forecast.summary(alpha))
 
 
-def _check_outputs(inputs: list[str | None], outputs: list[str | None]) -> None:
+def _check_outputs(inputs: list[str | None], outputs: dict[str, str | None]) -> None:
     """Refuse, before any work, a path that cannot be written or would lose data."""
     taken = {Path(name).expanduser().resolve() for name in inputs if name}
-    for name in filter(None, outputs):
+    for suffix, name in outputs.items():
+        if not name:
+            continue
         path = Path(name).expanduser().resolve()
         if path in taken:
             raise InputError(
@@ -131,6 +147,10 @@ def _check_outputs(inputs: list[str | None], outputs: list[str | None]) -> None:
         if path.is_dir() or not path.parent.is_dir():
             raise InputError(
                 f"Cannot write {name}. Name a file in a folder that exists."
+            )
+        if path.suffix.lower() in _OTHER_FORMATS - {suffix}:
+            raise InputError(
+                f"{name} would not hold what its name says. End it in {suffix}."
             )
         taken.add(path)
 

@@ -46,7 +46,8 @@ def _input_names(estimator: Any, given: Any = None) -> list[str]:
 class MODWTFeatures(TransformerMixin, BaseEstimator):
     """Lagged MODWT coefficients of each column. Row t uses the rows before t alone.
 
-    So the series can be both X and y of a pipeline.
+    So the series can be both X and y of a pipeline. Before the first training row
+    stand copies of it, which makes that one row the only one to see itself.
 
     Parameters
     ----------
@@ -54,9 +55,9 @@ class MODWTFeatures(TransformerMixin, BaseEstimator):
         As for `wavestat.MAR`.
     history : {"auto", "continue", "none"}
         What stands before the first row given to `transform`: the end of the
-        training data ("continue"), or copies of that row ("none"). "auto" continues
-        when the rows' labels follow the training rows or, without labels, when they
-        are not the training rows themselves, as in a ``TimeSeriesSplit``.
+        training data ("continue"), or copies of its first row ("none"). "auto" finds
+        rows of the training data by label or value and uses their own past; other
+        rows continue it, as in a ``TimeSeriesSplit``, unless their labels show a gap.
     """
 
     def __init__(
@@ -74,53 +75,56 @@ class MODWTFeatures(TransformerMixin, BaseEstimator):
         self.history = history
 
     def fit(self, X: Any, y: Any = None) -> "MODWTFeatures":
-        """Remember the ends of the training data."""
+        """Remember the training data, which is the past of later rows."""
         one_of("history", self.history, ("auto", "continue", "none"))
-        values = _validate(self, _as_table(X))
+        self.past_ = _validate(self, _as_table(X)).copy()
         names = lag_names(self.level, self.order, self.seasonal_lags)
         self.lags_ = Lags(self.wavelet, self.level, names)
-        memory = len(self.lags_.filters)
-        self.head_ = values[:memory].copy()
-        self.tail_ = np.vstack([self._padding(values), values[-memory:]])[-memory:]
-        self.last_label_: Any = X.index[-1] if _has_labels(X) else None
+        self.times_ = _times(X)
         return self
-
-    def _padding(self, values: Array) -> Array:
-        return np.tile(values[0], (self.lags_.memory, 1))
 
     def fit_transform(self, X: Any, y: Any = None, **params: Any) -> Array:
         """Fit, and give the features of the training rows."""
-        return self.fit(X)._features(_validate(self, _as_table(X), reset=False), False)
+        return self.fit(X)._features(self.past_, 0)
 
     def transform(self, X: Any) -> Array:
         """The features, one row for each row of `X`."""
         validation.check_is_fitted(self)
         values = _validate(self, _as_table(X), reset=False)
-        return self._features(values, self._continues(X, values))
-
-    def _continues(self, X: Any, values: Array) -> bool:
         if self.history != "auto":
-            return self.history == "continue"
-        if _has_labels(X) and isinstance(X.index[0], type(self.last_label_)):
-            return bool(X.index[0] > self.last_label_)
-        shared = min(len(values), len(self.head_))
-        return not np.array_equal(values[:shared], self.head_[:shared])
+            return self._features(
+                values, len(self.past_) * (self.history == "continue")
+            )
+        return self._features(values, self._rows_before(values, _times(X)))
 
-    def _features(self, values: Array, continues: bool) -> Array:
-        lags = self.lags_
+    def _rows_before(self, values: Array, times: Any) -> int:
+        """How many of the training rows come before these."""
+        past, known = self.past_, self.times_
+        # A table numbered from zero may be new data as well as the training rows.
+        if times is None or known is None or times[0] == known[0] == 0:
+            opening = values[: min(len(past), self.lags_.memory)]
+            starts = np.flatnonzero((past == opening[0]).all(axis=1))
+            found = (
+                i for i in starts if np.array_equal(past[i : i + len(opening)], opening)
+            )
+            return int(next(found, len(past)))
+        if times[0] - known[-1] > np.diff(known).max(initial=1):
+            message = (
+                "Rows are missing after the training data; the features skip them."
+            )
+            warnings.warn(message, WavestatWarning, stacklevel=4)
+        return int(np.searchsorted(known, times[0]))
+
+    def _features(self, values: Array, rows_before: int) -> Array:
+        lags, memory = self.lags_, self.lags_.memory
         width = len(lags.names) * values.shape[1]
         check_cells("The features", len(values), width, "Use fewer lags.")
-        before = self.tail_ if continues else self._padding(values)
+        before = self.past_[np.maximum(np.arange(-memory, 0) + rows_before, 0)]
         columns = [
-            in_chunks(
-                lambda w: w @ lags.filters, past_windows(z, lags.memory, lags.memory)
-            )
+            in_chunks(lambda part: part @ lags.filters, past_windows(z, memory, memory))
             for z in np.vstack([before, values]).T
         ]
-        features = np.hstack(columns)
-        if not continues:
-            features[0] = 0  # the first row has no past, and must not see itself
-        return features
+        return np.hstack(columns)
 
     def get_feature_names_out(self, input_features: Any = None) -> Any:
         """``w1_L1`` and so on, after the column's name if there are several."""
@@ -139,6 +143,16 @@ def _has_labels(X: Any) -> bool:
 
 def _has_dates(X: Any) -> bool:
     return _has_labels(X) and isinstance(X.index, pd.DatetimeIndex | pd.PeriodIndex)
+
+
+def _times(X: Any) -> Any:
+    """The rows' labels as increasing integers, or None if they cannot be."""
+    if not (_has_labels(X) and X.index.is_monotonic_increasing):
+        return None
+    if isinstance(X.index, pd.DatetimeIndex):
+        return X.index.as_unit("us").asi8
+    whole = X.index.to_numpy() if X.index.dtype.kind in "iu" else None
+    return X.index.asi8 if _has_dates(X) else whole
 
 
 def _without_target(values: Array, y: Array) -> Array:
@@ -285,12 +299,13 @@ alpha, max_nodes, max_neurons, random_state
     def predict(self, X: Any) -> Array:
         """Forecast a step for each row of `X`, or `X` steps if it is a number.
 
-        Dated rows are forecast for their dates; others follow the training rows.
+        Dated rows are predicted for their dates, which is NaN for the first few of
+        the training span. Other rows follow the training rows.
         """
         validation.check_is_fitted(self, "results_")
         final = self.results_.final
-        if isinstance(X, int):
-            return final.forecast(X).to_numpy()
+        if isinstance(X, int | np.integer):
+            return final.forecast(int(X)).to_numpy()
         values = None
         if self.n_features_in_:
             values = _validate(self, _as_table(X), reset=False)
@@ -299,6 +314,7 @@ alpha, max_nodes, max_neurons, random_state
             wanted = X.index
         else:
             wanted = timeline.extend(index, len(X if values is None else values))
-        exog = self._frame(values, wanted)
+        # Within the training span the regressors are those that it was fitted on.
+        exog = self._frame(values, wanted) if wanted.max() > index[-1] else None
         predicted = final.predict(wanted.min(), wanted.max(), exog=exog)
         return predicted.loc[wanted].to_numpy()

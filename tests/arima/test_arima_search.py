@@ -82,8 +82,8 @@ def test_given_orders_are_kept():
     [
         ({"order": (1, 1)}, r"order must be \(p, d, q\)"),
         ({"order": "111"}, r"order must be \(p, d, q\)"),
-        ({"order": (1.5, 0, 0)}, "p in order must be a whole number"),
-        ({"order": (0, 3, 0)}, "d in order must be from 0 to 2"),
+        ({"order": (1.5, 0, 0)}, "p in ARIMA's order must be a whole number"),
+        ({"order": (0, 3, 0)}, "d in ARIMA's order must be from 0 to 2"),
         ({"seasonal_order": (0, 1, 1)}, "needs a period of at least 2"),
         ({"seasonal_order": (0, 1, 1, 100)}, "At least 201 values.*longer series"),
     ],

@@ -50,11 +50,13 @@ def test_the_comparison_is_what_its_columns_say(airline):
     built = ws.build(airline, holdout=24)
     naive, train, test = built.comparison.loc["naive"], airline[:120], airline[120:]
     errors = airline.diff(12)
+    models = [built.final, *built.baselines.values()]
+    common = pd.concat([m.fittedvalues for m in models], axis=1).notna().all(axis=1)
     path = test.to_numpy() - np.tile(train[-12:], 2)
     ours = (airline - built.final.fittedvalues)[120:]
     expected = {
         "nparams": 0,
-        "rmse_in": np.sqrt((errors[12:120] ** 2).mean()),
+        "rmse_in": np.sqrt((errors[common][:-24] ** 2).mean()),
         "rmse_1step": np.sqrt((errors[120:] ** 2).mean()),
         "mae_1step": errors[120:].abs().mean(),
         "mape_1step": 100 * (errors / airline)[120:].abs().mean(),
@@ -150,6 +152,7 @@ def test_an_exact_series_forecasts_itself(kind, dated):
     assert_allclose(frame, np.tile(y[100:, None], 3), rtol=1e-7, atol=1e-7)
     assert built.trace["pvalue"].isna().all()
     assert "inapplicable" in str(built.summary())
+    assert "baseline wins" not in " ".join(str(built.summary()).split())
 
 
 @settings(max_examples=60)
@@ -215,3 +218,9 @@ def test_any_model_can_join_the_comparison(lynx):
 def test_bad_options_name_their_mend(airline, options, message):
     with pytest.raises(ValueError, match=message):
         ws.build(airline, **options)
+
+
+def test_the_summary_points_at_an_outlier():
+    y = monthly(ar1(120, 0))
+    y.iloc[60] = 40
+    assert "The residual of 1935-01" in str(ws.build(y, baselines=()).summary())

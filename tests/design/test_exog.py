@@ -1,13 +1,14 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 import wavestat as ws
 
-from simulated import shop
+from simulated import ar1, shop
 
 
 @pytest.fixture
@@ -114,3 +115,40 @@ def test_bad_formulas_are_explained(past, future):
         ws.MAR.from_formula("sales ~ promo", past).fit().forecast(
             1, future.assign(promo="new")
         )
+
+
+def test_autocorrelated_errors_bring_in_the_regressors_past_not_nodes(tmp_path):
+    promo = (np.random.default_rng(3).random(400) < 0.2) * 1.0
+    x = pd.DataFrame({"promo": promo})
+    y = 50 + 10 * x["promo"] + ar1(400, 0)
+    built = ws.build(y[:390], x, holdout=80)
+    final, scores = built.final, built.comparison["rmse_1step"]
+    assert (final.name, final.exog_names) == ("MAR", ["promo"])
+    assert final.params["promo.L1"] == pytest.approx(-6, abs=1)
+    assert scores["final"] < 1.05 * scores["ARIMA"]
+    path = built.forecast(10, x)
+    assert_allclose(built.append(path, x).fittedvalues[-10:], path)
+    assert "promo[t-1]" in str(built.equation())
+    built.report(tmp_path / "report.html", exog=x)
+
+
+def test_aliased_regressors_are_named_in_a_build(past):
+    x = past[["price"]].assign(twice=2 * past["price"])
+    assert "twice" in str(ws.build(past["sales"], x, baselines=()).summary())
+
+
+@pytest.mark.parametrize(
+    "term", ["I(price - price.mean())", "price.shift(1).fillna(0)"]
+)
+def test_a_term_that_looks_at_other_rows_is_refused(past, term):
+    with pytest.raises(ValueError, match="depends on other rows"):
+        ws.MAR.from_formula(f"sales ~ {term}", past)
+
+
+def test_row_numbers_are_labels_in_training_and_an_order_in_the_future():
+    data = shop(1210).reset_index(drop=True)
+    with pytest.raises(ValueError, match="no row for 95"):
+        ws.MAR(data["sales"][5:100], data[["price"]][:95])
+    fitted = ws.MAR(data["sales"][:1200], data[["price"]]).fit()
+    fresh = data[1200:].reset_index(drop=True)
+    assert fitted.forecast(10, fresh).equals(fitted.forecast(10, data))

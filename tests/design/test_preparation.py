@@ -45,3 +45,18 @@ def test_growth_in_logs_is_tempered_unless_it_is_steady():
     assert growth(steady, "log") == pytest.approx(1, abs=0.02)
     assert 0.5 < growth(wandering, "log") < 0.7
     assert growth(wandering, "log10") == pytest.approx(growth(wandering, "log"))
+
+
+def test_a_box_cox_that_rounding_would_swamp_is_refused(airline):
+    with pytest.raises(ValueError, match=r"Divide the series by 3e\+06"):
+        ws.MAR(airline * 1e4, transform=-2).fit()
+    limits = (
+        ws.MAR(airline, transform=-2, level=2).fit().get_forecast(2).summary_frame()
+    )
+    assert np.isinf(limits["mean_ci_upper"]).all()
+
+
+def test_small_noise_on_a_high_level_is_still_noise():
+    noise = white_noise(120, 0)
+    width = ws.build(1e9 + noise / 100, baselines=()).get_forecast(1).se_mean
+    assert width.iloc[0] == pytest.approx(0.01, rel=0.15)

@@ -143,7 +143,13 @@ def test_apply_lines_a_season_and_a_trend_up_by_date():
     assert part.resid.index[-1] == y.index[-1]
 
 
-@pytest.mark.parametrize("steps", [0, -1, 2.5, 10**9, "12"])
+@pytest.mark.parametrize("steps", [0, -1, 2.5, 10**9, None])
 def test_an_absurd_horizon_is_refused(lynx, steps):
     with pytest.raises(ValueError, match="steps must be"):
         ws.MAR(lynx).fit().forecast(steps)
+
+
+def test_years_and_dates_say_how_far_to_go(lynx):
+    fitted = ws.MAR(lynx).fit()
+    assert list(fitted.predict(1933, 1936).index.year) == [1933, 1934, 1935, 1936]
+    assert fitted.forecast("1937").equals(fitted.forecast(3))

@@ -84,3 +84,14 @@ def test_a_test_that_cannot_be_computed_says_why():
 def test_models_on_different_rows_are_refused(lynx):
     with pytest.raises(ValueError, match="same rows"):
         stats.lm_test(ws.MAR(lynx, level=1).fit(), ws.MAR(lynx, level=2).fit())
+
+
+def test_questions_without_meaning_get_no_pvalue(lynx):
+    small = ws.MAR(lynx, inputs=["w1_L1", "w2_L5"]).fit()
+    other = ws.MAR(lynx, inputs=["v2_L1", "w2_L1", "w2_L5"]).fit()
+    with pytest.raises(ValueError, match="not nested"):
+        stats.incremental_f_test(small, other)
+    with pytest.raises(ValueError, match="different dates"):
+        stats.diebold_mariano(lynx[1:], lynx[:-1])
+    assert "contradict" in small.wald_test("w1_L1 = 0, w1_L1 = 1").reason
+    assert small.wald_test("w1_L1 = 0, 2 * w1_L1 = 0").df == 1

@@ -79,7 +79,9 @@ def fixed_parts(order: Any, seasonal_order: Any, period: int) -> dict[str, int]:
     """Return the fields of `Order` that the user has fixed, and the period."""
     parts = {"period": whole_number("period", period, 1)}
     if order is not None:
-        parts |= _read("order", order, ("p", "d", "q"), "(p, d, q), such as (1, 1, 0)")
+        parts |= _read(
+            "ARIMA's order", order, ("p", "d", "q"), "(p, d, q), such as (1, 1, 0)"
+        )
     if seasonal_order is not None:
         form = "(P, D, Q) or (P, D, Q, period), such as (0, 1, 1, 12)"
         parts |= _read(

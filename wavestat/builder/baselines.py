@@ -18,12 +18,19 @@ STANDARD = ("MAR", "ARIMA", "naive")
 def read_baselines(baselines: Any) -> dict[str, str | Callable[..., Any]]:
     """Standard names, model classes, or a dict that names either."""
     if not isinstance(baselines, Mapping):
-        baselines = {model_name(model): model for model in as_list(baselines)}
-    for name, model in baselines.items():
-        if name == "final" or not (callable(model) or model in STANDARD):
+        listed = as_list(baselines)
+        baselines = {model_name(model): model for model in listed}
+        if len(baselines) < len(listed):
             raise InputError(
-                f"baselines takes 'MAR', 'ARIMA', 'naive' and model classes such as "
-                f"ws.WRBFNN, under any name but 'final', not {model!r} as {name!r}."
+                "Two baselines have one name. Give them in a dict, by name."
+            )
+    for name, model in baselines.items():
+        if name == "final":
+            raise InputError("'final' names the model itself. Rename that baseline.")
+        if not (callable(model) or model in STANDARD):
+            raise InputError(
+                "baselines takes 'MAR', 'ARIMA', 'naive' and model classes such as "
+                f"ws.WRBFNN, not {model!r}."
             )
     return {str(name): model for name, model in baselines.items()}
 

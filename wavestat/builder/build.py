@@ -17,8 +17,8 @@ from wavestat.builder.step import Step
 from wavestat.builder.workbench import Rules, Workbench
 from wavestat.design.formula import read_formula
 from wavestat.design.inputs import read_trend
-from wavestat.design.lags import in_band_order
-from wavestat.design.preparation import read_period
+from wavestat.design.lags import Lags, in_band_order
+from wavestat.design.preparation import Preparation, read_period
 from wavestat.design.sample import Sample, read_sample
 from wavestat.design.table import make_design
 from wavestat.errors import InputError
@@ -37,6 +37,7 @@ from wavestat.stats.covariance import read_cov_type
 from wavestat.terms.radial import KERNELS, read_kernel
 
 _SHORTEST = 4
+_EXOG_LAGS = 3
 
 
 def build(
@@ -77,7 +78,8 @@ def build(
     endog : array_like, Series or str
         The series, or a patsy formula such as ``"y ~ x + C(g)"``.
     exog : DataFrame or array_like, optional
-        Regressors. They are pruned like any other input.
+        Regressors. They are pruned like any other input, and their last three
+        values are tested as further inputs unless `order` is given.
     data : DataFrame, optional
         The columns of a formula.
     procedure : {"combined", "santoso", "suhartono1", ..., "suhartono4"}
@@ -161,7 +163,10 @@ def build(
     fitted = {name: maker.fit(model) for name, model in rivals.items()}
     final = steps[-1].results if steps else start
     return _with_holdout(
-        BuildResults(final, steps, fitted, options.choices(), rules), whole
+        BuildResults(
+            final, steps, fitted, options.choices(), rules, start.estimate.notes
+        ),
+        whole,
     )
 
 
@@ -198,9 +203,24 @@ def _set_up(
     lags, candidates = choose_lags(sample, preparation, options)
     linear = read_trend(sample, options["trend"]) + sample.spec.columns + lags.names
     offered = lags.only(in_band_order(lags.names + candidates))
+    if not plan.settings and options.was_chosen("order"):
+        preparation = _offering_exog_lags(sample, preparation, lags)
+        candidates += tuple(sample.spec.lagged(preparation.exog_lags))
     design = make_design(sample, preparation, offered, len(linear))
     intercept = read_trend(sample, "c") if options["trend"] == "drift" else ()
     return Workbench(design, rules, candidates, intercept), Terms(linear)
+
+
+def _offering_exog_lags(
+    sample: Sample, preparation: Preparation, lags: Lags
+) -> Preparation:
+    """The wavelet inputs hold the regressors' past effects. Their lags can undo that.
+
+    Without them a regression with autocorrelated errors would look nonlinear.
+    """
+    count, spec = min(lags.first_row, _EXOG_LAGS), sample.spec
+    clash = set(spec.lagged(count)) & set(spec.columns)
+    return replace(preparation, exog_lags=count if spec.columns and not clash else 0)
 
 
 def _apply_paper_settings(sample: Sample, plan: Procedure, options: Options) -> None:

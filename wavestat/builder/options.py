@@ -29,6 +29,9 @@ class Options:
     def is_open(self, name: str) -> bool:
         return isinstance(self._values[name], str) and self._values[name] == AUTO
 
+    def was_chosen(self, name: str) -> bool:
+        return not self._evidence[name].startswith("given")
+
     def settle(self, name: str, value: Any, evidence: str) -> None:
         if self.is_open(name):
             self._values[name], self._evidence[name] = value, evidence

@@ -28,6 +28,8 @@ _LATEST = 20_000  # more values than these change no choice of transform
 
 def choose_preparation(sample: Sample, options: Options) -> Preparation:
     """Settle every preparation option that is still open, noting the evidence."""
+    if sample.spec.formula is not None and not sample.spec.formula.has_intercept:
+        options.settle("trend", "n", "the formula has no constant")
     _settle_exact_pattern(sample, options)
     period = read_period(
         sample, None if options.is_open("period") else options["period"]
@@ -123,6 +125,8 @@ def _transform(series: _Series, seasonal: bool) -> tuple[Scale, str]:
     values = series.sample.values
     if values.min() <= 0:
         return Scale(), "the series has zeros or negative values"
+    if Scale(0.5).swamps(values):
+        return Scale(), "the values are too small to compare transforms on"
     period = series.period if seasonal else 1
     latest = slice(-max(_LATEST, 4 * period), None)
     logs = np.log(values)

@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 import pandas as pd
 
@@ -48,6 +48,7 @@ class BuildResults(BuildPresentation):
     baselines: dict[str, Results]
     settled: tuple[Choice, ...]
     rules: Rules
+    notes: tuple[str, ...]  # on the starting model, such as its aliased columns
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "steps", list(self.steps))  # a file gives a tuple
@@ -105,6 +106,10 @@ class BuildResults(BuildPresentation):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole build as JSON, for `load`."""
         archive.save(self, path)
+
+    def __getattr__(self, name: str) -> NoReturn:
+        hint = f" The model has it: use .final.{name}." * hasattr(Results, name)
+        raise AttributeError(f"A build has no attribute {name!r}.{hint}")
 
     def __repr__(self) -> str:
         final = self.final

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from wavestat.builder.options import Options
-from wavestat.design.inputs import read_lags
+from wavestat.design.inputs import level_of, read_lags
 from wavestat.design.lags import Lags, around_seasons, in_band_order, lag_names
 from wavestat.design.preparation import Preparation
 from wavestat.design.sample import Sample
@@ -15,6 +15,7 @@ from wavestat.models.network import Terms
 from wavestat.models.training import residuals_of
 from wavestat.wavelets.filters import band_width
 
+_SHORTEST_WITH_INPUTS = 7
 _USUAL_LEVEL = 3
 _HIGHEST_LEVEL = 8
 _HIGHEST_ORDER = 3
@@ -32,6 +33,14 @@ def choose_lags(
     length = len(sample) - preparation.lost
     options.settle("wavelet", "haar", "the default: it costs the fewest rows")
     options.settle("boundary", "drop", "no regressor wraps round to the series' end")
+    formula = sample.spec.formula
+    if formula is not None and formula.lag_names:
+        level = level_of(tuple(formula.lag_names), 1)
+        for name, value in {"level": level, "order": 1, "seasonal_lags": None}.items():
+            options.settle(name, value, "given: the formula names the inputs")
+    spare = length - len(sample.spec.columns) - preparation.spent
+    if spare < _SHORTEST_WITH_INPUTS and all(map(options.is_open, ("level", "order"))):
+        options.settle("order", [0, 0], "too few values for any wavelet input")
     if options.is_open("level"):
         options.settle("level", *_level(sample, preparation, options["wavelet"]))
     more_orders, more_seasons = (

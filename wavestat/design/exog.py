@@ -1,6 +1,6 @@
 """Exogenous regressors, matched to a series by name and by date."""
 
-from collections.abc import Collection
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -30,20 +30,29 @@ class ExogSpec:
     def columns(self) -> tuple[str, ...]:
         return tuple(name for group in self.groups.values() for name in group)
 
-    def matrix(self, exog: Any, index: pd.Index, needed: Collection[str]) -> Array:
-        """The values at `index`. Columns that are not `needed` are left at zero."""
+    def lagged(self, count: int) -> dict[str, tuple[str, int]]:
+        """The names of the columns' past values, each with its column and lag."""
+        lags = range(1, count + 1)
+        return {f"{name}.L{k}": (name, k) for k in lags for name in self.columns}
+
+    def matrix(
+        self, exog: Any, index: pd.Index, inputs: Sequence[str], in_order: bool = False
+    ) -> Array:
+        """The values of `inputs` at `index`. The other columns are left at zero.
+
+        `in_order` lets freshly numbered rows through, for a series without dates.
+        """
         matrix = np.zeros((len(index), len(self.columns)))
-        inputs = [name for name, cols in self.groups.items() if set(cols) & set(needed)]
         if exog is not None and not self.groups:
             raise InputError("This model has no exogenous regressors. Leave exog out.")
         if not inputs:
             return matrix
         if exog is None:
             raise InputError(
-                f"This model needs values of {inputs} for "
+                f"This model needs values of {list(inputs)} for "
                 f"{timeline.describe_span(index)}. Pass them as exog=."
             )
-        frame = _rows_at(self._as_frame(exog, index), index)
+        frame = _rows_at(self._as_frame(exog, index, in_order), index, in_order)
         if self.formula is not None:
             frame = self.formula.columns(frame, inputs)
         for name in (column for group in inputs for column in self.groups[group]):
@@ -55,14 +64,14 @@ class ExogSpec:
             matrix[:, self.columns.index(name)] = values
         return matrix
 
-    def _as_frame(self, exog: Any, index: pd.Index) -> pd.DataFrame:
+    def _as_frame(self, exog: Any, index: pd.Index, in_order: bool) -> pd.DataFrame:
         if _is_labelled(exog):
             frame = _named(exog)
             nameless = isinstance(exog, pd.Series) and exog.name is None
             if nameless and len(self.columns) == 1 and self.formula is None:
                 frame.columns = list(self.columns)
             return frame
-        if not self.anonymous and (timeline.is_dated(index) or len(self.columns) > 1):
+        if not self.anonymous and not (in_order and len(self.columns) == 1):
             raise InputError(
                 "exog is matched by name and date, never by position. Pass a "
                 f"DataFrame with the inputs {list(self.groups)} and the rows "
@@ -112,7 +121,7 @@ def _named(exog: Any) -> pd.DataFrame:
     return frame.set_axis(names, axis=1)
 
 
-def _rows_at(frame: pd.DataFrame, index: pd.Index) -> pd.DataFrame:
+def _rows_at(frame: pd.DataFrame, index: pd.Index, in_order: bool) -> pd.DataFrame:
     labels = timeline.in_terms_of(index, frame.index)
     if labels.has_duplicates:
         twice = label(labels[labels.duplicated()][0])
@@ -120,7 +129,7 @@ def _rows_at(frame: pd.DataFrame, index: pd.Index) -> pd.DataFrame:
     found = labels.get_indexer(index)
     if (found >= 0).all():
         return frame.iloc[found].set_axis(index)
-    if not timeline.is_dated(index) and labels.equals(pd.RangeIndex(len(index))):
+    if in_order and labels.equals(pd.RangeIndex(len(index))):
         return frame.set_axis(index)  # neither side has dates to match
     raise InputError(
         f"exog has no row for {label(index[int((found < 0).argmax())])}. Rows are "

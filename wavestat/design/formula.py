@@ -101,6 +101,21 @@ class Formula:
             (matrix,) = patsy.build_design_matrices([design], data, _KEEP_NAN)
         return pd.DataFrame(np.asarray(matrix), data.index, design.column_names)
 
+    def check_row_by_row(self) -> None:
+        """Refuse terms that look at other rows: new data would give them others."""
+        half = len(self.training) // 2
+        for design in self._designs if half else ():
+            whole = self._evaluate(design, self.training)
+            halves = (self.training.iloc[:half], self.training.iloc[half:])
+            parts = pd.concat([self._evaluate(design, rows) for rows in halves])
+            differs = ~np.isclose(whole, parts, 1e-9, 0, equal_nan=True).all(axis=0)
+            if differs.any():
+                raise InputError(
+                    f"The term {whole.columns[differs][0]!r} depends on other rows, so "
+                    "it would change with the rows given. Make it a column of the "
+                    "data, or use center() or standardize(), which remember."
+                )
+
     def expressions(self) -> list[str]:
         """The Python code in the formula, a factor at a time."""
         return [factor.code for factor in _factors(self.description)]
@@ -125,7 +140,9 @@ def read_formula(text: str, data: Any, holdout: int = 0) -> Formula:
         for name in names - set(used)
         if name in scope and not _is_standard(name, scope[name])
     }
-    return Formula(text, training[used].reset_index(drop=True), namespace)
+    formula = Formula(text, training[used].reset_index(drop=True), namespace)
+    formula.check_row_by_row()
+    return formula
 
 
 def _is_standard(name: str, value: Any) -> bool:
@@ -168,9 +185,10 @@ def _explained(text: str) -> Iterator[None]:
             # The NaN behind a warning is refused later, with its row.
             warnings.simplefilter("ignore")
             yield
-    except (patsy.PatsyError, SyntaxError) as error:
+    except (patsy.PatsyError, SyntaxError, AttributeError, TypeError) as error:
         cause = getattr(error, "message", error)
         raise InputError(
-            f"The formula {text!r} cannot be evaluated: {cause}. Check its names and "
-            "categories against the data's columns."
+            f"The formula {text!r} cannot be evaluated: {cause}. Its names must be "
+            "columns of the data (or bare wavelet terms), numbers must not be text, "
+            "and every category must occur in the training rows."
         ) from error

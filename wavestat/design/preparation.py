@@ -30,6 +30,7 @@ class Preparation:
     seasonal: str | None = None
     season: Season | None = None
     drift: Drift | None = None
+    exog_lags: int = 0  # how many past values of each regressor are on offer
 
     @cached_property
     def polynomial(self) -> Array:
@@ -69,7 +70,14 @@ class Preparation:
         if future_exog is not None:
             exog = np.vstack([exog, future_exog])
         time = sample.origin + np.arange(self.lost, len(exog)) + 1.0
-        return np.column_stack([np.ones(len(time)), time, self.difference(exog)])
+        exog, rows = self.difference(exog), np.arange(len(time))
+        lagged = (exog[np.maximum(rows - k, 0)] for k in range(self.exog_lags + 1))
+        return np.column_stack([np.ones(len(time)), time, *lagged])
+
+    def known_names(self, sample: Sample) -> tuple[str, ...]:
+        """The columns whose future values do not depend on the series."""
+        spec = sample.spec
+        return (*DETERMINISTIC, *spec.columns, *spec.lagged(self.exog_lags))
 
     def restore_one_step(self, sample: Sample, predicted: Array) -> Array:
         """One-step predictions of z as transformed values, for the whole sample."""
@@ -157,11 +165,6 @@ def read_period(sample: Sample, period: Any) -> int:
     if period is None:
         return timeline.usual_period(sample.index)
     return whole_number("period", period, 1)
-
-
-def known_names(sample: Sample) -> tuple[str, ...]:
-    """The columns whose future values do not depend on the series."""
-    return DETERMINISTIC + sample.spec.columns
 
 
 def net_of_exog(values: Array, exog: Array, period: int) -> Array:

@@ -1,6 +1,7 @@
 """A checked series with its dates and exogenous regressors."""
 
-from collections.abc import Collection
+import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
@@ -13,7 +14,7 @@ from wavestat.arrays import as_series, label, place
 from wavestat.design import timeline
 from wavestat.design.exog import ExogSpec, describe_exog
 from wavestat.design.formula import Formula
-from wavestat.errors import InputError
+from wavestat.errors import InputError, WavestatWarning
 from wavestat.limits import one_of
 
 
@@ -72,7 +73,11 @@ class Sample:
         """The same rows, for a model that was trained on those before `stop`."""
         return replace(self, settled=stop)
 
-    def appended(self, endog: Any, exog: Any, needed: Collection[str]) -> "Sample":
+    def later_exog(self, exog: Any, index: pd.Index, needed: Sequence[str]) -> Array:
+        """The regressors on rows that follow this sample's."""
+        return self.spec.matrix(exog, index, needed, not timeline.is_dated(self.index))
+
+    def appended(self, endog: Any, exog: Any, needed: Sequence[str]) -> "Sample":
         endog, exog = self._split([endog] if isinstance(endog, Real) else endog, exog)
         series = as_series(endog, "The new data")
         index = timeline.extend(self.index, len(series))
@@ -83,13 +88,13 @@ class Sample:
             self,
             observed=np.concatenate([self.observed, series.to_numpy()]),
             index=timeline.span(self.index, 0, len(self) + len(series)),
-            exog=np.vstack([self.exog, self.spec.matrix(exog, index, needed)]),
+            exog=np.vstack([self.exog, self.later_exog(exog, index, needed)]),
         )
 
-    def replaced(self, endog: Any, exog: Any, needed: Collection[str]) -> "Sample":
+    def replaced(self, endog: Any, exog: Any, needed: Sequence[str]) -> "Sample":
         """Another series for the same model. It is not yet placed in time."""
         endog, exog = self._split(endog, exog)
-        series, notes = _regular_series(endog, self.missing)
+        series, notes = _regular_series(_labelled_like(endog, exog), self.missing)
         matrix = self.spec.matrix(exog, series.index, needed)
         name = self.name if series.name is None else str(series.name)
         values, index = series.to_numpy(), series.index
@@ -98,6 +103,12 @@ class Sample:
     def placed_like(self, earlier: "Sample") -> "Sample":
         """Count positions as `earlier` does, so that seasons and trends line up."""
         if timeline.is_dated(self.index) != timeline.is_dated(earlier.index):
+            warnings.warn(
+                "Only one of the two series has dates, so the new one is taken to "
+                "start where the old did, in its season and its trend.",
+                WavestatWarning,
+                stacklevel=3,
+            )
             return replace(self, origin=earlier.origin)
         labels = timeline.in_terms_of(earlier.index, self.index[:2])
         if type(labels) is type(earlier.index):
@@ -142,13 +153,23 @@ def read_sample(endog: Any, exog: Any, missing: str = "raise") -> Sample:
     if isinstance(endog, Formula):
         formula, endog = endog, endog.response(exog)
     spec = describe_exog(exog, formula)
+    endog = _labelled_like(endog, exog)
     series, notes = _regular_series(endog, missing)
     if spec.anonymous:
         exog = _on_rows_of(exog, as_series(endog).index)
-    matrix = spec.matrix(exog if spec.groups else None, series.index, spec.columns)
+    matrix = spec.matrix(exog if spec.groups else None, series.index, [*spec.groups])
     name = "y" if series.name is None else str(series.name)
     values, index = series.to_numpy(), series.index
     return Sample(values, index, name, matrix, spec, missing, len(index), 0, notes)
+
+
+def _labelled_like(endog: Any, exog: Any) -> Any:
+    """A bare array takes the labels of a table of regressors that has as many rows."""
+    tables = pd.Series | pd.DataFrame
+    if isinstance(endog, tables) or not isinstance(exog, tables):
+        return endog
+    series = as_series(endog)
+    return series.set_axis(exog.index) if len(series) == len(exog) else series
 
 
 def _on_rows_of(exog: Any, index: pd.Index) -> pd.DataFrame:
@@ -173,6 +194,14 @@ def _regular_series(endog: Any, missing: str) -> tuple[pd.Series, tuple[str, ...
     first, last = int(present[0]), int(present[-1])
     trimmed = series.iloc[first : last + 1]
     grid = timeline.regular_index(trimmed.index)
+    if len(grid) > 2 * len(trimmed):
+        raise InputError(
+            f"The index is not evenly spaced: {len(trimmed):,} rows span "
+            f"{len(grid):,} steps, and the first gap is at "
+            f"{label(grid.difference(trimmed.index)[0])}. "
+            "Give it dates of the series' own frequency, or pass y.to_numpy() to take "
+            "the values as evenly spaced."
+        )
     if missing == "raise" and len(grid) > len(trimmed):
         _refuse_gap(grid.difference(trimmed.index))
     _check_complete(series, missing, slice(first, last + 1))

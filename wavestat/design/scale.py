@@ -61,7 +61,19 @@ class Scale:
                     f"{values[i]:g} at {place(sample.index, i)}. Pass transform=None."
                 )
             values = np.where(outside, self.stand_in, values)
+        if self.swamps(values):
+            raise InputError(
+                f"At this size of values the {self} transform is lost in rounding. "
+                f"Divide the series by {np.median(values):.0e} first."
+            )
         return self.forward(values)
+
+    def swamps(self, values: Array) -> bool:
+        """Whether Box-Cox's "minus one" leaves too few digits of the powers."""
+        if not isinstance(self.transform, float) or not values.any():
+            return False
+        typical = values.max() if self.transform > 0 else values.min()
+        return bool(self.transform * np.log10(typical) < -9)
 
     def forward(self, values: Array) -> Array:
         if self.transform is None:
@@ -73,13 +85,11 @@ class Scale:
     def inverse(self, values: Array) -> Array:
         if self.transform is None:
             return values
-        if isinstance(self.transform, float):
-            # Beyond the range of a power transform lies zero, or no bound at all.
-            base = np.maximum(self.transform * values + 1, np.finfo(float).tiny)
-            exponent: Array = np.log(base) / self.transform
-        else:
-            exponent = values * (self.log_unit or 1.0)
-        return np.exp(np.minimum(exponent, _LARGEST_EXPONENT))
+        if not isinstance(self.transform, float):
+            return np.exp(np.minimum(values * (self.log_unit or 1), _LARGEST_EXPONENT))
+        # Beyond the range of a power transform lies zero, or no bound at all.
+        with np.errstate(divide="ignore", over="ignore"):
+            return np.maximum(self.transform * values + 1, 0) ** (1 / self.transform)
 
 
 def read_scale(transform: Any) -> Scale:

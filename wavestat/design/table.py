@@ -8,7 +8,7 @@ import numpy as np
 from wavestat._typing import Array
 from wavestat.arrays import stack
 from wavestat.design.lags import Lags
-from wavestat.design.preparation import Preparation, known_names
+from wavestat.design.preparation import Preparation
 from wavestat.design.sample import Sample
 from wavestat.design.windows import in_chunks, past_windows
 from wavestat.errors import InputError
@@ -47,7 +47,7 @@ class Design:
 
 def rounding_error(values: Array) -> float:
     """A size under which anything computed from `values` is taken for zero."""
-    return 1e-12 * float(np.abs(values).max())
+    return float(2e-15 * np.abs(values).max() + 1e-12 * np.ptp(values))
 
 
 def make_design(
@@ -67,7 +67,9 @@ def make_design(
     windows = past_windows(z, lags.memory, start)
     lagged = in_chunks(lambda part: part @ lags.filters, windows)
     table = np.hstack([lagged, preparation.known(sample)[start:]]).T.copy()
-    columns = dict(zip(lags.names + known_names(sample), table, strict=True))
+    columns = dict(
+        zip(lags.names + preparation.known_names(sample), table, strict=True)
+    )
     return Design(sample, preparation, lags, columns, z[start:])
 
 

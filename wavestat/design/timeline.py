@@ -175,6 +175,13 @@ def is_dated(index: pd.Index) -> bool:
     return len(index) > 0 and 1000 <= index[0] <= 3000
 
 
+def first_year(index: pd.Index) -> int | None:
+    """The first year of a yearly series, whose labels may be given as integers."""
+    if isinstance(index, pd.RangeIndex):
+        return int(index[0]) if is_dated(index) else None
+    return int(index[0].year) if _months_in(index.freq) == 12 else None
+
+
 def in_terms_of(index: pd.Index, other: pd.Index) -> pd.Index:
     """`other` as the kind of label that `index` has, where it can be converted."""
     other = as_time_index(other)

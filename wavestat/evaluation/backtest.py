@@ -3,14 +3,13 @@
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from wavestat._typing import Array
-from wavestat.builder.baselines import STANDARD, model_name, read_baselines
+from wavestat.builder.baselines import STANDARD, read_baselines
 from wavestat.builder.build import build, split
 from wavestat.design.sample import Sample
 from wavestat.errors import InputError, UnstableForecastWarning
@@ -18,15 +17,10 @@ from wavestat.evaluation.backtest_results import Backtest
 from wavestat.evaluation.parallel import run_all
 from wavestat.limits import MAX_STEPS, check_cells, one_of, whole_number
 from wavestat.models.arima import ARIMA, refit_arima
-from wavestat.models.fitting import refit
-from wavestat.models.mar import MAR
+from wavestat.models.fitting import linear_counterpart, refit
 from wavestat.models.naive import fit_naive
 from wavestat.models.results import Results
 from wavestat.stats.accuracy import naive_scale
-
-# The options of a model that its baselines follow.
-_PREPARATION = ("transform", "diff", "period", "seasonal", "trend", "random_state")
-_MAR_OPTIONS = ("wavelet", "level", "order", "seasonal_lags", "boundary")
 
 
 def backtest(
@@ -53,7 +47,8 @@ def backtest(
     endog, exog, data, missing, baselines
         As for `build`. Regressors are taken as known over each horizon.
     model : callable
-        `build`, or a model class such as `MAR`.
+        `build`, or a model class such as `MAR`. A class's MAR baseline has the
+        same inputs, or, where it has none of MAR's, those that `build` would choose.
     horizon : int
         How many steps are forecast from each origin.
     initial : int, optional
@@ -129,27 +124,36 @@ class _Makers:
     baselines: dict[str, Any]
 
     def fit(self, sample: Sample) -> dict[str, Results]:
-        if model_name(self.model) == "build":
+        if getattr(self.model, "func", self.model) is build:
             own = {"baselines": self.baselines, "progress": False}
             built = self.model(sample, **self.options, **own)
             return {"final": built.final, **built.baselines}
-        fitted = self.model(sample, **self.options).fit()
-        rivals = {
-            k: self._baseline(b, sample, fitted) for k, b in self.baselines.items()
-        }
-        return {"final": fitted, **rivals}
+        main = self._main(sample)
+        rivals = {k: self._baseline(b, sample, main) for k, b in self.baselines.items()}
+        return {"final": main, **rivals}
+
+    def _main(self, sample: Sample) -> Results:
+        made = self.model(sample, **self.options)
+        return made.fit() if hasattr(made, "fit") else getattr(made, "final", made)
 
     def _baseline(self, baseline: Any, sample: Sample, main: Results) -> Results:
         period, scale = main.preparation.period, main.preparation.scale
         if baseline == "naive":
             return fit_naive(sample, period, main.seed)
         if baseline == "ARIMA":
-            baseline = partial(ARIMA, transform=scale, period=period)
-        if baseline == "MAR":
-            given = getattr(self.model, "keywords", {}) | self.options
-            shared = _PREPARATION + _MAR_OPTIONS * (main.predictor.form == "network")
-            baseline = partial(MAR, **{k: given[k] for k in shared if k in given})
-        return baseline(sample).fit()
+            return ARIMA(sample, transform=scale, period=period).fit()
+        if baseline != "MAR":
+            return baseline(sample).fit()
+        if main.predictor.form == "network":
+            return linear_counterpart(main)
+        linear: Any = {
+            "transform": scale,
+            "max_nodes": 0,
+            "max_neurons": 0,
+            "baselines": ["MAR"],
+        }
+        built = build(sample, period=period, progress=False, **linear)
+        return built.baselines["MAR"]
 
     def refit(self, name: str, earlier: Results, sample: Sample) -> Results:
         if earlier.predictor.form:
@@ -157,7 +161,7 @@ class _Makers:
             return again(earlier, sample)
         # The other papers' networks have no terms apart from their training.
         if name == "final":
-            return self.model(sample, **self.options).fit()
+            return self._main(sample)
         return self.baselines[name](sample).fit()
 
 

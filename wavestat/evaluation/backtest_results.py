@@ -63,7 +63,7 @@ class Backtest(Printable):
         """Each measure by horizon, a column for each model."""
         scores, origins = self.scores, pd.Index(self.forecasts["origin"].unique())
         parts: list[Table | str] = [
-            f"{len(origins)} origins, {timeline.describe_span(origins)}; "
+            f"Origins: {len(origins)}, {timeline.describe_span(origins)}; "
             f"{self._method}. Errors are on the data's own scale."
         ]
         for measure, title in _TITLES.items():

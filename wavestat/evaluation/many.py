@@ -90,7 +90,7 @@ def build_many(
     progress : bool, optional
         As for `build`.
     **options
-        Passed to `build`.
+        Passed to `build`. An `exog` is shared, and must cover the forecasts too.
 
     Returns
     -------
@@ -134,9 +134,7 @@ def _separate(data: Any, series: Any, date: Any, value: Any) -> dict[Hashable, A
             raise InputError(f"data has no column {name!r}; it has {list(data)[:20]}.")
     if data.columns.has_duplicates:
         raise InputError("Two columns of data have the same name. Rename one.")
-    dated = [
-        c for c in data if data[c].dtype.kind == "M" or hasattr(data[c].dtype, "freq")
-    ]
+    dated = [name for name, column in data.items() if _holds_dates(name, column)]
     date = dated[0] if date is None and len(dated) == 1 else date
     table = data if date is None else data.set_index(date).sort_index(kind="stable")
     if series is not None:
@@ -147,6 +145,11 @@ def _separate(data: Any, series: Any, date: Any, value: Any) -> dict[Hashable, A
             "apart, as in series='store'."
         )
     return dict(table.items())
+
+
+def _holds_dates(name: Hashable, column: pd.Series) -> bool:
+    typed = column.dtype.kind == "M" or isinstance(column.dtype, pd.PeriodDtype)
+    return typed or str(name).strip().lower() in ("date", "year")
 
 
 def _from_long(
@@ -179,21 +182,28 @@ def _build_one(
             named = (
                 values.rename(str(name)) if isinstance(values, pd.Series) else values
             )
-            return _tabulate(name, build(named, progress=False, **options), steps)
+            return _tabulate(
+                name,
+                build(named, progress=False, **options),
+                steps,
+                options.get("exog"),
+            )
     except Exception as error:  # whatever one series does, the rest go on
         kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
         return name, f"{kind}{error}"
 
 
-def _tabulate(name: Hashable, built: BuildResults, steps: int) -> _Built:
-    final = built.final
-    forecast = final.get_forecast(max(steps, 1))
-    notes = [*final.sample.notes, *final.predictor.cautions, *forecast.notes[1:]]
+def _tabulate(name: Hashable, built: BuildResults, steps: int, exog: Any) -> _Built:
+    final, forecasts = built.final, pd.DataFrame()
+    notes = [*final.sample.notes, *final.predictor.cautions]
+    if steps:
+        forecast = final.get_forecast(steps, exog)
+        forecasts = forecast.summary_frame().reset_index(names="date")
+        notes += forecast.notes[1:]
     nodes = sum(count for _, count in final.nodes.values())
     sizes = [len(final.inputs), nodes, final.neurons, final.nobs]
     model = [name, final.name, final.preparation.describe(), *sizes, " ".join(notes)]
     scores = built.comparison.reset_index(names="model")
-    forecasts = forecast.summary_frame().iloc[:steps].reset_index(names="date")
     for table in (scores, forecasts):
         table.insert(0, "series", [name] * len(table))
     return _Built(built, model, scores, forecasts)

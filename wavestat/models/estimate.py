@@ -79,11 +79,14 @@ class Estimate:
             return TestResult("Wald", null, reason=self._why_no_test())
         # Each restriction in its own standard errors, so that units do not matter.
         errors = lengths(root.T)
-        axes, singular, _ = np.linalg.svd(root / errors[:, None], full_matrices=False)
+        axes, singular, _ = np.linalg.svd(root / errors[:, None])
+        singular = np.r_[singular, np.zeros(len(root) - len(singular))]
         real = singular > 1e-12
         if not real.any():
             return TestResult("Wald", null, reason="the restrictions have no variance")
         distances = axes.T @ ((matrix @ self.params - values) / errors)
+        if np.abs(distances[~real]).sum() > 1e-6 * (1 + np.abs(distances).sum()):
+            return TestResult("Wald", null, reason="the restrictions contradict")
         statistic, df = np.sum((distances[real] / singular[real]) ** 2), int(real.sum())
         if self.use_t if use_f is None else use_f:
             return f_test("Wald", null, statistic / df, df, self.df_resid)

@@ -7,7 +7,6 @@ import numpy as np
 from wavestat._typing import Array
 from wavestat.design import timeline
 from wavestat.design.lags import is_lag_name
-from wavestat.design.preparation import known_names
 from wavestat.design.sample import Sample
 from wavestat.design.table import Design, make_design
 from wavestat.models.estimate import Estimate
@@ -31,7 +30,9 @@ def fit_terms(
     lags = design.lags.only(n for n in design.lags.names if n in terms.inputs)
     length = len(design.sample) - design.preparation.lost
     coefficients = least_squares(columns, design.target)
-    network = Network(lags, known_names(design.sample), terms, coefficients, length)
+    network = Network(
+        lags, design.preparation.known_names(design.sample), terms, coefficients, length
+    )
     resid = without_rounding(design.target - columns @ coefficients, design.rounding)
     root, rank, defects = _covariance(design, network, resid, cov_type)
     has_constant = "const" in terms.linear
@@ -130,3 +131,11 @@ def refit(results: Results, sample: Sample) -> Results:
     trained = train(design, network.terms)
     fitted = fit_terms(design, trained, results.estimate.cov_type, results.seed)
     return replace(fitted, name=results.name, averaged=results.averaged)
+
+
+def linear_counterpart(results: Results) -> Results:
+    """The MAR with a network's inputs, on the same rows."""
+    network = results.network
+    linear = (*network.known_inputs, *network.inputs)
+    design = make_design(results.sample, results.preparation, network.lags, len(linear))
+    return fit_terms(design, Terms(linear), results.estimate.cov_type, results.seed)

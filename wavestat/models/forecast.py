@@ -75,7 +75,9 @@ class Simulated:
 
 def _moments(draws: Array) -> tuple[Array, Array]:
     unit = np.abs(draws).max(axis=0) + np.finfo(float).tiny  # squares must not overflow
-    return (draws / unit).mean(axis=0) * unit, (draws / unit).std(axis=0) * unit
+    bounded = np.isfinite(unit)
+    shares = np.divide(draws, unit, np.ones_like(draws), where=bounded)
+    return shares.mean(axis=0) * unit, np.where(bounded, shares.std(axis=0), 1) * unit
 
 
 def _slope(scale: Scale, values: Array) -> Array:

@@ -87,7 +87,7 @@ class Inference:
         matrix, values = self._restrictions(r_matrix)
         effect = matrix @ self.estimate.params
         sd = np.linalg.norm(self.estimate.restrict(matrix), axis=1)
-        t = (effect - values) / sd
+        t = (effect - values) / np.where(sd > 0, sd, np.nan)
         known = {"effect": effect, "sd": sd, "df_denom": self.df_resid}
         if self.estimate.use_t:
             return ContrastResults(t=t, **known)

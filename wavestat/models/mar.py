@@ -65,6 +65,8 @@ class MAR(Model):
     ['w1_L1', 'w1_L3', 'w2_L1', 'w2_L5', 'v2_L1', 'v2_L5']
     """
 
+    _takes_named_lags = True
+
     def __init__(
         self,
         endog: Any,

@@ -11,6 +11,7 @@ import pandas as pd
 from wavestat.design.formula import read_formula
 from wavestat.design.preparation import prepare
 from wavestat.design.sample import read_sample
+from wavestat.errors import InputError
 from wavestat.models.results import Results, read_seed
 
 AnyModel = TypeVar("AnyModel", bound="Model")
@@ -18,6 +19,8 @@ AnyModel = TypeVar("AnyModel", bound="Model")
 
 class Model(ABC):
     """A checked and prepared series, ready to be fitted."""
+
+    _takes_named_lags = False
 
     def __init__(
         self,
@@ -34,6 +37,12 @@ class Model(ABC):
     ) -> None:
         self._seed = read_seed(random_state)
         self._sample = read_sample(endog, exog, missing)
+        formula = self._sample.spec.formula
+        if formula is not None and formula.lag_names and not self._takes_named_lags:
+            raise InputError(
+                f"{type(self).__name__} takes no wavelet regressors by name. Remove "
+                f"{formula.lag_names} from the formula."
+            )
         self._preparation = prepare(
             self._sample, transform, diff, period, seasonal, _drift
         )

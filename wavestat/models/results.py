@@ -3,6 +3,7 @@
 import os
 import warnings
 from dataclasses import dataclass, replace
+from datetime import date
 from numbers import Integral
 from typing import Any
 
@@ -61,9 +62,20 @@ class Results(Inference, ModelPresentation):
     @property
     def inputs(self) -> list[str]:
         """The wavelet and exogenous inputs in use."""
-        used = set(self.predictor.known_inputs)
-        groups = self.sample.spec.groups
-        return self.predictor.inputs + [g for g in groups if used & set(groups[g])]
+        used, spec = self.predictor.known_inputs, self.sample.spec
+        current = [name for name, group in spec.groups.items() if {*used} & {*group}]
+        past = [
+            name for name in spec.lagged(self.preparation.exog_lags) if name in used
+        ]
+        return self.predictor.inputs + current + past
+
+    @property
+    def exog_names(self) -> list[str]:
+        """The regressors whose future values a forecast needs."""
+        spec = self.sample.spec
+        past = spec.lagged(self.preparation.exog_lags)
+        used = {past.get(name, [name])[0] for name in self.predictor.known_inputs}
+        return [name for name, group in spec.groups.items() if used & {*group}]
 
     @property
     def nodes(self) -> dict[str | tuple[str, ...], tuple[str, int]]:
@@ -116,9 +128,10 @@ class Results(Inference, ModelPresentation):
 
         Parameters
         ----------
-        steps : int
+        steps : int or date
+            How many, or the last date.
         exog : DataFrame, optional
-            Future values of the regressors in `inputs`, matched by name and date.
+            Future values of the regressors in `exog_names`, matched by name and date.
         """
         return self._forecaster(steps, exog).point()
 
@@ -170,13 +183,15 @@ class Results(Inference, ModelPresentation):
         seed = self.seed if random_state is None else read_seed(random_state)
         return whole_number("repetitions", repetitions, 1), seed
 
-    def _forecaster(self, steps: int, exog: Any) -> Forecaster:
+    def _forecaster(self, steps: Any, exog: Any) -> Forecaster:
+        if isinstance(steps, str | date | pd.Period):
+            steps = self._position(steps) + 1 - len(self.sample)
         steps = whole_number("steps", steps, 1, MAX_STEPS)
         return self.forecaster_at(len(self.sample), self._future_exog(steps, exog))
 
     def _future_exog(self, steps: int, exog: Any) -> Array:
         index = timeline.extend(self.sample.index, steps)
-        return self.sample.spec.matrix(exog, index, self.predictor.known_inputs)
+        return self.sample.later_exog(exog, index, self.exog_names)
 
     def forecaster_at(self, origin: int, future_exog: Array) -> Forecaster:
         """Internal: a forecaster that has seen the values before position `origin`."""
@@ -209,6 +224,11 @@ class Results(Inference, ModelPresentation):
                 f"{label(self.sample.index[0])} and end, and end at most "
                 f"{MAX_STEPS:,} steps past the data."
             )
+        if exog is not None and last < n:
+            raise InputError(
+                "exog is for dates past the sample, and none was asked for. To change "
+                "the regressors within it, use apply."
+            )
         origin = min(self._origin(dynamic, first), n)
         values = self.fittedvalues.to_numpy()[:origin]
         if last >= origin:
@@ -220,14 +240,15 @@ class Results(Inference, ModelPresentation):
         return pd.Series(values[first : last + 1], index, name=self.sample.name)
 
     def _is_count(self, key: Any) -> bool:
-        index = self.sample.index
-        years = isinstance(index, pd.RangeIndex) and timeline.is_dated(index)
-        return isinstance(key, Integral) and not (years and key >= index[0])
+        first_year = timeline.first_year(self.sample.index)
+        return isinstance(key, Integral) and not (first_year and int(key) >= first_year)
 
     def _position(self, key: Any) -> int:
         if self._is_count(key):
             return int(key) + len(self.sample) * (key < 0)
-        return timeline.locate(self.sample.index, key)
+        return timeline.locate(
+            self.sample.index, str(key) if isinstance(key, Integral) else key
+        )
 
     def _origin(self, dynamic: Any, first: int) -> int:
         if isinstance(dynamic, bool | np.bool_):
@@ -247,20 +268,18 @@ class Results(Inference, ModelPresentation):
             Values that follow the last one. A formula model takes a DataFrame too.
         exog : DataFrame, optional
         """
-        needed = self.predictor.known_inputs
-        return self._on(self.sample.appended(endog, exog, needed))
+        return self._on(self.sample.appended(endog, exog, self.exog_names))
 
     def apply(self, endog: Any, exog: Any = None) -> "Results":
         """The same model and estimates on another series. Arguments as for `append`."""
-        needed = self.predictor.known_inputs
-        sample = self.sample.replaced(endog, exog, needed)
+        sample = self.sample.replaced(endog, exog, self.exog_names)
         shortest = self.preparation.lost + self.predictor.first_row + 1
         if len(sample) < shortest:
             raise InputError(
                 f"The series is too short: this model needs at least {shortest} "
                 f"values, and it has {len(sample)}. To add values, use append."
             )
-        if self.preparation.season is not None or "trend" in needed:
+        if self.preparation.season or "trend" in self.predictor.known_inputs:
             sample = sample.placed_like(self.sample)
         return replace(self._on(sample), trained_until=None)
 
@@ -283,4 +302,5 @@ class Results(Inference, ModelPresentation):
 
 
 def read_seed(random_state: Any) -> int:
-    return whole_number("random_state", random_state, 0, 2**63)
+    seed = 0 if random_state is None else random_state  # the same call, the same result
+    return whole_number("random_state", seed, 0, 2**63)

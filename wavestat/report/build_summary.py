@@ -51,11 +51,14 @@ def build_summary(built: BuildResults) -> Summary:
             "Final model": describe_terms(final),
         },
     )
-    choices = Table("1. Choices (each is an option of build)", built.choices)
+    choices = Table(
+        "1. Choices (build's options of the same names override them)", built.choices
+    )
     model, estimates = model_parts(final, title="3. The final model")
     parts = [
         head,
         choices,
+        *(note for note in built.notes if note not in final.estimate.notes),
         *_step_parts(built),
         *model,
         "The coefficients' p-values are conditional on the selection above: they take "
@@ -113,7 +116,8 @@ def _step_parts(built: BuildResults) -> list[Table | str]:
     )
     legend = (
         "Nodes are bumps or bends in one input (LM test); a neuron lets inputs "
-        f"interact (F test). An input is dropped if its Wald p exceeds {rules.alpha:g}."
+        "interact (F test). Their df count any linear terms that they bring in. "
+        f"An input is dropped if its Wald p exceeds {rules.alpha:g}."
     )
     notes = _step_notes({f"step {i}": step for i, step in enumerate(built.steps)})
     if built.final.nobs > rules.searched_rows:
@@ -172,6 +176,11 @@ def _comparison_parts(
     notes = (
         [" ".join(filter(None, kinds)), _verdict(scores, model)] if baselines else []
     )
+    if model.preparation.season is not None:
+        notes.append(
+            f"The STL season costs {model.preparation.season.spent:.0f} more "
+            "parameters, and in sample it has seen the values that it helps to predict."
+        )
     return [Table(title, scores, printed=grid), *filter(None, notes)]
 
 
@@ -198,10 +207,9 @@ def _describe_baseline(key: str, model: Results) -> str:
 def _verdict(scores: pd.DataFrame, model: Results) -> str:
     ours = "the final model" if scores.index[0] == "final" else "this step's model"
     if "rmse_1step" not in scores:
-        flattered = ", and an STL season most" * (model.preparation.season is not None)
         return (
             f"{_winner(scores, 'rmse_in', 'In sample', ours)} That flatters larger "
-            f"models{flattered}: pass holdout= for a fair comparison."
+            "models: pass holdout= for a fair comparison."
         )
     one_step = _winner(scores, "rmse_1step", "One step ahead", ours)
     return f"{one_step} {_winner(scores, 'rmse_path', 'Over the whole path', ours)}"

@@ -121,9 +121,11 @@ class _Writer:
             first = timeline.short_labels(sample.index[:1])[0]
             self.legend["t"] = f"the time, which is {sample.origin + 1} at {first}"
             return "t"
-        return self._regressor(name) if name in sample.spec.columns else name
+        past = sample.spec.lagged(self.model.preparation.exog_lags)
+        column, lag = past.get(name, (name, 0))
+        return self._regressor(column, lag) if column in sample.spec.columns else name
 
-    def _regressor(self, name: str) -> str:
+    def _regressor(self, name: str, lag: int) -> str:
         """A regressor, differenced as the series is. An awkward name gets a symbol."""
         symbol = name
         if not _PLAIN_NAME.fullmatch(name) or _OWN_SYMBOL.fullmatch(name):
@@ -131,7 +133,7 @@ class _Writer:
         if symbol != name:
             self.legend[f"{symbol}[t]"] = name
         steps = self.model.preparation
-        change = _sum(_lagged(symbol, steps.polynomial))
+        change = _sum(_lagged(symbol, np.r_[np.zeros(lag), steps.polynomial]))
         return f"({change})" if steps.lost else change
 
     def _explain_bands(self, lags: Lags) -> None:

@@ -15,6 +15,7 @@ from wavestat.tables.summary import Format, Summary, Table, facts
 if TYPE_CHECKING:
     from wavestat.models.results import Results
 
+_OUTLIER = 6
 _MOST_ROWS = 60  # of estimates that have no standard errors
 _WARNINGS = {
     "Ljung-Box": "autocorrelation (more lags may help; cov_type='HAC' allows for it)",
@@ -110,6 +111,8 @@ def _legend(model: Results) -> list[str]:
         "wj_Lk is wavelet band j of the prepared series, k steps before the target "
         "(w1 changes fastest); v is the smooth band."
     )
+    if model.preparation.exog_lags and model.exog_names:
+        text += " x.Lk is the regressor x, k steps before the target."
     if model.neurons:
         text += (
             " h1 multiplies logistic(h1_bias + h1_x * x + ...), and so on. A neuron's "
@@ -148,7 +151,7 @@ def _cautions(model: Results) -> list[str]:
         )
     if preparation.scale.outside(sample.values).any():
         notes.append(preparation.scale.stand_in_note)
-    if preparation.lost and set(model.inputs) & set(sample.spec.groups):
+    if preparation.lost and model.exog_names:
         notes.append("The regressors are differenced with the series.")
     if preparation.spent:
         notes.append(_spent_note(model))
@@ -173,6 +176,23 @@ def _diagnostics(model: Results) -> list[Table | str]:
     labelled = {f"{name} ({test.null})": test for name, test in tests.items()}
     parts = tabulate("Residual diagnostics", labelled)
     found = [_WARNINGS[name] for name, test in tests.items() if test.pvalue < 0.05]
+    parts += _outlier(model)
     if found and model.estimate.root is not None and model.estimate.llf is None:
         parts.append(f"At 5% the residuals show {'; '.join(found)}.")
     return parts
+
+
+def _outlier(model: Results) -> list[str]:
+    resid = model.estimate.resid
+    i = int(np.abs(resid).argmax())
+    others = np.delete(resid, i)
+    if len(others) < 10 or not abs(resid[i]) > _OUTLIER * others.std() > 0:
+        return []
+    if model.trained_until is None:
+        return []
+    when = timeline.short_labels(model.resid.index[i : i + 1])[0]
+    return [
+        f"The residual of {when} is {abs(resid[i]) / others.std():.0f} times the "
+        "others' spread. If it is an error or a one-off event, correct it or give it "
+        "a dummy regressor: it weighs on every estimate."
+    ]

@@ -18,7 +18,7 @@ UNKNOWN_FUTURE = "No forecast: it needs the regressors' future values, as exog=.
 def outlook(model: Results, steps: int | None, exog: Any) -> Forecast | None:
     """The forecast asked for; None if none was, and it needs unknown regressors."""
     if steps is None:
-        if not needs_exog(model):
+        if not model.exog_names:
             seasons = max(2 * model.preparation.period, 12)
             steps = max(min(seasons, len(model.sample) // 3), 1)
         elif exog is None:
@@ -26,10 +26,6 @@ def outlook(model: Results, steps: int | None, exog: Any) -> Forecast | None:
         else:
             steps = _steps_covered(model.sample.index, exog)
     return model.get_forecast(steps, exog)
-
-
-def needs_exog(model: Results) -> bool:
-    return bool(set(model.predictor.known_inputs) & set(model.sample.spec.columns))
 
 
 def _steps_covered(index: pd.Index, exog: Any) -> int:

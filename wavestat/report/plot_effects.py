@@ -36,7 +36,7 @@ def plot_effects(model: Results) -> Figure:
         else:
             _curve(axes, effect_of(model, group[0], columns, resid))
             mark_centres(axes, node_centres(model, name))
-        changed = model.preparation.lost and name in model.sample.spec.groups
+        changed = model.preparation.lost and name not in model.predictor.inputs
         axes.set_xlabel(canvas.literal(name + ", differenced" * bool(changed), 24))
     for axes in grid[len(names) :]:
         axes.remove()

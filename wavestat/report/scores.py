@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from wavestat._typing import Array
+from wavestat.design.table import rounding_error
 from wavestat.errors import UnstableForecastWarning
 from wavestat.stats.accuracy import diebold_mariano, mae, mape, naive_scale, rmse
 
@@ -24,7 +25,13 @@ def score(models: Mapping[str, Results]) -> pd.DataFrame:
     """
     first = next(iter(models.values()))
     actual, split = first.sample.observed, first.trained_until or len(first.sample)
-    errors = {name: actual - m.fittedvalues.to_numpy() for name, m in models.items()}
+    rounding = 100 * rounding_error(first.sample.values)
+
+    def error(values: Array, forecasts: Any) -> Array:
+        difference = values - np.asarray(forecasts)
+        return np.where(np.abs(difference) <= rounding, 0.0, difference)
+
+    errors = {name: error(actual, m.fittedvalues) for name, m in models.items()}
     common = np.isfinite(list(errors.values())).all(axis=0)
     inside = common & (np.arange(len(actual)) < split)
     rows = {
@@ -37,7 +44,7 @@ def score(models: Mapping[str, Results]) -> pd.DataFrame:
         reference = next(iter(errors.values()))[held]
         for name, model in models.items():
             one_step = errors[name][held]
-            path = (actual[split:] - holdout_path(model, split))[held[split:]]
+            path = error(actual[split:], holdout_path(model, split))[held[split:]]
             rows[name] |= {
                 "rmse_1step": rmse(one_step),
                 "mae_1step": mae(one_step),

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from wavestat._typing import Array
@@ -51,6 +52,9 @@ def diebold_mariano(
             f"errors1 has {n} values and errors2 {len(second)}. Score both forecasts "
             "on the same targets."
         )
+    dated = all(isinstance(errors, pd.Series) for errors in (errors1, errors2))
+    if dated and not errors1.index.equals(errors2.index):
+        raise InputError("errors1 and errors2 have different dates. Align them first.")
     if n <= h + 1:
         return TestResult(_NAME, _NULL, reason=f"it needs at least {h + 2} errors")
     unit = max(np.abs(first).max(), np.abs(second).max()) or 1.0

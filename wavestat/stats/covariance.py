@@ -75,6 +75,11 @@ def covariance_root(
 
 def _sandwich_root(basis: Array, resid: Array, kind: CovarianceType) -> Array:
     """statsmodels' robust covariance for an orthonormal design, as a square root."""
+    if kind.maxlags and kind.maxlags > len(resid) / 2:
+        raise InputError(
+            f"maxlags={kind.maxlags} is too many for {len(resid)} rows: HAC errors "
+            "shrink toward zero. Use at most half the rows, or leave it out."
+        )
     options = {"maxlags": kind.lags(len(resid)), "use_correction": kind.use_correction}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # a row with leverage 1

@@ -138,4 +138,10 @@ def _read_models(smaller: Any, larger: Any) -> Increment:
         )
     if smaller.df_resid <= larger.df_resid:
         raise InputError("The second model must be the larger one. Swap the two.")
+    named = all(hasattr(model.params, "index") for model in (smaller, larger))
+    if named and len(lost := smaller.params.index.difference(larger.params.index)):
+        raise InputError(
+            f"The models are not nested: the larger lacks {list(lost)}. Add them, or "
+            "pass y, x and the added columns."
+        )
     return between(smaller, larger)

@@ -55,6 +55,11 @@ class TestResult(Printable):
         """Whether the test could be computed."""
         return not self.reason
 
+    @property
+    def fvalue(self) -> float:
+        """statsmodels' name for the statistic of an F test; NaN for any other."""
+        return nan if pd.isna(self.df_denom) else self.statistic
+
     def summary(self) -> Summary:
         """The test as a table."""
         hypothesis = f"Null hypothesis: {self.null}."
