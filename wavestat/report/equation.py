@@ -15,7 +15,7 @@ from wavestat.design.lags import Lags
 from wavestat.errors import InputError
 from wavestat.report.typeset import Equation
 from wavestat.terms.neurons import Layer
-from wavestat.terms.radial import Nodes
+from wavestat.terms.radial import KERNELS, Nodes
 
 if TYPE_CHECKING:
     from wavestat.models.arima import ArimaRule
@@ -23,11 +23,6 @@ if TYPE_CHECKING:
     from wavestat.models.results import Results
 
 Term = tuple[float, str]  # a coefficient and what it multiplies
-_KERNELS = {
-    "gaussian": ("phi_G", "exp(-r^2/2)"),
-    "multiquadric": ("phi_M", "(1 + r^2)^(1/2)"),
-    "inverse_multiquadric": ("phi_I", "(1 + r^2)^(-1/2)"),
-}
 _PLAIN_NAME = re.compile(r"[A-Za-z]\w{0,15}", re.ASCII)
 _OWN_SYMBOL = re.compile(r"[Bdenstuyz]|where|[hrx]\d+|phi|theta|log|log10|logistic|exp")
 
@@ -145,7 +140,7 @@ class _Writer:
             self.legend["vj_Lk"] = f"the smooth band j {source}"
 
     def _nodes(self, nodes: Nodes, inputs: list[str]) -> list[str]:
-        kernel, form = _KERNELS[nodes.kernel]
+        kernel, form = KERNELS[nodes.kernel].written
         self.definitions[f"{kernel}(r)"] = form
         calls = []
         for centre, width, shape in zip(

@@ -13,24 +13,28 @@ from wavestat.terms.clustering import cluster
 
 
 class Kernel(NamedTuple):
-    """A function of the squared distance, its derivative, and how to typeset it."""
+    """A function of the squared distance, its derivative, and how it is written."""
 
     value: Callable[[Array], Array]
     slope: Callable[[Array], Array]
-    latex: str
+    written: tuple[str, str]  # its symbol and its formula in r
 
 
 KERNELS = {
     "gaussian": Kernel(
-        lambda r2: np.exp(-r2 / 2), lambda r2: -np.exp(-r2 / 2) / 2, r"e^{-r^2/2}"
+        lambda r2: np.exp(-r2 / 2),
+        lambda r2: -np.exp(-r2 / 2) / 2,
+        ("phi_G", "exp(-r^2/2)"),
     ),
     "multiquadric": Kernel(
-        lambda r2: np.sqrt(1 + r2), lambda r2: 0.5 / np.sqrt(1 + r2), r"\sqrt{1+r^2}"
+        lambda r2: np.sqrt(1 + r2),
+        lambda r2: 0.5 / np.sqrt(1 + r2),
+        ("phi_M", "(1 + r^2)^(1/2)"),
     ),
     "inverse_multiquadric": Kernel(
         lambda r2: 1 / np.sqrt(1 + r2),
         lambda r2: -0.5 * (1 + r2) ** -1.5,
-        r"1/\sqrt{1+r^2}",
+        ("phi_I", "(1 + r^2)^(-1/2)"),
     ),
 }
 # How far nonlinear least squares may shrink or stretch a node.
