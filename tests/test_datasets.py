@@ -1,3 +1,7 @@
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
+from threading import Thread
+
 import pooch
 import pytest
 
@@ -26,7 +30,7 @@ def test_each_series_has_its_dates(unbundled, name, file, length, first, last):
 def test_without_a_network_the_error_says_which_file_to_put_where(
     tmp_path, monkeypatch
 ):
-    def offline(*arguments):
+    def offline(*arguments, **options):
         raise ConnectionError
 
     monkeypatch.setenv("WAVESTAT_DATA", str(tmp_path))
@@ -42,3 +46,16 @@ def test_a_file_that_differs_is_refused_and_left_alone(tmp_path, monkeypatch):
     with pytest.raises(ws.InputError, match="checksum"):
         ws.datasets.load("ontario_traffic")
     assert (tmp_path / "tsdl.rda").read_text() == "mine"
+
+
+def test_a_download_is_checked_and_then_cached(unbundled, tmp_path, monkeypatch):
+    handler = partial(SimpleHTTPRequestHandler, directory=unbundled("IIPUs.rda").parent)
+    monkeypatch.setenv("WAVESTAT_DATA", str(tmp_path / "cache"))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with HTTPServer(("127.0.0.1", 0), handler) as server:
+        address = f"http://127.0.0.1:{server.server_port}/IIPUs.rda"
+        monkeypatch.setattr(ws.datasets._File, "url", address)
+        Thread(target=server.handle_request, daemon=True).start()
+        downloaded = ws.datasets.load("iipus")
+    assert ws.datasets.load("iipus").equals(downloaded)
+    assert [path.name for path in (tmp_path / "cache").iterdir()] == ["IIPUs.rda"]

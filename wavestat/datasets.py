@@ -112,7 +112,7 @@ def _fetch(source: _File) -> Path:
             raise InputError(f"{path} does not have the expected checksum. {mend}")
         return path
     try:
-        pooch.retrieve(source.url, source.sha256, source.name, path.parent)
+        pooch.retrieve(source.url, source.sha256, fname=source.name, path=path.parent)
     except (OSError, ValueError) as error:
         cause = type(error).__name__
         raise InputError(f"Could not fetch {source.name} ({cause}). {mend}") from error

@@ -152,3 +152,10 @@ def test_row_numbers_are_labels_in_training_and_an_order_in_the_future():
     fitted = ws.MAR(data["sales"][:1200], data[["price"]]).fit()
     fresh = data[1200:].reset_index(drop=True)
     assert fitted.forecast(10, fresh).equals(fitted.forecast(10, data))
+
+
+def test_a_missing_category_is_named_not_taken_for_a_level(past):
+    data = past.astype({"promo": object})
+    data.iloc[7, data.columns.get_loc("promo")] = None
+    with pytest.raises(ValueError, match=r"missing value.*position 7"):
+        ws.MAR.from_formula("sales ~ C(promo)", data)

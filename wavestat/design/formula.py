@@ -19,7 +19,6 @@ from wavestat.design.lags import is_lag_name
 from wavestat.errors import InputError
 from wavestat.terms.rbf_transform import rbf
 
-_KEEP_NAN = patsy.NAAction(NA_types=[])  # so that our own checks can name the row
 _STANDARD = {"np": np, "numpy": np, "rbf": rbf}
 
 
@@ -60,7 +59,7 @@ class Formula:
         scope = patsy.EvalEnvironment([self.namespace, _STANDARD])
         with _explained(self.text):
             return patsy.design_matrix_builders(
-                sides, lambda: iter([self.training]), scope, _KEEP_NAN
+                sides, lambda: iter([self.training]), scope
             )
 
     @property
@@ -97,9 +96,13 @@ class Formula:
         absent = [name for name in self._variables(design) if name not in data]
         if absent:
             raise InputError(f"The formula needs the columns {absent}. Add them.")
+        rows = data.reset_index(drop=True)
         with _explained(self.text):
-            (matrix,) = patsy.build_design_matrices([design], data, _KEEP_NAN)
-        return pd.DataFrame(np.asarray(matrix), data.index, design.column_names)
+            (kept,) = patsy.build_design_matrices(
+                [design], rows, return_type="dataframe"
+            )
+        # Rows that patsy dropped come back as NaN, so that our own checks name them.
+        return kept.reindex(rows.index).set_axis(data.index)
 
     def check_row_by_row(self) -> None:
         """Refuse terms that look at other rows: new data would give them others."""

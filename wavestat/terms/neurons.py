@@ -83,10 +83,6 @@ class Layer(Block):
         return Layer(tuple(n for n in self.inputs if n != name), weights)
 
 
-def empty_layer(inputs: tuple[str, ...]) -> Layer:
-    return Layer(inputs, np.empty((0, len(inputs) + 1)))
-
-
 def unstandardiser(x: Array) -> Array:
     """The matrix that turns a bias and weights for standardised `x` into raw ones."""
     scale = spread(x)
