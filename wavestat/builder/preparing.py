@@ -129,8 +129,8 @@ def _transform(series: _Series, seasonal: bool) -> tuple[Scale, str]:
         return Scale(), "the values are too small to compare transforms on"
     period = series.period if seasonal else 1
     latest = slice(-max(_LATEST, 4 * period), None)
-    logs = np.log(values)
-    scales = [Scale(), Scale(0.5, values.min() / 2), Scale("log", values.min() / 2)]
+    logs, stand_in = np.log(values), float(values.min()) / 2
+    scales = [Scale(), Scale(0.5, stand_in), Scale("log", stand_in)]
     plain, root, log = (
         evidence.deviance(
             series.net(scale, period)[latest], power * logs[latest], period

@@ -94,7 +94,7 @@ def _calendar(year: Positions, month: Positions, day: Positions) -> pd.DatetimeI
 def _full_years(years: Positions) -> Positions:
     """Give two-digit years a century, running on unbroken from 99 to 00."""
     if (years < 100).all():
-        running = np.unwrap(years, period=100)
+        running = np.unwrap(years, period=100).astype(int)
         steps = np.diff(running)
         if (steps >= 0).all() or (steps <= 0).all():
             return running + (LAST_SHORT_YEAR - running.max()) // 100 * 100

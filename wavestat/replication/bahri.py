@@ -140,8 +140,8 @@ def _linear_row(case: _Case, lags: np.ndarray) -> dict[str, float]:
     weights = least_squares(columns[train], values[targets[train]])
     squares = (values[targets] - columns @ weights) ** 2
     return {
-        "train MSE": squares[train].mean(),
-        "test MSE": squares[~train].mean(),
+        "train MSE": float(squares[train].mean()),
+        "test MSE": float(squares[~train].mean()),
         "params": len(weights),
     }
 

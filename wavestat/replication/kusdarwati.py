@@ -116,7 +116,9 @@ def _series(request: Request) -> tuple[list[_Series], list[Finding]]:
         sample = read_sample(request.data, None, "raise")
         holdout = request.holdout or max(round(0.3 * len(sample)), 1)
         own = _resplit(_Series(sample.name, sample.values, holdout), holdout)
-        return [replace(own, unit=own.train.std() / chaos.train.std() or 1.0)], []
+        return [
+            replace(own, unit=float(own.train.std() / chaos.train.std()) or 1.0)
+        ], []
     series, missing = [chaos], []
     for name, (dataset, holdout) in _REAL.items():
         try:

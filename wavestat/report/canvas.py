@@ -118,8 +118,8 @@ def time_axis(axes: Axes, x: Any, ticks: int = 9) -> None:
 def keep_in_view(axes: Axes, values: Array, reach: float) -> None:
     """Let whatever strays over `reach` ranges from `values` leave the frame."""
     if len(values) and (room := reach * np.ptp(values)) > 1e-9 * np.abs(values).max():
-        low = max(axes.dataLim.y0, values.min() - room)
-        high = min(axes.dataLim.y1, values.max() + room)
+        low = max(axes.dataLim.y0, float(values.min() - room))
+        high = min(axes.dataLim.y1, float(values.max() + room))
         axes.set_ylim(low - (high - low) / 20, high + (high - low) / 20)
 
 

@@ -77,6 +77,6 @@ def _draw_tree(axes: Axes, tree: Array, leaves: Any, count: int) -> None:
     axes.autoscale_view()
     axes.set_ylim(bottom=0)
     if 1 < count < len(leaves):
-        cut = tree[[-count, 1 - count], 2].mean()
+        cut = float(tree[[-count, 1 - count], 2].mean())
         label = f"cut into {count} clusters"
         axes.axhline(cut, color=canvas.INK, ls="--", lw=0.8, label=label)
