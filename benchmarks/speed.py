@@ -8,7 +8,7 @@ and name that environment's interpreter.
 
 import argparse
 import json
-import resource
+import re
 import subprocess
 import sys
 import time
@@ -78,7 +78,8 @@ def modwt(arguments):
 def measure_build(y, options):
     ws.build(y[:200])
     taken = seconds(lambda: ws.build(y, progress=False, **options).forecast(24))
-    return taken, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    return taken, int(peak[1]) / 1024
 
 
 def in_a_new_process(y, **options):

@@ -22,8 +22,10 @@ def as_series(data: Any, what: str = "The series") -> pd.Series:
         values = series.to_numpy(dtype=float, na_value=np.nan, copy=True)
     else:
         values = _convert_each(series, what)
-    values[np.isnan(values)] = np.nan  # R's NA is a NaN that makes arithmetic warn
-    if (oversized := np.abs(values) > _LARGEST).any():
+    ordinary = np.abs([values.min(initial=0), values.max(initial=0)]).max() <= _LARGEST
+    if not ordinary:
+        values[np.isnan(values)] = np.nan  # R's NA is a NaN that makes arithmetic warn
+    if not ordinary and (oversized := np.abs(values) > _LARGEST).any():
         i = int(oversized.argmax())
         kind = "an infinite value" if np.isinf(values[i]) else "a value over 1e140"
         raise InputError(
@@ -99,7 +101,7 @@ def _one_column(data: Any, what: str) -> pd.Series:
                 "Pass one column, as in x[:, 0]."
             )
         data = data[:, 0]
-    return pd.Series(data, dtype=None if len(data) else float)
+    return pd.Series(data, dtype=None if len(data) else float, copy=False)
 
 
 def _convert_each(series: pd.Series, what: str) -> Array:

@@ -11,24 +11,25 @@ _CHUNK = 8192
 
 def decompose(values: Array, bank: Array, level: int) -> Array:
     """Rows w1..wJ and vJ of the periodic MODWT."""
-    n, taps = len(values), bank.shape[1]
-    bands = np.empty((level + 1, n))
-    bands[0] = values
-    buffer = np.empty(n + (taps - 1) * 2 ** (level - 1))
+    bands = np.empty((level + 1, len(values)))
+    smooth = values
     for j in range(level):
-        reach = (taps - 1) * 2**j
-        buffer[:reach] = bands[j].take(np.arange(-reach, 0), mode="wrap")
-        buffer[reach : reach + n] = bands[j]
-        # Row j held the previous smooth band; it and row j + 1 get this level's two.
-        _filter(buffer, bank, 2**j, out=bands[j : j + 2])
+        # Row j may hold the smooth band that is being split: see `_filter`.
+        reach = (bank.shape[1] - 1) * 2**j
+        edge = min(reach, len(values))
+        wrapped = smooth.take(np.arange(-reach, edge), mode="wrap")
+        _filter(smooth, bank, 2**j, out=bands[j : j + 2, edge:])
+        _filter(wrapped, bank, 2**j, out=bands[j : j + 2, :edge])
+        smooth = bands[j + 1]
     return bands
 
 
-def _filter(padded: Array, bank: Array, step: int, out: Array) -> None:
-    size, n = padded.itemsize, out.shape[1]
-    shifted = as_strided(padded, (bank.shape[1], n), (step * size, size))
+def _filter(source: Array, bank: Array, step: int, out: Array) -> None:
+    """Filter the last values of `source`, from the end, so `out` may overwrite it."""
+    (stride,), n = source.strides, out.shape[1]
+    shifted = as_strided(source, (bank.shape[1], n), (step * stride, stride))
     oldest_first = np.ascontiguousarray(bank[:, ::-1])
-    for start in range(0, n, _CHUNK):
+    for start in reversed(range(0, n, _CHUNK)):
         part = slice(start, start + _CHUNK)
         np.matmul(oldest_first, shifted[:, part].copy(), out=out[:, part])
 
