@@ -93,8 +93,10 @@ def _dated(values: Any, start: str, per_year: int, name: str) -> pd.Series:
 
 def _fetch(source: _File) -> Path:
     try:
-        import pooch
-        import rdata  # noqa: F401  (so that its absence is reported before a download)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about notebook widgets that we never use
+            import pooch
+            import rdata  # noqa: F401  (its absence should show before a download)
     except ImportError as error:
         raise InputError(
             f"This dataset needs the package {error.name}. Install it with "

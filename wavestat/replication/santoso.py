@@ -80,6 +80,7 @@ def run(request: Request) -> Replication:
             pvalues=rule,
             baselines=(),
             random_state=request.seed,
+            progress=request.progress,
         )
         for rule in ("nominal", "adjusted")
     }
