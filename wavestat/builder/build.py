@@ -162,12 +162,9 @@ def build(
     maker = Baselines(bench, linear, orders)
     fitted = {name: maker.fit(model) for name, model in rivals.items()}
     final = steps[-1].results if steps else start
-    return _with_holdout(
-        BuildResults(
-            final, steps, fitted, options.choices(), rules, start.estimate.notes
-        ),
-        whole,
-    )
+    choices, notes = options.choices(), start.estimate.notes
+    built = BuildResults(final, steps, fitted, choices, rules, notes)
+    return _with_holdout(built, whole)
 
 
 def split(
@@ -244,9 +241,8 @@ def _with_holdout(built: BuildResults, whole: Sample) -> BuildResults:
     def extend(model: Results) -> Results:
         return extended.setdefault(id(model), replace(model, sample=whole))
 
-    built.final.preparation.scale.of(
-        whole
-    )  # refuses what a given transform cannot take
+    # A transform that the user gave must suit the holdout too; this raises if not.
+    built.final.preparation.scale.of(whole)
     baselines = {name: extend(model) for name, model in built.baselines.items()}
     steps = [
         replace(s, results=extend(s.results), baselines=baselines) for s in built.steps

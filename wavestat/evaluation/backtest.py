@@ -180,9 +180,8 @@ class _Job:
         """A row of forecasts for each model."""
         future = self.whole.exog[origin : origin + self.horizon]
         with warnings.catch_warnings():
-            warnings.simplefilter(
-                "ignore", UnstableForecastWarning
-            )  # the errors show it
+            # A runaway forecast shows in its errors.
+            warnings.simplefilter("ignore", UnstableForecastWarning)
             return np.array(
                 [
                     m.forecaster_at(len(m.sample), future).point()

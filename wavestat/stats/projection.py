@@ -54,9 +54,8 @@ def independent_columns(columns: Array, floors: Array) -> list[int]:
     kept: list[int] = []
     for j in range(count):
         earlier = basis[: len(kept)].T
-        rest = residualise(
-            residualise(columns[:, j], earlier), earlier
-        )  # twice is exact
+        # A second pass removes what rounding leaves of the first.
+        rest = residualise(residualise(columns[:, j], earlier), earlier)
         size = np.linalg.norm(rest)
         if size > needed[j]:
             basis[len(kept)] = rest / size
