@@ -55,10 +55,14 @@ def score_case(case):
 def competitions(count=None):
     peers = pd.read_csv(PEERS, index_col=["collection", "model"])
 
+    def peer(*key):
+        if key not in peers.index:
+            return "not run"
+        return "{mase:.3f}, {cover95:.0%}".format(**peers.loc[key])
+
     def row(name, cases):
         mase, covered, arima = np.mean(each(score_case, cases), axis=0)
-        theirs = [peers.loc[name, model] for model in ("auto.arima", "ets")]
-        cells = [f"{peer['mase']:.3f}, {peer['cover95']:.0%}" for peer in theirs]
+        cells = [peer(name, model) for model in ("auto.arima", "ets")]
         return [name, len(cases), f"{mase:.3f}, {covered:.1%}", *cells, f"{arima:.3f}"]
 
     header = ["series", "count", "ws.build", "auto.arima", "ets", "our ARIMA"]
