@@ -58,12 +58,12 @@ def competitions(count=None):
     def peer(*key):
         if key not in peers.index:
             return "not run"
-        return "{mase:.3f}, {cover95:.0%}".format(**peers.loc[key])
+        return "{mase:.4f}, {cover95:.0%}".format(**peers.loc[key])
 
     def row(name, cases):
         mase, covered, arima = np.mean(each(score_case, cases), axis=0)
         cells = [peer(name, model) for model in ("auto.arima", "ets")]
-        return [name, len(cases), f"{mase:.3f}, {covered:.1%}", *cells, f"{arima:.3f}"]
+        return [name, len(cases), f"{mase:.4f}, {covered:.1%}", *cells, f"{arima:.4f}"]
 
     header = ["series", "count", "ws.build", "auto.arima", "ets", "our ARIMA"]
     rows = (row(*item) for item in list(collections().items())[:count])
