@@ -56,8 +56,6 @@ def competitions(count=None):
     peers = pd.read_csv(PEERS, index_col=["collection", "model"])
 
     def peer(*key):
-        if key not in peers.index:
-            return "not run"
         return "{mase:.4f}, {cover95:.0%}".format(**peers.loc[key])
 
     def row(name, cases):
