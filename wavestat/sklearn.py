@@ -13,7 +13,7 @@ from wavestat.arrays import as_series
 from wavestat.builder.build import build
 from wavestat.design import timeline
 from wavestat.design.lags import Lags, lag_names
-from wavestat.design.windows import in_chunks, past_windows
+from wavestat.design.windows import past_windows
 from wavestat.errors import InputError, WavestatWarning
 from wavestat.limits import MAX_NODES, check_cells, one_of, whole_number
 from wavestat.terms.radial import place_nodes, read_kernel
@@ -121,7 +121,7 @@ class MODWTFeatures(TransformerMixin, BaseEstimator):
         check_cells("The features", len(values), width, "Use fewer lags.")
         before = self.past_[np.maximum(np.arange(-memory, 0) + rows_before, 0)]
         columns = [
-            in_chunks(lambda part: part @ lags.filters, past_windows(z, memory, memory))
+            lags.read(past_windows(z, memory, memory))
             for z in np.vstack([before, values]).T
         ]
         return np.hstack(columns)

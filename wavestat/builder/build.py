@@ -9,7 +9,7 @@ import pandas as pd
 
 from wavestat.builder.baselines import STANDARD, Baselines, read_baselines
 from wavestat.builder.options import AUTO, Options
-from wavestat.builder.preparing import choose_preparation
+from wavestat.builder.preparing import choose_preparation, period_of
 from wavestat.builder.procedures import PROCEDURES, Procedure
 from wavestat.builder.results import BuildResults
 from wavestat.builder.sizing import choose_lags
@@ -18,7 +18,7 @@ from wavestat.builder.workbench import Rules, Workbench
 from wavestat.design.formula import read_formula
 from wavestat.design.inputs import read_trend
 from wavestat.design.lags import Lags, in_band_order
-from wavestat.design.preparation import Preparation, read_period
+from wavestat.design.preparation import Preparation
 from wavestat.design.sample import Sample, read_sample
 from wavestat.design.table import make_design
 from wavestat.errors import InputError
@@ -221,9 +221,7 @@ def _offering_exog_lags(
 
 
 def _apply_paper_settings(sample: Sample, plan: Procedure, options: Options) -> None:
-    period = read_period(
-        sample, None if options.is_open("period") else options["period"]
-    )
+    period = period_of(sample, options)
     seasonal = "lags" if plan.seasonal_lags and period > 1 else None
     unused = {} if plan.seasonal_lags else {"seasonal_lags": None}
     for name, value in (plan.settings | {"seasonal": seasonal} | unused).items():

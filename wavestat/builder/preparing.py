@@ -31,9 +31,7 @@ def choose_preparation(sample: Sample, options: Options) -> Preparation:
     if sample.spec.formula is not None and not sample.spec.formula.has_intercept:
         options.settle("trend", "n", "the formula has no constant")
     _settle_exact_pattern(sample, options)
-    period = read_period(
-        sample, None if options.is_open("period") else options["period"]
-    )
+    period = period_of(sample, options)
     options.settle("period", period, _period_source(period))
     series = _Series(sample, period)
     if options.is_open("transform"):
@@ -81,6 +79,11 @@ class _Series:
         return (
             evidence.seasonality(self.net(scale), self.period).pvalue < _SEASONAL_ALPHA
         )
+
+
+def period_of(sample: Sample, options: Options) -> int:
+    """The period as settled so far, or else as the index suggests."""
+    return read_period(sample, None if options.is_open("period") else options["period"])
 
 
 def _period_source(period: int) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from wavestat._typing import Array
+from wavestat.design.windows import in_chunks
 from wavestat.errors import InputError
 from wavestat.limits import MAX_LEVEL, MAX_ORDER, as_list, check_cells, whole_number
 from wavestat.wavelets.filters import band_filter, band_width
@@ -56,6 +57,10 @@ class Lags:
             back = (lag - 1 + np.arange(len(taps))) % self.memory
             np.add.at(weights[:, column], self.memory - 1 - back, taps)
         return weights
+
+    def read(self, windows: Array) -> Array:
+        """The regressors after each row of `windows`."""
+        return in_chunks(lambda part: part @ self.filters, windows)
 
 
 def is_lag_name(name: str) -> bool:

@@ -10,7 +10,7 @@ from wavestat.arrays import stack
 from wavestat.design.lags import Lags
 from wavestat.design.preparation import Preparation
 from wavestat.design.sample import Sample
-from wavestat.design.windows import in_chunks, past_windows
+from wavestat.design.windows import past_windows
 from wavestat.errors import InputError
 from wavestat.limits import check_cells
 
@@ -65,7 +65,7 @@ def make_design(
     check_cells("The regressors", len(sample), len(lags.names), "Use fewer lags.")
     z, start = preparation.target(sample), lags.first_row
     windows = past_windows(z, lags.memory, start)
-    lagged = in_chunks(lambda part: part @ lags.filters, windows)
+    lagged = lags.read(windows)
     table = np.hstack([lagged, preparation.known(sample)[start:]]).T.copy()
     columns = dict(
         zip(lags.names + preparation.known_names(sample), table, strict=True)

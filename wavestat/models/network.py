@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 from wavestat._typing import Array
 from wavestat.arrays import stack
 from wavestat.design.lags import Lags
-from wavestat.design.windows import in_chunks, past_windows
+from wavestat.design.windows import past_windows
 from wavestat.models.predictor import WindowPredictor
 from wavestat.terms.block import Block, Linear
 from wavestat.terms.neurons import Layer
@@ -82,7 +82,7 @@ class Network(WindowPredictor):
         return past_windows(z, self.memory, self.first_row, self.trained_on)
 
     def columns(self, windows: Array, known: Array) -> dict[str, Array]:
-        lagged = in_chunks(lambda part: part @ self.lags.filters, windows)
+        lagged = self.lags.read(windows)
         names = (*self.lags.names, *self.known_names)
         return dict(zip(names, (*lagged.T, *known.T), strict=True))
 

@@ -9,7 +9,7 @@ import numpy as np
 from wavestat._typing import Array
 from wavestat.design.inputs import read_lags
 from wavestat.design.lags import Lags
-from wavestat.design.windows import in_chunks, past_windows
+from wavestat.design.windows import past_windows
 from wavestat.errors import InputError
 from wavestat.limits import MAX_NEURONS, check_cells, positive_number, whole_number
 from wavestat.models.learned import (
@@ -136,7 +136,7 @@ class WRBFNN(LearnedModel):
     def _learn(self) -> Learned:
         z, lags = self._preparation.target(self._sample), self._lags
         windows = past_windows(z, lags.memory, lags.memory)
-        rows = self._rows(z, in_chunks(lambda part: part @ lags.filters, windows))
+        rows = self._rows(z, lags.read(windows))
         search = rows.thinned(_SEARCH_ROWS)
         spread, count, stopped_by = self._choose(rows, search)
         units = _grow(search, spread, count, self._enough(rows))[0]
