@@ -75,7 +75,7 @@ def read_seed(random_state: Any) -> int:
 def plain(option: Any) -> Any:
     """An option with its arrays, ranges and generators as tuples, for saving."""
     if isinstance(option, Mapping):
-        return {key: plain(value) for key, value in option.items()}
+        return {plain(key): plain(value) for key, value in option.items()}
     if isinstance(option, Iterable) and not isinstance(option, str):
         return tuple(map(plain, islice(option, MAX_STEPS)))
     dated = hasattr(option, "year") or type(option).__name__ == "datetime64"

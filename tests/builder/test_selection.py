@@ -68,13 +68,13 @@ def test_a_close_decision_is_marked():
 def test_the_bootstrap_finds_firm_terms_firm(tmp_path):
     built = linear(seasonal_trend(150, 0), holdout=10, diff=0, trend="ct")
     built.save(tmp_path / "build.json")
-    boot = built.bootstrap(40)
+    boot = built.bootstrap(60)
     assert boot.inclusion["w1_L1"] > 0.9
     assert boot.inclusion.drop(["w1_L1", "w2_L1", "w3_L1", "v3_L1"]).le(0.3).all()
     lower, upper = boot.conf_int().loc["w1_L1"]
     assert 0 <= lower < 0.6 < upper < 1
     assert "How often each term" in str(boot)
-    again = ws.load(tmp_path / "build.json").bootstrap(40, n_jobs=2)
+    again = ws.load(tmp_path / "build.json").bootstrap(60, n_jobs=2)
     assert again.inclusion.equals(boot.inclusion)
 
 

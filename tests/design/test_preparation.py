@@ -13,9 +13,9 @@ PATTERN = np.array([3.0, 1, -2, 0, 4, -1, -5, 2, 0, 1, -4, 1])
 
 def test_stl_finds_a_pattern_and_shrinks_noise_away():
     noise = white_noise(120, 0)
-    found = estimate_season(np.tile(PATTERN, 10) + noise / 4, 12)
+    found = estimate_season(np.tile(PATTERN, 10) + noise / 4, 12, np.arange(120))
     assert_allclose(found.values[-12:], PATTERN, atol=0.3)
-    assert estimate_season(noise, 12).spent < found.spent / 2
+    assert estimate_season(noise, 12, np.arange(120)).spent < found.spent / 2
 
 
 def test_a_pattern_follows_new_data_one_sidedly():

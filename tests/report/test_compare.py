@@ -53,7 +53,7 @@ def test_what_it_takes(pair, airline_build):
 
 
 def test_a_build_shows_each_change(sunspot_build):
-    changes = sunspot_build.trace.query("accepted").index
+    changes = sunspot_build.trace.query("accepted and stage != 'variance'").index
     assert headings(sunspot_build) == [f"step {i}" for i in [0, *changes]]
 
 

@@ -180,7 +180,7 @@ def assert_adds_up(fit, steps, exog=None):
     np.testing.assert_allclose(past.sum(axis=1), data, rtol=1e-9, atol=1e-9)
     np.testing.assert_allclose(fit.components(), past[fit.components().columns])
     terms = fit.components(steps, exog, by_term=True)
-    np.testing.assert_allclose(terms.sum(axis=1), parts.sum(axis=1))
+    np.testing.assert_allclose(terms.sum(axis=1), parts.sum(axis=1), atol=1e-12)
 
 
 @given(

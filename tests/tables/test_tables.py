@@ -27,7 +27,7 @@ AWKWARD = Table("", pd.DataFrame({"coef": [1 / 3, -2.5, 1.234e-9, np.nan]}, NAME
         (numbers.compact, 999.96, "1000"),
         (numbers.pvalue, 3.21e-20, "3.21e-20"),
         (numbers.pvalue, 0.0, "<1e-300"),
-        (numbers.count, 91.52, "91.5"),
+        (numbers.count, 91.523, "91.52"),
         (numbers.count, 12, "12"),
         (numbers.count, np.inf, "inf"),
         (numbers.stars, 0.03, "**"),

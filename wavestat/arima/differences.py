@@ -12,11 +12,7 @@ from wavestat.arima.regression import Regression
 from wavestat.numerics.differences import (
     difference,
 )
-from wavestat.numerics.series import (
-    KPSS_5_PERCENT,
-    kpss,
-    stl,
-)
+from wavestat.numerics.series import kpss, stl
 
 STRONG_SEASON = 0.64
 # Shin's (1994) critical values for the residuals of 0 to 5 trending regressors.
@@ -46,7 +42,7 @@ def choose_differences(
 
 
 def _is_stationary(errors: Array, exog: Array, order: Order) -> bool:
-    level = KPSS_5_PERCENT["c"]
+    level = _SHIN_5_PERCENT[0]
     # Regressors that trend soak up a trend in the errors, so KPSS's limit falls.
     trending = 0 if order.lost else sum(kpss(column) > level for column in exog.T)
     return kpss(errors) <= _SHIN_5_PERCENT[min(trending, len(_SHIN_5_PERCENT) - 1)]

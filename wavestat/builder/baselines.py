@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from wavestat.builder.preparing import has_season
+from wavestat.design.parts import Harmonics, Part
 from wavestat.design.preparation import Preparation
 from wavestat.design.sample import Sample
 from wavestat.errors import InputError
@@ -43,11 +44,21 @@ def model_name(model: Any) -> str:
     return getattr(maker, "__name__", str(model))
 
 
+def _holidays_and_events(model: Fit) -> list[Part]:
+    """Those in use. Harmonics are a way to treat a season, and ARIMA has its own."""
+    steps = model.preparation
+    used = {*steps.effects, *steps.part_inputs}
+    return [
+        p for p in steps.parts if not isinstance(p, Harmonics) and {*p.names} <= used
+    ]
+
+
 def fit_baseline(
     model: str | Callable[..., Any],
     sample: Sample,
     main: Fit,
     arima_orders: Mapping[str, Any],
+    alpha: float = 0.05,
 ) -> Fit:
     """Any baseline but MAR, with the period and the transform of the `main` model."""
     period, seed = main.preparation.period, main.seed
@@ -55,13 +66,14 @@ def fit_baseline(
         return model(replace(sample, period=period)).fit()
     steps = Preparation(main.preparation.scale, period=period)
     if model == "ARIMA":
+        steps = steps.with_parts(sample, _holidays_and_events(main), "dynamic")
         return fit_arima(sample, steps, seed, **arima_orders)
     if model == "ETS":
         return fit_ets(sample, steps, seed)
     if (
         model == "naive"
         and period < len(sample)
-        and has_season(sample, main.preparation)
+        and has_season(sample, main.preparation, alpha)
     ):
         model = "seasonal_naive"
     return fit_naive(sample, model, period, seed)

@@ -130,7 +130,9 @@ def bootstrap(
 
 def _before_pruning(built: Build) -> Fit:
     """Simulating from the pruned model would take each dropped term for a true zero."""
-    forward = [step.results for step in built.steps if step.stage != "prune"]
+    forward = [
+        step.results for step in built.steps if step.stage not in ("prune", "variance")
+    ]
     stable = not any(
         step.stage == "prune" and step.accepted and step.note for step in built.steps
     )

@@ -26,7 +26,6 @@ from wavestat.limits import as_list, plain
 from wavestat.stats.outliers import Filter, Outlier, find_outliers, sized
 from wavestat.stats.result import TestResult
 
-_ALPHA = 0.05
 _SHORTEST = 24  # values; fewer cannot show what is usual
 _FEWEST_CYCLES = 3.5  # for a median at each point of the season
 _ROUGH_HARMONICS = 6
@@ -49,6 +48,7 @@ class Scene:
     values: Array
     periods: Sequence[Period]
     parts: Sequence[Part]
+    alpha: float
 
     @cached_property
     def seasons(self) -> list[Period]:
@@ -73,13 +73,10 @@ class Scene:
 
     def net(self, removed: Array | float = 0.0) -> Array:
         """The series less its regressors and its seasons, learnt without `removed`."""
-        clean, cycle = (
-            self.values - removed,
-            self.seasons[0].rows if self.seasons else 1,
-        )
-        rest = clean
+        rest = self.values - removed
         if self.known.size:
-            rest = clean - self.known @ refined_effects(clean, self.known, cycle)
+            slots = self.sample.slots(self.seasons[0].rows if self.seasons else 1)
+            rest = rest - self.known @ refined_effects(rest, self.known, slots)
         for period in self.seasons:
             slots = period.slots(self.sample)
             rest = rest - _usual(deviations(rest, period.rows), slots)
@@ -112,10 +109,10 @@ class Scene:
         if usable.sum() < _SHORTEST or alike.mean() > 0.3:
             return []
         net = self.net(self._lone_spikes())
-        found = find_outliers(net, self.lags, usable, _ALPHA)
+        found = find_outliers(net, self.lags, usable, self.alpha)
         if found and (self.seasons or self.known.size):
             net = self.net(sum(outlier.path(n) for outlier in found))
-            found = find_outliers(net, self.lags, usable, _ALPHA)
+            found = find_outliers(net, self.lags, usable, self.alpha)
         # A few last rows seldom show that a change will last, and a wrong shift would
         # bias every forecast.
         late = (o for o in found if o.lasting and o.row >= n - _AFTERMATH)
@@ -213,6 +210,11 @@ class Scene:
         first, last = entry if pair else (entry, entry)
         start = self._row(first, False)
         stop = None if last is None else self._row(last, True) + 1
+        if stop == start:
+            raise InputError(
+                f"The event {label(first)} falls where the series has no value. "
+                "Leave it out, or give a date that has one."
+            )
         if not 0 <= start < len(self.values) or (stop is not None and stop <= start):
             raise InputError(
                 f"The event {label(first)} must start within the training span, "
@@ -223,9 +225,7 @@ class Scene:
 
     def _row(self, key: Any, last: bool) -> int:
         index = self.sample.index
-        whole = isinstance(key, int | np.integer) and not isinstance(
-            index, pd.RangeIndex
-        )
+        whole = isinstance(key, int | np.integer) and not timeline.is_numbered(index)
         if whole and timeline.is_count(index, key):
             return int(key)
         return timeline.locate(index, str(key) if whole else key, last)

@@ -6,10 +6,11 @@ import numpy as np
 from statsmodels.tsa.stattools import adfuller
 
 from wavestat._typing import Array, Positions
-from wavestat.design.season import by_cycle, deviations, stl_seasonal
+from wavestat.design.first_effects import within_slots
+from wavestat.design.season import by_cycle, deviations, fill_gaps, stl_seasonal
 from wavestat.design.table import rounding_error
 from wavestat.design.windows import past_windows
-from wavestat.numerics.projection import least_squares
+from wavestat.numerics.projection import least_squares, orthonormal, residualise
 from wavestat.numerics.series import kpss, standard
 from wavestat.stats.nested import Increment
 from wavestat.stats.result import TestResult
@@ -46,25 +47,35 @@ def _lag_table(values: Array, lags: int) -> Array:
     return np.column_stack([past_windows(values, lags, lags), values[lags:]])
 
 
-def seasonality(
-    values: Array, period: int, slots: Positions | None = None
-) -> TestResult:
-    """F test of seasonal dummies in an autoregression of the differences."""
-    lags = int(np.clip((len(values) - period) // 12, 1, min(period - 1, 4)))
-    table = _lag_table(np.diff(values), lags)
-    table -= table.mean(axis=0)
-    before = _ssr(table[:, :-1], table[:, -1])
-    slots = np.arange(len(values)) % period if slots is None else slots
-    _, groups, counts = np.unique(
-        slots[-len(table) :], return_inverse=True, return_counts=True
+def seasonality(values: Array, exog: Array, slots: Positions) -> TestResult:
+    """F test of seasonal dummies in an autoregression with a trend and regressors.
+
+    In levels it holds its size with or without a unit root. Differences of a
+    stationary series would not be an autoregression, and it would reject too often.
+    """
+    period = len(np.unique(slots))
+    spare = len(values) - period
+    lags = int(np.clip(spare // 12, 1 + (spare > 12), min(max(period - 1, 2), 4)))
+    # The regressors' past undoes what the series' lags carry of them.
+    delays = range(min(lags + 1, max(spare // (3 * exog.shape[1] or 1), 1)))
+    past = [exog[lags - k : len(exog) - k] for k in delays]
+    time = np.arange(lags, len(values))
+    table = np.column_stack([time, *past, _lag_table(values, lags)])
+    (before, fewer), (after, more) = (
+        _unexplained(table, groups) for groups in (0 * slots, slots)
     )
-    for column in table.T:
-        column -= (np.bincount(groups, column) / counts)[groups]
-    after = _ssr(table[:, :-1], table[:, -1])
-    rows = len(table)
-    return Increment(
-        before, after, rows, len(counts) - 1, rows - len(counts) - lags
-    ).f()
+    return Increment(before, after, len(table), more - fewer, len(table) - more).f()
+
+
+def _unexplained(table: Array, slots: Positions) -> tuple[float, int]:
+    """The last column's sum of squares and the parameters, given each slot's mean."""
+    rest = within_slots(table, slots)
+    varies = np.ptp(rest, axis=0) > 1e-12 * np.abs(table).max(axis=0)
+    basis = orthonormal(rest[:, :-1][:, varies[:-1]])
+    resid = residualise(rest[:, -1] * varies[-1], basis)
+    means = len(np.unique(slots[-len(table) :]))
+    exact = resid @ resid <= 1e-22 * (rest[:, -1] @ rest[:, -1])
+    return 0.0 if exact else float(resid @ resid), basis.shape[1] + means
 
 
 def latest_cycle_advantage(values: Array, period: int) -> float:
@@ -81,10 +92,13 @@ def latest_cycle_advantage(values: Array, period: int) -> float:
     return float(np.sum((cycles[2:] - cycles[1:-1]) ** 2) / averaged) if averaged else 1
 
 
-def deviance(transformed: Array, log_slopes: Array, period: int) -> float:
+def deviance(
+    transformed: Array, log_slopes: Array, period: int, times: Positions
+) -> float:
     """Minus twice the log-likelihood of an autoregression, on the data's own scale."""
     if period > 1:
-        transformed = transformed - stl_seasonal(transformed, period)
+        season = stl_seasonal(fill_gaps(transformed, times, period), period)
+        transformed = transformed - season[times - times[0]]
     lags = int(np.clip(len(transformed) // 12, 1, 6))
     table = _lag_table(transformed, lags)
     table -= table.mean(axis=0)

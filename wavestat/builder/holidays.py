@@ -28,23 +28,22 @@ _NONE_MET = (
 
 
 def choose_holidays(
-    scene: Scene, holidays: Any, alpha: float | None
+    scene: Scene, holidays: Any, tested: bool
 ) -> tuple[list[Holiday], list[Finding]]:
     """All the holidays by one F test, then the windows beside them one at a time.
 
-    Without an `alpha` nothing is tested: the holidays enter, or in monthly data their
-    windows.
+    If they are not `tested` the holidays enter, or in monthly data their windows.
     """
     own, beside = holiday_windows(scene.sample, holidays)
     if not own + beside:
         warnings.warn(_NONE_MET, WavestatWarning, stacklevel=2)
-    if alpha is None or not own + beside:
+    if not tested or not own + beside:
         return own or beside, []
     table = _whitened(scene, [*own, *beside])
     target, columns = table[:, 0], table[:, 1 + len(own) :]
     basis: Array = np.empty((len(table), 0))
     chosen, findings = [], []
-    spent = scene.spent
+    spent, alpha = scene.spent, scene.alpha
     if own:
         test = increment(target, basis, table[:, 1 : 1 + len(own)], spent).f(null=_NULL)
         findings.append(

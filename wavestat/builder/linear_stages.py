@@ -18,7 +18,7 @@ _NAMES = ("White", "Terasvirta")
 
 
 def nonlinearity_tests(bench: Workbench, model: Fit) -> Iterator[Step]:
-    """White's and Teräsvirta's tests on the wavelet inputs. They change nothing."""
+    """White's and Teräsvirta's tests on the wavelet inputs. They add no term."""
     design, inputs = bench.at(model).design, model.predictor.inputs
     reason = EXACT_FIT if model.estimate.exact else "" if inputs else "no inputs remain"
     reason = reason or NO_ROWS_LEFT * (design.rows < len(inputs) + 4)
@@ -40,15 +40,15 @@ def stepwise_inputs(bench: Workbench, model: Fit) -> Iterator[Step]:
     """Add the most helpful further lag while its partial F test passes."""
     remaining = [name for name in bench.candidates if name not in model.inputs]
     while remaining and not model.estimate.exact and model.df_resid > model.nobs / 2:
-        bench = bench.at(model)
-        basis = bench.basis(model)
-        gains = _gains(bench, model, remaining, basis)
+        bench, base = bench.beside(model, bench.candidates)
+        basis = bench.basis(base)
+        gains = _gains(bench, base, remaining, basis)
         remaining = [
             name for name, gain in zip(remaining, gains, strict=True) if gain >= 0
         ]
         if not remaining:
             return
-        found = bench.search(model, [bench.searched.matrix(remaining)[:, :, None]])
+        found = bench.search(base, [bench.searched.matrix(remaining)[:, :, None]])
         best = max(bench.contenders(found), key=gains[gains >= 0].__getitem__)
         step = _try_input(bench, model, remaining.pop(best), basis, found.pvalue(best))
         yield step
@@ -67,9 +67,10 @@ def mend_autocorrelation(bench: Workbench, model: Fit) -> Iterator[Step]:
         gate = model.diagnostics()["Ljung-Box"].pvalue
         if not gate < bench.rules.alpha or model.df_resid < model.nobs / 2:
             return
-        bench = bench.at(model)
-        names, basis = [*bench.spare, *bench.candidates], bench.basis(model)
-        gains = _gains(bench, model, names, basis)
+        names = [*bench.spare, *bench.candidates]
+        bench, base = bench.beside(model, names)
+        basis = bench.basis(base)
+        gains = _gains(bench, base, names, basis)
         name = names[int(gains.argmax())]
         step = _try_input(bench, model, name, basis, gate)
         yield step

@@ -60,10 +60,12 @@ def _grow(
     rules = bench.rules
     decay = suitable_decay(model) if rules.decay is None else rules.decay
     for size in range(1, rules.max_neurons + 1):
-        bench = bench.at(base)
-        design, term = bench.design, f"neuron {size}"
         terms = bench.with_linear(base.network.terms, linear)
-        added = len(inputs) + 2 + len(terms.linear) - len(base.network.terms.linear)
+        bench, base = bench.beside(base, linear)
+        if terms.linear != base.network.terms.linear:  # the test is of the neuron alone
+            base = bench.fit(terms)
+        design, term = bench.design, f"neuron {size}"
+        added = len(inputs) + 2
         if model.estimate.exact or not inputs or base.df_resid < 2.5 * added:
             reason = EXACT_FIT if model.estimate.exact else NO_ROWS_LEFT
             yield unchanged(
@@ -76,7 +78,9 @@ def _grow(
             replace(pool, weights=pool.weights[i : i + _BATCH]).columns(x)[:, :, None]
             for i in range(0, len(pool.weights), _BATCH)
         )
-        found = bench.search(model, batches, linear, shares)
+        found = bench.search(
+            base if model.nobs > design.rows else model, batches, linear, shares
+        )
         searched = shares * found.pvalue(found.best)
         hopeless = not rules.nominal and searched >= rules.alpha
         iterations = bench.iterations(terms)

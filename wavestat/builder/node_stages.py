@@ -13,6 +13,7 @@ from wavestat.builder.workbench import Workbench, unchanged
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.network import Terms
 from wavestat.fitting.training import basis_matrix
+from wavestat.numerics.projection import new_directions
 from wavestat.stats.nested import Increment, increment
 from wavestat.stats.result import EXACT_FIT, NO_ROWS_LEFT, TestResult
 from wavestat.terms.radial import Nodes, place_nodes
@@ -23,14 +24,15 @@ _ROWS_PER_NODE = 8
 def nonlinear_inputs(bench: Workbench, model: Fit) -> tuple[str, ...]:
     """The model's inputs and ``w1_L3``, with which they span the last four values."""
     wanted = {*model.predictor.inputs, *{"w1_L3"} & set(bench.candidates)}
-    return tuple(name for name in bench.design.lags.names if name in wanted)
+    return tuple(name for name in bench.offered.names if name in wanted)
 
 
 def add_nodes(bench: Workbench, model: Fit) -> Iterator[Step]:
     """Put nodes beside the linear terms, best first, while the LM test passes."""
     if not (bench.rules.max_nodes and bench.rules.kernels):
         return
-    bench, inputs = bench.at(model), nonlinear_inputs(bench, model)
+    inputs = nonlinear_inputs(bench, model)
+    bench = bench.beside(model, inputs)[0]
     shapes = (
         [] if model.estimate.exact else [s for n in inputs for s in _shapes(bench, n)]
     )
@@ -38,7 +40,7 @@ def add_nodes(bench: Workbench, model: Fit) -> Iterator[Step]:
         reason = EXACT_FIT if model.estimate.exact else NO_ROWS_LEFT
         yield unchanged("nodes", "nodes", TestResult("LM", "", reason=reason), model)
     while shapes and not model.estimate.exact:
-        step, chosen = _best_nodes(bench.at(model), model, inputs, shapes)
+        step, chosen = _best_nodes(bench, model, inputs, shapes)
         yield step
         if not step.accepted:
             return
@@ -49,15 +51,18 @@ def add_nodes(bench: Workbench, model: Fit) -> Iterator[Step]:
 def _best_nodes(
     bench: Workbench, model: Fit, inputs: tuple[str, ...], shapes: list[Nodes]
 ) -> tuple[Step, Nodes]:
-    terms, basis = model.network.terms, bench.basis(model)
+    terms, (bench, base) = model.network.terms, bench.beside(model, inputs)
+    basis = bench.basis(base)
     shares = bench.rules.nonlinear_stages
     # Off every linear term, so that only curvature can score.
     linear = bench.intercept + inputs
-    found = bench.search(model, _batches(bench, shapes), linear, shares)
+    found = bench.search(base, _batches(bench, shapes), linear, shares)
 
     def gain_of(nodes: Nodes) -> Increment:
+        """The nodes alone: the constant and the line that come with them are given."""
         absent = [n for n in bench.intercept + nodes.inputs if n not in terms.linear]
-        return _gain(bench, basis, Terms(tuple(absent), (nodes,)))
+        given = np.c_[basis, new_directions(bench.design.matrix(absent), basis)]
+        return _gain(bench, given, Terms((), (nodes,)))
 
     contenders = bench.contenders(found, shares)
     best = contenders[_strongest([gain_of(shapes[k]) for k in contenders])]

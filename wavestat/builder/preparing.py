@@ -1,11 +1,13 @@
 """Choose the transform, the seasonal treatment, the differences and the trend."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from wavestat._typing import Array
 from wavestat.arrays import stack
@@ -14,7 +16,8 @@ from wavestat.builder.differencing import settle_differences
 from wavestat.builder.events import Scene, event_finding
 from wavestat.builder.holidays import choose_holidays
 from wavestat.builder.options import Finding, Options
-from wavestat.builder.seasons import SEASONAL_ALPHA, Seasons, SeasonSearch
+from wavestat.builder.seasons import Seasons, SeasonSearch
+from wavestat.design import timeline
 from wavestat.design.clock import Period, read_periods
 from wavestat.design.cycle import recursive_season
 from wavestat.design.drift import Drift
@@ -28,29 +31,38 @@ from wavestat.design.parts import Event, Holiday, Part, offsets_of
 from wavestat.design.preparation import FORMS, SEASONAL_TREATMENTS, Preparation
 from wavestat.design.sample import Sample
 from wavestat.design.scale import Scale, read_bounds, read_scale
-from wavestat.errors import InputError
+from wavestat.errors import InputError, WavestatWarning
 from wavestat.limits import one_of, whole_number
 from wavestat.tables import numbers
 
-_CHI2_5_PERCENT = 3.84
+_OUT_OF_STEP = (
+    "seasonal={!r} counts rows, so after each skipped value it is out of step for a "
+    "season. Pass seasonal='stl' or 'recursive', or missing='interpolate'."
+)
 _LATEST = 20_000  # more values than these change no choice of transform
 
 
 def choose_preparation(
-    sample: Sample, options: Options, alpha: float | None = None
+    sample: Sample, options: Options, alpha: float = 0.05, test_holidays: bool = False
 ) -> Preparation:
     """Settle every preparation option that is still open, noting the evidence.
 
-    Holidays are tested at the level `alpha`; without one they are taken as given.
+    Every test is at the level `alpha`.
     """
     if sample.spec.formula is not None and not sample.spec.formula.has_intercept:
         options.settle("trend", "n", "the formula has no constant")
     _settle_exact_pattern(sample, options)
     periods = periods_of(sample, options)
-    scale, parts = _scale_and_parts(sample, periods, options, alpha)
+    scale, parts = _scale_and_parts(sample, periods, options, alpha, test_holidays)
     period = periods[0].rows if periods else 1
     steps = Preparation(scale, period=period)
-    seasons = _seasons(_net(sample, steps, parts, period), periods, options)
+    net = gross = _net(sample, steps, parts, period)
+    if sample.exog.size:
+        gross = _net(sample, steps, parts, period, keep_exog=True)
+    search = SeasonSearch(
+        net, net.observed, periods, alpha, gross.observed, sample.exog
+    )
+    seasons = _seasons(search, options)
     steps = replace(steps, seasonal=seasons.kind, cycles=seasons.cycles)
     parts += seasons.harmonics
     if options.is_open("diff"):
@@ -65,7 +77,7 @@ def choose_preparation(
             sample, steps, steady, period if seasons.kind in ("stl", "diff") else 1
         )
         level = replace(steps, scale=Scale()).fitted_to(net, False).target(net)
-        settle_differences(level, options, bool(sample.exog.size))
+        settle_differences(level, options, bool(sample.exog.size), alpha)
     steps = replace(steps, diff=whole_number("diff", options["diff"], 0, 2))
     options.settle("trend", *_trend(steps))
     if options["trend"] == "drift" and not steps.differences:
@@ -76,7 +88,11 @@ def choose_preparation(
 
 
 def _net(
-    sample: Sample, steps: Preparation, parts: Sequence[Part], cycle: int
+    sample: Sample,
+    steps: Preparation,
+    parts: Sequence[Part],
+    cycle: int,
+    keep_exog: bool = False,
 ) -> Sample:
     """The transformed series, less a first estimate of all its known parts."""
     values = steps.scale.of(sample) - np.nan_to_num(offsets_of(tuple(parts), sample))
@@ -86,19 +102,27 @@ def _net(
         used = (table - recursive_season(steps.cycles, table, sample))[
             replace(steps, seasonal=None).lost :
         ]
-        values = values - table[:, 1:] @ refined_effects(used[:, 0], used[:, 1:], cycle)
+        sizes = refined_effects(used[:, 0], used[:, 1:], sample.slots(cycle))
+        count = known.shape[1] if keep_exog else len(sizes)
+        values = values - table[:, 1 : 1 + count] @ sizes[:count]
     return replace(sample, observed=values, exog=sample.exog[:, :0], spec=ExogSpec())
 
 
 def _scale_and_parts(
-    sample: Sample, periods: list[Period], options: Options, alpha: float | None
+    sample: Sample,
+    periods: list[Period],
+    options: Options,
+    alpha: float,
+    test_holidays: bool,
 ) -> tuple[Scale, list[Part]]:
     """The transform, the holidays and the events, each of which sways the others."""
 
     @cache
     def parts_on(transform: Any) -> tuple[list[Part], list[Finding]]:
         values = read_scale(transform).of(sample)
-        return _known_parts(Scene(sample, values, periods, []), options, alpha)
+        return _known_parts(
+            Scene(sample, values, periods, [], alpha), options, test_holidays
+        )
 
     if options.is_open("transform"):
         calm = sample
@@ -106,9 +130,9 @@ def _scale_and_parts(
             calm = _without_events(sample, parts_on)
         period = periods[0].rows if periods else 1
         seasonal = options["seasonal"] is not None and _is_seasonal(
-            calm, Scale(), period
+            calm, Scale(), period, alpha
         )
-        options.settle("transform", *_transform(calm, period if seasonal else 1))
+        options.settle("transform", *_transform(calm, period if seasonal else 1, alpha))
     scale = read_scale(options["transform"])
     parts, findings = parts_on(scale.transform)
     options.findings += findings
@@ -121,12 +145,12 @@ def _scale_and_parts(
 
 
 def _known_parts(
-    scene: Scene, options: Options, alpha: float | None
+    scene: Scene, options: Options, test_holidays: bool
 ) -> tuple[list[Part], list[Finding]]:
     holidays: list[Holiday] = []
     findings: list[Finding] = []
     if options["holidays"] is not None:
-        holidays, findings = choose_holidays(scene, options["holidays"], alpha)
+        holidays, findings = choose_holidays(scene, options["holidays"], test_holidays)
     scene = replace(scene, parts=holidays)
     if not options.is_open("events"):
         return [*holidays, *scene.given(options["events"])], findings
@@ -166,8 +190,8 @@ def _bounds(sample: Sample) -> tuple[Any, str]:
     return None, ""
 
 
-def _seasons(net: Sample, periods: list[Period], options: Options) -> Seasons:
-    search = SeasonSearch(net, net.observed, periods)
+def _seasons(search: SeasonSearch, options: Options) -> Seasons:
+    periods, rows = list(search.periods), np.arange(len(search.values))
     if options.is_open("seasonal"):
         seasons = search.choose()
         options.settle("seasonal", seasons.kind, "; ".join(seasons.evidence))
@@ -178,6 +202,12 @@ def _seasons(net: Sample, periods: list[Period], options: Options) -> Seasons:
                 f"seasonal={kind!r} needs the length of the season, which the index "
                 "does not give. Pass it, as in period=12."
             )
+        if (
+            kind in ("diff", "lags")
+            and not periods[0].repeats_over(search.sample, rows)
+            and timeline.is_irregular(search.sample.index)
+        ):
+            warnings.warn(_OUT_OF_STEP.format(kind), WavestatWarning, stacklevel=2)
         # Longer seasons are only tested, never assumed, unless the user names them.
         named = periods[:1] if options.is_open("period") else periods
         seasons = replace(search, periods=named).told(kind) if kind else Seasons()
@@ -194,18 +224,19 @@ def describe_drift(drift: Drift) -> str:
     return f"{text} for its error{fades}"
 
 
-def _is_seasonal(sample: Sample, scale: Scale, period: int) -> bool:
+def _is_seasonal(sample: Sample, scale: Scale, period: int, alpha: float) -> bool:
     if period == 1 or len(sample) <= 2 * period + 2:
         return False
-    net = net_of_exog(scale.of(sample), sample.exog, 1)
-    return evidence.seasonality(net, period).pvalue < SEASONAL_ALPHA
+    test = evidence.seasonality(scale.of(sample), sample.exog, sample.slots(period))
+    return test.pvalue < alpha
 
 
-def has_season(sample: Sample, steps: Preparation) -> bool:
+def has_season(sample: Sample, steps: Preparation, alpha: float) -> bool:
     """Whether the model treats a season or, left without one, the test finds one."""
     longer_only = steps.seasonal in ("recursive", "fourier")
     treated = steps.seasonal is not None and not longer_only
-    return treated or _is_seasonal(sample, steps.scale, steps.period)
+    alone = replace(sample, exog=sample.exog[:, :0])  # a regressor's season counts too
+    return treated or _is_seasonal(alone, steps.scale, steps.period, alpha)
 
 
 def periods_of(sample: Sample, options: Options) -> list[Period]:
@@ -255,7 +286,7 @@ def _exact_pattern(
     return f"a cycle of {cycle}", settings | {"order": [0, 0], "level": 1}
 
 
-def _transform(sample: Sample, period: int) -> tuple[Scale, str]:
+def _transform(sample: Sample, period: int, alpha: float) -> tuple[Scale, str]:
     values = sample.values
     if values.min() <= 0:
         return Scale(), "the series has zeros or negative values"
@@ -266,17 +297,18 @@ def _transform(sample: Sample, period: int) -> tuple[Scale, str]:
     scales = [Scale(), Scale(0.5, stand_in), Scale("log", stand_in)]
     plain, root, log = (
         evidence.deviance(
-            net_of_exog(scale.of(sample), sample.exog, period)[latest],
+            net_of_exog(scale.of(sample), sample.exog, sample.slots(period))[latest],
             power * logs[latest],
             period,
+            sample.season_times(period)[latest],
         )
         for scale, power in zip(scales, (0, -0.5, -1), strict=True)
     )
     ratios = (
         f"likelihood ratio over none: log {plain - log:.1f}, root {plain - root:.1f}"
     )
-    if plain - min(root, log) < _CHI2_5_PERCENT:
-        return scales[0], f"{ratios}; {_CHI2_5_PERCENT} is needed"
+    if plain - min(root, log) < (needed := special.chdtri(1, alpha)):
+        return scales[0], f"{ratios}; {needed:.2f} is needed"
     return scales[1 if root <= log else 2], ratios
 
 

@@ -52,10 +52,16 @@ class Removal:
 
 
 def removal_step(
-    term: str, test: TestResult, before: Fit, after: Fit, note: str = ""
+    bench: Workbench,
+    term: str,
+    test: TestResult,
+    before: Fit,
+    after: Fit,
+    note: str = "",
 ) -> Step:
+    """`before` and `after` share their rows. The step's model takes back any others."""
     change = after.rsquared - before.rsquared
-    step = unchanged("prune", term, test, after)
+    step = unchanged("prune", term, test, bench.beside(after, ())[1])
     return replace(step, accepted=True, rsquared_increment=change, note=note)
 
 
@@ -81,8 +87,9 @@ def prune(bench: Workbench, model: Fit) -> Iterator[Step]:
             step = unchanged("prune", weakest.term, weakest.by_refit, model)
             yield replace(step, note=_OVERRULED.format(weakest.term))
             continue
-        yield removal_step(weakest.term, weakest.test, model, weakest.smaller)
-        model = weakest.smaller
+        step = removal_step(bench, weakest.term, weakest.test, model, weakest.smaller)
+        yield step
+        model = step.results
 
 
 def _refit_objects(removal: Removal) -> bool:
@@ -95,7 +102,8 @@ def _refit_objects(removal: Removal) -> bool:
 
 def removals(bench: Workbench, model: Fit) -> Iterator[Removal]:
     bench, terms = bench.at(model), model.network.terms
-    for name in (name for name in model.inputs if name not in bench.rules.keep):
+    kept = {*bench.rules.keep, *_carriers(bench, model)}
+    for name in (name for name in model.inputs if name not in kept):
         remaining = _without(bench, terms, name)
         wald = model.estimate.wald_zero(model.labels_of(name), f"{name} has no effect")
         yield Removal(bench, model, name, wald, remaining)
@@ -106,6 +114,16 @@ def removals(bench: Workbench, model: Fit) -> Iterator[Removal]:
                 terms, nodes=tuple(n for n in terms.nodes if n is not nodes)
             )
             yield Removal(bench, model, f"nodes on {nodes.inputs[0]}", wald, others)
+
+
+def _carriers(bench: Workbench, model: Fit) -> list[str]:
+    """The smooth band stays with dynamic regressors: it alone carries an effect on.
+
+    Without it the lasting effect would equal the first, with a false precision.
+    """
+    dynamic = model.preparation.exog_form == "dynamic" and model.exog_names
+    own = dynamic and bench.rules.procedure == "combined"
+    return [f"v{bench.offered.level}_L1"] if own else []
 
 
 def _without(bench: Workbench, terms: Terms, name: str) -> Terms:

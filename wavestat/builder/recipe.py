@@ -12,15 +12,16 @@ from wavestat.builder.options import Finding, Options
 from wavestat.builder.preparing import choose_preparation, describe_drift, periods_of
 from wavestat.builder.procedures import PROCEDURES, Procedure
 from wavestat.builder.record import Build
-from wavestat.builder.regressors import common_factor_test, with_cautious_effects
+from wavestat.builder.regressors import common_factor_test
 from wavestat.builder.selection import selection_of
 from wavestat.builder.sizing import choose_lags, spare_lags, with_kept
 from wavestat.builder.step import Step
 from wavestat.builder.variance import settle_variance
 from wavestat.builder.workbench import Rules, Workbench, unchanged
 from wavestat.design.formula import read_formula
+from wavestat.design.holidays import warn_beyond_calendar
 from wavestat.design.inputs import read_trend
-from wavestat.design.lags import Lags, in_band_order
+from wavestat.design.lags import Lags, around_seasons, in_band_order
 from wavestat.design.preparation import Preparation
 from wavestat.design.sample import Sample, read_sample
 from wavestat.design.table import make_design
@@ -51,17 +52,16 @@ class Recipe:
         steps[:0] = [_as_step(finding, start) for finding in options.findings]
         steps += track(plan.run(bench, start), "Tests", progress)
         last = steps[-1].results if steps else start
-        last = last if plan.settings else with_cautious_effects(bench, last)
         final, tests = settle_variance(last, options, rules.alpha)
         steps += tests
         linear = bench.with_linear(linear, _added_inputs(steps))
-        offered = {*start.inputs, *bench.design.lags.names, *bench.candidates}
+        offered = {*start.inputs, *bench.offered.names, *bench.candidates}
         if not {*bench.spare} & {step.term for step in steps}:
             offered -= {*bench.spare}
         fitted = {
-            name: replace(bench.fit(linear), name="MAR")
+            name: replace(bench.fit_alone(linear, bench.design.preparation), name="MAR")
             if model == "MAR"
-            else fit_baseline(model, training, final, self.arima_orders)
+            else fit_baseline(model, training, final, self.arima_orders, rules.alpha)
             for name, model in self.baselines.items()
         }
         notes = start.estimate.notes
@@ -79,8 +79,11 @@ def split(
     if isinstance(endog, str):
         exog = exog if data is None else data
         response = read_formula(endog, exog).response(exog)
-        trailing = int(np.argmax(response.notna().to_numpy()[::-1]))
-        endog = read_formula(endog, exog, holdout + trailing)
+        present = np.flatnonzero(response.notna())
+        stop = present[-1] + 1 - holdout if len(present) else 0
+        if missing in ("skip", "auto") and 0 < holdout < len(present):
+            stop = present[-holdout]  # a skipped row is no part of the holdout
+        endog = read_formula(endog, exog, len(response) - stop)
     elif data is not None:
         raise InputError("data= goes with a formula. With a series, use exog=.")
     whole = read_sample(endog, exog, missing)
@@ -103,15 +106,15 @@ def _start(
     if plan.settings:
         _apply_paper_settings(sample, plan, options)
     bench, linear = _set_up(sample, plan, options, rules)
-    known = tuple(name for name in linear.linear if name not in bench.design.lags.names)
-    start = bench.fit(Terms(known) if plan.starts_empty else linear)
+    known = tuple(name for name in linear.linear if name not in bench.offered.names)
+    steps = bench.design.preparation
+    start = bench.fit_alone(Terms(known) if plan.starts_empty else linear, steps)
     if not options.is_open("exog_form"):
         return bench, linear, start, []
     test = common_factor_test(bench, start)
     found = numbers.p_equals(test.pvalue) if test.applicable else test.reason
     if dynamic := bool(test.pvalue < rules.alpha):
         options.settle("exog_form", "dynamic", f"the effects build up ({found})")
-        steps = bench.design.preparation
         steps = steps.with_parts(sample, steps.parts, "dynamic")
         steps = steps.fitted_to(sample, steps.drift is not None)
         past = tuple(sample.spec.lagged(steps.exog_lags))
@@ -119,9 +122,9 @@ def _start(
             bench, design=bench.design.at(steps), candidates=bench.candidates + past
         )
         linear = bench.with_linear(
-            linear, [*sample.spec.columns, *sample.spec.lagged(1)]
+            linear, [*sample.spec.columns, *sample.spec.lagged([1])]
         )
-        start = bench.fit(linear)
+        start = bench.fit_alone(linear, steps)
     options.settle("exog_form", "errors", f"no sign of a delayed effect ({found})")
     step = replace(
         unchanged("regressors", "dynamic form", test, start), accepted=dynamic
@@ -141,7 +144,7 @@ def _set_up(
     sample: Sample, plan: Procedure, options: Options, rules: Rules
 ) -> tuple[Workbench, Terms]:
     """Settle the options; return the workbench and the MAR that they describe."""
-    preparation = choose_preparation(sample, options, rules.alpha)
+    preparation = choose_preparation(sample, options, rules.alpha, test_holidays=True)
     lags, candidates = choose_lags(sample, preparation, options, not plan.settings)
     lags = with_kept(lags, rules.keep)
     known = read_trend(sample, options["trend"]) + preparation.dynamic_columns(sample)
@@ -151,28 +154,30 @@ def _set_up(
     spare = spare_lags(offered, len(sample) - preparation.lost) if offers else ()
     offered = offered.only(in_band_order(offered.names + spare))
     if offers or options.is_open("exog_form"):
-        preparation = _offering_exog_lags(sample, preparation, lags)
-    if preparation.exog_lags and preparation.exog_form == "dynamic":
-        preparation = preparation.fitted_to(sample, preparation.drift is not None)
+        preparation = _offering_exog_lags(sample, preparation, lags, candidates)
     if offers and preparation.exog_form == "dynamic":
         candidates += tuple(sample.spec.lagged(preparation.exog_lags))
     design = make_design(sample, preparation, offered, len(linear))
     intercept = read_trend(sample, "c") if options["trend"] == "drift" else ()
-    return Workbench(design, rules, candidates, intercept, lags.names, spare), Terms(
-        linear
-    )
+    bench = Workbench(design, rules, offered, candidates, intercept, lags.names, spare)
+    return bench, Terms(linear)
 
 
 def _offering_exog_lags(
-    sample: Sample, preparation: Preparation, lags: Lags
+    sample: Sample, preparation: Preparation, lags: Lags, candidates: tuple[str, ...]
 ) -> Preparation:
     """The wavelet inputs hold the regressors' past effects. Their lags can undo that.
 
     Without them a regression with autocorrelated errors would look nonlinear.
     """
-    count, spec = min(lags.first_row, _EXOG_LAGS), sample.spec
-    clash = set(spec.lagged(count)) & set(spec.columns)
-    return replace(preparation, exog_lags=count if spec.columns and not clash else 0)
+    past, spec = [*range(1, min(lags.first_row, _EXOG_LAGS) + 1)], sample.spec
+    if preparation.period > 1:
+        seasonal = around_seasons(preparation.period, 3)
+        past += [k for k in seasonal if f"w1_L{k}" in candidates and k not in past]
+    clash = set(spec.lagged(past)) & set(spec.columns)
+    return replace(
+        preparation, exog_lags=tuple(past) if spec.columns and not clash else ()
+    )
 
 
 def _apply_paper_settings(sample: Sample, plan: Procedure, options: Options) -> None:
@@ -203,6 +208,8 @@ def with_holdout(built: Build, whole: Sample) -> Build:
     """Hand every model the holdout, so that it is scored and forecasts from the end."""
     # A transform that the user gave must suit the holdout too; this raises if not.
     built.final.preparation.scale.of(whole)
+    held = whole.index[built.final.trained_until :]
+    warn_beyond_calendar(built.final.preparation.parts, held)
     baselines = {k: replace(m, sample=whole) for k, m in built.baselines.items()}
     return _each_model(built, lambda model: replace(model, sample=whole), baselines)
 
@@ -212,6 +219,9 @@ def _each_model(
 ) -> Build:
     once = cache(change)  # steps that share a fit go on sharing it
     steps = [
-        replace(s, results=once(s.results), baselines=baselines) for s in built.steps
+        replace(
+            s, results=once(s.results), baselines=baselines, alpha=built.rules.alpha
+        )
+        for s in built.steps
     ]
     return replace(built, final=once(built.final), steps=steps, baselines=baselines)

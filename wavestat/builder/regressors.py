@@ -1,11 +1,11 @@
 """The builder's care of regressors: their form, and which may not be pruned."""
 
 import warnings
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from wavestat.arrays import stack
 from wavestat.builder.workbench import Workbench
 from wavestat.design.lags import is_lag_name
 from wavestat.design.sample import Sample
@@ -28,7 +28,12 @@ def common_factor_test(bench: Workbench, model: Fit) -> TestResult:
     bench = bench.at(model)
     design, spec = bench.design, model.sample.spec
     count = int(np.clip(design.rows // (_ROWS_PER_LAG * len(spec.columns)), 1, 2))
-    past = design.matrix(list(spec.lagged(min(count, design.preparation.exog_lags))))
+    # Prepared as the series is, so that their own season does not dilute the test.
+    own = np.isin(list(design.preparation.effects), spec.columns)
+    lags = design.preparation.exog_lags[: count * own.any()]
+    past = stack(
+        [design.effect_columns[design.places - k][:, own] for k in lags], design.rows
+    )
     basis, spent = bench.basis(model), design.preparation.spent
     return increment(model.estimate.resid, basis, past, spent).f(null=_NULL)
 
@@ -67,22 +72,3 @@ def warn_of_idle_regressors(model: Fit) -> None:
             WavestatWarning,
             stacklevel=4,
         )
-
-
-def with_cautious_effects(bench: Workbench, model: Fit) -> Fit:
-    """Regressors' standard errors no smaller than before any band was pruned.
-
-    They rest on the errors' persistence. A slow band that is pruned takes some of that
-    with it, and a step's 95% interval then covers about 75% of the time.
-    """
-    terms, estimate = model.network.terms, model.estimate
-    own = [k for k in model.sample.spec.columns if k in model.preparation.effects]
-    pruned = set(bench.linear) - set(terms.linear)
-    if not (own and pruned and terms.is_linear) or estimate.root is None:
-        return model
-    full = bench.at(model).fit(bench.with_linear(terms, pruned))
-    factors = (full.bse / model.bse)[own].clip(lower=1)
-    factors = factors.reindex(estimate.names).fillna(1).to_numpy()
-    return replace(
-        model, estimate=replace(estimate, root=estimate.root * factors[:, None])
-    )

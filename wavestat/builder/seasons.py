@@ -23,7 +23,6 @@ from wavestat.stats.nested import Increment
 from wavestat.stats.result import TestResult
 from wavestat.tables import numbers
 
-SEASONAL_ALPHA = 0.05
 _NULL = "there is no such season"
 _MOVING_SEASON = 0.5
 _GAINS = (0.0, 0.15, 0.25, 0.4, 0.7)
@@ -80,6 +79,10 @@ class SeasonSearch:
     sample: Sample
     values: Array
     periods: Sequence[Period]
+    alpha: float
+    # The series with the regressors' effects still in it, and those regressors.
+    gross: Array
+    exog: Array
 
     def choose(self) -> Seasons:
         """Test the periods from the shortest on. Each must add to those before it."""
@@ -120,19 +123,42 @@ class SeasonSearch:
                 chosen = self._best_cycle(chosen, period)
             elif i or kind == "fourier":
                 chosen = self._best_harmonics(chosen, period)[0]
+        if kind in ("lags", "fourier"):
+            chosen = self._with_regressors_waves(chosen, self.periods[0])
         return replace(chosen, kind=kind)
+
+    def _with_regressors_waves(self, chosen: Seasons, period: Period) -> Seasons:
+        """With every wave that the series or a regressor has, if there are regressors.
+
+        They are estimated together. Otherwise the series' own season, or the lags that
+        carry it, would distort a regressor's effect.
+        """
+        if not self.exog.size or len(self.values) < 1.9 * period.length:
+            return chosen
+        own = [h for h in chosen.harmonics if h.period == period]
+        orders = [h.orders for h in own]
+        for column in (self.values, *self.exog.T):
+            alone = replace(self, sample=replace(self.sample), values=column)
+            found, _, pvalue = alone._best_harmonics(Seasons(), period)
+            if pvalue < self.alpha:
+                orders.append(found.harmonics[0].orders)
+        if not orders:
+            return chosen
+        others = (h for h in chosen.harmonics if h not in own)
+        waves = Harmonics(period, max(orders, key=len))
+        return replace(chosen, harmonics=(waves, *others))
 
     def _plain(self, period: Period) -> Seasons:
         """The F test of seasonal dummies, and the treatment for a short series."""
         if len(self.values) <= 2 * period.rows + 2:
             return Seasons(evidence=("too few cycles to estimate a season",))
-        test = evidence.seasonality(self.values, period.rows, period.slots(self.sample))
+        test = evidence.seasonality(self.gross, self.exog, period.slots(self.sample))
         if not test.applicable:
             return Seasons(evidence=(f"no test of the season: {test.reason}",))
         found = (f"seasonal F = {test.statistic:.1f}, {numbers.p_equals(test.pvalue)}",)
-        if test.pvalue >= SEASONAL_ALPHA:
+        if test.pvalue >= self.alpha:
             return Seasons(evidence=found)
-        moving = (
+        moving = period.repeats_over(self.sample, np.arange(len(self.values))) and (
             evidence.latest_cycle_advantage(self.values, period.rows) < _MOVING_SEASON
         )
         finding = Finding("seasons", f"season {period.name}", test, test.pvalue, True)
@@ -141,7 +167,8 @@ class SeasonSearch:
     def _needs_cycle(self, period: Period) -> bool:
         n = len(self.values)
         long = n >= _LONG[0] and n >= _LONG[1] * period.length
-        return long or not period.follows_rows(self.sample)
+        times = self.sample.season_times(period.rows)
+        return long or not period.repeats_over(self.sample, times)
 
     def _can_cycle(self, period: Period, chosen: Seasons) -> bool:
         used = sum(cycle.warm_up for cycle in chosen.cycles)
@@ -176,7 +203,7 @@ class SeasonSearch:
                     f"season {period.name}",
                     test,
                     adjusted,
-                    bool(adjusted < SEASONAL_ALPHA),
+                    bool(adjusted < self.alpha),
                 )
             )
             if findings[-1].accepted:
@@ -220,7 +247,7 @@ class SeasonSearch:
     ) -> tuple[Seasons, TestResult, float]:
         """The best number of waves, their F test, and its adjusted p-value."""
         taken = [other.length for other in chosen.periods]
-        most = min(_MOST_HARMONICS, (period.rows - 1) // 2, len(self.values) // 10)
+        most = min(_MOST_HARMONICS, int(period.length // 2), len(self.values) // 10)
         orders = [
             k
             for k in range(1, max(most, 1) + 1)
@@ -239,12 +266,10 @@ class SeasonSearch:
             residualise(rest[start:], basis),
             residualise(waves[start:], basis),
         )
-        gains = np.cumsum((target @ np.linalg.qr(waves)[0]) ** 2)[1::2]
-        rows, before, sizes = (
-            len(target),
-            float(target @ target),
-            2 * np.arange(1, len(gains) + 1),
-        )
+        sizes = np.minimum(2 * np.arange(1, len(orders) + 1), waves.shape[1])
+        gains = np.cumsum((target @ np.linalg.qr(waves)[0]) ** 2)
+        sizes = sizes[sizes <= len(gains)]
+        rows, before, gains = len(target), float(target @ target), gains[sizes - 1]
         after = np.maximum(before - gains, 1e-12 * before + 1e-300)
         best = int(np.argmin(rows * np.log(after) + sizes * _HARMONIC_COST))
         df = int(sizes[best])
@@ -264,7 +289,7 @@ class SeasonSearch:
             table = table - recursive_season(seasons.cycles, table, self.sample)
             used = table[sum(cycle.warm_up for cycle in seasons.cycles) :]
             sizes: Any = (
-                refined_effects(used[:, 0], used[:, 1:], 1) if seasons.harmonics else []
+                refined_effects(used[:, 0], used[:, 1:]) if seasons.harmonics else []
             )
             self.sample.memo[key] = table[:, 0] - table[:, 1:] @ sizes
         return self.sample.memo[key]

@@ -45,7 +45,7 @@ def _drop_explosive(bench: Workbench, model: Fit) -> Step | None:
         f"grows by a factor of {model.network.growth:.4f} a step and forecasts would "
         "explode."
     )
-    return removal_step(best.term, best.test, model, best.smaller, note)
+    return removal_step(bench, best.term, best.test, model, best.smaller, note)
 
 
 def _drop_runaway(bench: Workbench, model: Fit) -> Step | None:
@@ -67,7 +67,7 @@ def _drop_runaway(bench: Workbench, model: Fit) -> Step | None:
         "the prepared series' level, so forecasts would run away."
     )
     test = between(linear, model).f(null="the nonlinear terms have no effect")
-    return removal_step("nodes and neurons", test, model, linear, note)
+    return removal_step(bench, "nodes and neurons", test, model, linear, note)
 
 
 def _long_run_mean(model: Fit) -> float:

@@ -21,6 +21,7 @@ class Step:
     rsquared_increment: float = nan
     note: str = ""
     baselines: dict[str, Fit] = field(default_factory=dict)
+    alpha: float = 0.05  # the build's
 
     def __repr__(self) -> str:
         outcome = "accepted" if self.accepted else "no change"

@@ -34,14 +34,14 @@ def validate(bench: Workbench, model: Fit) -> Iterator[Step]:
     """Keep the nonlinear terms only if they forecast rows left out of the fit."""
     if model.network.terms.is_linear or model.estimate.exact or bench.rules.nominal:
         return
-    bench = bench.at(model)
     names = {*model.network.terms.inputs, *bench.linear} - set(bench.intercept)
+    bench, base = bench.beside(model, names)
     linear = bench.fit(bench.with_linear(Terms(), names))
-    everything = np.ones(model.nobs, dtype=bool)
-    bent, straight = (_unseen_errors(bench, fit, everything) for fit in (model, linear))
+    everything = np.ones(base.nobs, dtype=bool)
+    bent, straight = (_unseen_errors(bench, fit, everything) for fit in (base, linear))
     test = diebold_mariano(bent, straight, alternative="less")
     test = replace(test, name="DM", null=_NULL)
-    objection = _objection(bench, model, linear, bent, straight, test)
+    objection = _objection(bench, base, linear, bent, straight, test)
     if not objection:
         step = unchanged("prune", TERM, test, model)
         yield replace(
@@ -53,7 +53,7 @@ def validate(bench: Workbench, model: Fit) -> Iterator[Step]:
     note = (
         f"The nodes and neurons were dropped, though their tests passed: {objection}."
     )
-    yield removal_step(TERM, test, model, linear, note)
+    yield removal_step(bench, TERM, test, base, linear, note)
     yield from prune(bench, linear)
 
 

@@ -1,20 +1,22 @@
 """What every stage needs: the design, the rules, and how to fit and decide."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import nan
 
 import numpy as np
 
-from wavestat._typing import Array
+from wavestat._typing import Array, Positions
 from wavestat.builder.step import Step
-from wavestat.design.table import Design
+from wavestat.design.lags import Lags
+from wavestat.design.preparation import Preparation
+from wavestat.design.table import Design, first_target, lay_out, true_rows
 from wavestat.fitting.effects import jacobian
 from wavestat.fitting.fit import Fit
-from wavestat.fitting.least_squares import fit_terms
+from wavestat.fitting.least_squares import fit_terms, total_sum_of_squares
 from wavestat.fitting.network import Terms
-from wavestat.fitting.training import Trained
+from wavestat.fitting.training import Trained, train
 from wavestat.numerics.projection import orthonormal
 from wavestat.stats.nested import Increment
 from wavestat.stats.regression import CovarianceType
@@ -61,10 +63,16 @@ class Rules:
 
 @dataclass(frozen=True, eq=False)
 class Workbench:
-    """A design and the rules, with the moves that the stages share."""
+    """A design and the rules, with the moves that the stages share.
+
+    Under the combined procedure each model is fitted on all the rows that its terms
+    allow, and each test uses the rows that its candidates allow too. A paper's
+    procedure keeps to the rows that all the inputs on offer allow.
+    """
 
     design: Design
     rules: Rules
+    offered: Lags
     candidates: tuple[str, ...]  # lags outside the starting model
     # ("const",) where a drift stands in for a constant, which nonlinear terms need.
     intercept: tuple[str, ...]
@@ -72,6 +80,7 @@ class Workbench:
     spare: tuple[str, ...] = ()  # lags that only autocorrelated residuals call in
 
     def fit(self, terms: Terms | Trained) -> Fit:
+        """The model on the design's rows."""
         fitted = fit_terms(self.design, terms, self.rules.cov_type, self.rules.seed)
         if self.rules.procedure != "combined":
             return fitted
@@ -80,10 +89,45 @@ class Workbench:
         widening = 1 + _CHOICES_COST / max(len(fitted.sample), 2 * _CHOICES_COST)
         return replace(fitted, paths=paths, widening=widening)
 
+    def fit_alone(self, terms: Terms | Trained, steps: Preparation) -> Fit:
+        """The model on its own rows, with effects that start from those of `steps`."""
+        inputs = (terms.terms if isinstance(terms, Trained) else terms).inputs
+        return self._on(steps, inputs, self._rows_for(inputs)).fit(terms)
+
     def at(self, model: Fit) -> "Workbench":
-        """The workbench with the model's own effects taken out of the series."""
-        design = self.design.at(model.preparation)
-        return self if design is self.design else replace(self, design=design)
+        """The workbench on the model's rows, with its effects taken out."""
+        places = model.positions - model.preparation.lost
+        return self._on(model.preparation, model.network.terms.inputs, places)
+
+    def beside(self, model: Fit, names: Iterable[str]) -> tuple["Workbench", Fit]:
+        """The workbench and the model on the rows that these inputs allow too."""
+        terms = model.network.terms
+        inputs = {*terms.inputs, *names}
+        bench = self._on(model.preparation, inputs, self._rows_for(inputs))
+        if bench.design.rows != model.nobs:
+            model = bench.fit(train(bench.design, terms, bench.iterations(terms)))
+        return bench._on(model.preparation, inputs, bench.design.places), model
+
+    def _rows_for(self, inputs: Collection[str]) -> Positions:
+        if self.rules.procedure != "combined":
+            return self.design.places
+        sample, steps = self.design.sample, self.design.preparation
+        first = first_target(sample, steps, self._lags_among(inputs), inputs)
+        return true_rows(sample, steps, first)
+
+    def _lags_among(self, inputs: Collection[str]) -> Lags:
+        if self.rules.procedure != "combined":
+            return self.offered
+        return self.offered.only(name for name in self.offered.names if name in inputs)
+
+    def _on(
+        self, steps: Preparation, inputs: Collection[str], places: Positions
+    ) -> "Workbench":
+        design, lags = self.design, self._lags_among(inputs)
+        same = steps is design.preparation and len(places) == design.rows
+        if same and {*lags.names} <= {*design.columns}:
+            return self
+        return replace(self, design=lay_out(design.sample, steps, lags, places))
 
     def iterations(self, terms: Terms) -> int:
         """A budget for one fit. A long series needs few steps, and can afford few."""
@@ -92,7 +136,7 @@ class Workbench:
 
     def with_linear(self, terms: Terms, names: Iterable[str]) -> Terms:
         """`terms` with these linear terms too, all in the usual order."""
-        wanted, lags = {*terms.linear, *names}, self.design.lags.names
+        wanted, lags = {*terms.linear, *names}, self.offered.names
         order = [*(n for n in self.design.columns if n not in lags), *lags]
         return Terms(tuple(n for n in order if n in wanted), terms.nodes, terms.layer)
 
@@ -157,8 +201,10 @@ class Workbench:
         # Allowing for the search can only weaken the evidence.
         adjusted = float(np.clip(searched, test.pvalue, 1)) if test.applicable else nan
         accepted = self.passes(test, adjusted)
-        after = self.fit(tried) if accepted else before
+        after = self.fit_alone(tried, before.preparation) if accepted else before
         tss = after.estimate.tss or nan
+        if after.nobs != self.design.rows:  # R-squared is that of the test's rows
+            tss = total_sum_of_squares(self.design, after.estimate.has_constant) or nan
         rsquared, rise = 1 - increment.after / tss, increment.gain / tss
         return Step(stage, term, test, accepted, after, adjusted, rsquared, rise)
 

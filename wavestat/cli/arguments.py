@@ -86,7 +86,7 @@ BUILD_FLAGS = {
     "max_nodes": ("N", "the most nodes on one input; 0 for none"),
     "max_neurons": ("N", "the most neurons; 0 for none"),
     "decay": ("D", "the neurons' weight decay (default 0)"),
-    "cov_type": ("KIND", "nonrobust (default), HC0 to HC3, or HAC"),
+    "cov_type": ("KIND", "auto (default), nonrobust, small-sample, HC0 to HC3, or HAC"),
 }
 
 

@@ -38,7 +38,7 @@ class Period:
     def phase(self, sample: Sample, steps: int = 0) -> Array:
         """The share of the season gone by, on the sample's rows and `steps` more."""
         if self.clock == "rows":
-            return (sample.origin + np.arange(len(sample) + steps)) / self.length % 1
+            return sample.season_times(self.length, steps) / self.length % 1
         times = sample.local_times(steps)
         days = ((times - times.normalize()) / pd.Timedelta(days=1)).to_numpy()
         if self.clock == "year":
@@ -65,10 +65,11 @@ class Period:
         days_a_row = max(int(365.25 / self.length + 0.02), 1)
         return np.minimum(left // days_a_row, 365 // days_a_row - 1)
 
-    def follows_rows(self, sample: Sample) -> bool:
-        """Whether counting rows gives the same season as the clock does."""
-        slots = self.slots(sample)
-        return bool((slots[self.rows :] == slots[: -self.rows]).all())
+    def repeats_over(self, sample: Sample, times: Positions) -> bool:
+        """Whether a count of these `times` gives the same season as the clock does."""
+        places = times % self.rows
+        pairs = self.slots(sample) * self.rows + places
+        return len(np.unique(pairs)) == len(np.unique(places))
 
 
 def calendar_periods(index: pd.Index) -> list[Period]:

@@ -82,6 +82,11 @@ class _Schedule:
         return cls(slots, rows, np.arange(len(rows)) - starts[rows], ends - starts)
 
 
+def half_cycle(cycles: tuple[Cycle, ...]) -> int:
+    """The forecasts that complete the centred averages of the last values."""
+    return max(cycle.period.rows for cycle in cycles) // 2
+
+
 def recursive_season(
     cycles: tuple[Cycle, ...], values: Array, sample: Sample, steps: int = 0
 ) -> Array:

@@ -20,6 +20,14 @@ class Drift:
     mean: float
     error: float  # the standard error of `mean`
     lasting: float  # under 1 for growth in logs, which few series keep up
+    # In the dynamic form the regressors lose their mean changes, as the series does.
+    # `explained` is the part of the series' mean change that those bring about.
+    exog_means: tuple[float, ...] = ()
+    explained: float = 0.0
+
+    @property
+    def total(self) -> float:
+        return self.value + self.explained
 
 
 def estimate_drift(z: Array, period: int, log_unit: float | None) -> Drift:

@@ -1,6 +1,6 @@
 """Exogenous regressors, matched to a series by name and by date."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -31,9 +31,8 @@ class ExogSpec:
     def columns(self) -> tuple[str, ...]:
         return tuple(name for group in self.groups.values() for name in group)
 
-    def lagged(self, count: int) -> dict[str, tuple[str, int]]:
+    def lagged(self, lags: Iterable[int]) -> dict[str, tuple[str, int]]:
         """The names of the columns' past values, each with its column and lag."""
-        lags = range(1, count + 1)
         return {f"{name}.L{k}": (name, k) for k in lags for name in self.columns}
 
     def matrix(

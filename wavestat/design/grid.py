@@ -83,34 +83,15 @@ def _regular_dates(index: pd.DatetimeIndex) -> pd.DatetimeIndex:
 
 def _likely_steps(index: pd.DatetimeIndex) -> list[Any]:
     """Frequencies that dates with gaps could have, judging by their usual spacing."""
-    local = index.tz_localize(None)
-    usual = pd.Series(local[1:] - local[:-1]).mode().iloc[0]
-    if usual >= 26 * DAY:
-        months = round(usual / DAY / 30.4)
-        if abs(usual / DAY - 30.4 * months) < 5:
-            return [*_month_steps(months, index[0].month), to_offset(usual)]
+    usual = timeline.usual_gap(index)
+    if months := timeline.month_steps(usual, index[0].month):
+        return [*months, to_offset(usual)]
     _check_span(index, (index[-1] - index[0]) / usual if usual else np.inf)
     if usual % DAY:
         return [to_offset(usual)]
-    if usual == DAY and (local.day_of_week < 5).all():
+    if usual == DAY and (index.day_of_week < 5).all():
         return [offsets.BusinessDay()]
     return [offsets.Day(usual.days)]
-
-
-def _month_steps(months: int, first_month: int) -> list[Any]:
-    if months == 12:
-        usual = [
-            kind(month=first_month) for kind in (offsets.YearBegin, offsets.YearEnd)
-        ]
-    elif months == 3:
-        kinds = (offsets.QuarterBegin, offsets.QuarterEnd)
-        usual = [kind(startingMonth=first_month) for kind in kinds]
-    else:
-        usual = []
-    monthly = (offsets.MonthBegin, offsets.MonthEnd)
-    business = (offsets.BusinessMonthBegin, offsets.BusinessMonthEnd)
-    others = [kind(months) for kind in monthly + business]
-    return [*usual, *others, pd.DateOffset(months=months)]
 
 
 def by_calendar_period(index: pd.Index) -> pd.Index | None:
@@ -165,16 +146,12 @@ def _consecutive(series: pd.Series) -> tuple[pd.Series, list[str]]:
     try:
         return _on_grid(rows, "raise")
     except InputError:
-        if isinstance(rows.index, pd.PeriodIndex):
-            rows.index = timeline.local_times(rows.index)
-    if not isinstance(rows.index, pd.DatetimeIndex):
-        note = "Missing values are skipped, and the rows are numbered afresh from 0."
-        return rows.reset_index(drop=True), [note]
-    rows.index = pd.DatetimeIndex(rows.index, freq=None)
+        if isinstance(rows.index, pd.DatetimeIndex):
+            rows.index = pd.DatetimeIndex(rows.index, freq=None)
     what = "market holidays" if timeline.is_trading_days(rows.index) else "gaps"
     note = (
-        f"The dates' {what} are skipped: the rows count as consecutive, and keep "
-        "their dates. Forecasts are dated as if no more will come."
+        f"The series' {what} are skipped: the rows count as consecutive, and keep "
+        "their labels. Forecasts are dated as if no more will come."
     )
     return rows, [note]
 

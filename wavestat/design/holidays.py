@@ -3,15 +3,17 @@
 import re
 import warnings
 from collections import defaultdict
+from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from wavestat.design import timeline
-from wavestat.design.parts import Holiday
+from wavestat.design.parts import Holiday, Part
 from wavestat.design.sample import Sample
-from wavestat.errors import InputError
+from wavestat.errors import InputError, WavestatWarning
 from wavestat.limits import as_list
 
 # The dates are stored with the model, so they reach well past its data.
@@ -21,6 +23,11 @@ _WEEKLY_NEIGHBOURS = ((-7, -7), (7, 7))
 # People shop and travel for weeks before a feast, and rest for some days after it.
 _MONTHLY_WINDOWS = ((-14, -1), (0, 6))
 _MOVING = 7  # a holiday whose date varies by more days is a moving feast
+_REGULAR = 0.8  # the share of the years in which such a feast comes
+# What a name says of one year alone: "(estimated)", "(substituted from 01/04/2015)".
+_OF_ONE_YEAR = re.compile(r" \(estimated\)|, estimated| \([^()]*\d[^()]*\)")
+Days = dict[str, tuple[int, ...]]
+Years = tuple[int, int]
 
 
 def holiday_windows(
@@ -29,61 +36,120 @@ def holiday_windows(
     """The holidays themselves, and the windows beside them, that the sample meets."""
     if not isinstance(sample.index, pd.DatetimeIndex | pd.PeriodIndex):
         raise InputError("holidays needs dates as the series' index. Give it some.")
-    named, days = _read(sample, holidays), timeline.days_a_row(sample.index)
+    (named, years), days = _read(sample, holidays), timeline.days_a_row(sample.index)
+    _warn(_beyond(years, sample.index))
     own: list[Holiday] = []
     if days is None:  # a month's season already holds every holiday that stays put
-        named = {name: dates for name, dates in named.items() if _moves(dates)}
+        named = {name: dates for name, dates in named.items() if _moves(dates, years)}
         windows: Any = _MONTHLY_WINDOWS
     else:
-        own = [Holiday(name, dates) for name, dates in named.items()]
+        own = [Holiday(name, dates, years=years) for name, dates in named.items()]
         windows = _DAILY_NEIGHBOURS if days <= 1 else _WEEKLY_NEIGHBOURS
-    beside = [Holiday(k, dates, *w) for k, dates in named.items() for w in windows]
+    beside = [
+        Holiday(k, dates, a, b, years) for k, dates in named.items() for a, b in windows
+    ]
     own, beside = (
         [h for h in some if np.ptp(h.columns(sample))] for some in (own, beside)
     )
     return own, beside
 
 
-def _moves(days: tuple[int, ...]) -> bool:
-    dates = pd.DatetimeIndex(np.array(days, dtype="datetime64[D]"))
-    return bool(np.ptp(dates.day_of_year) > _MOVING and dates.month.nunique() > 1)
+def beyond_calendar(parts: Iterable[Part], index: pd.Index) -> str:
+    """What a user must be told, if the holidays are not known for all these dates."""
+    years = next((part.years for part in parts if isinstance(part, Holiday)), None)
+    return _beyond(years, index)
 
 
-def _read(sample: Sample, holidays: Any) -> dict[str, tuple[int, ...]]:
+def warn_beyond_calendar(parts: Iterable[Part], index: pd.Index) -> None:
+    _warn(beyond_calendar(parts, index))
+
+
+def _beyond(years: Years | None, index: pd.Index) -> str:
+    if years is None or not len(index):
+        return ""
+    first, last = timeline.local_times(index[[0, -1]]).year
+    if years[0] <= first and last <= years[1]:
+        return ""
+    return (
+        f"The model's holiday calendar is whole only from {years[0]} to {years[1]}, "
+        f"and these dates run from {first} to {last}. In the other years holidays may "
+        "be missing, and then count as ordinary days (hint: give their dates in "
+        "holidays=, or fit on a span nearer those years)."
+    )
+
+
+def _warn(message: str) -> None:
+    if message:
+        warnings.warn(message, WavestatWarning, stacklevel=4)
+
+
+def _moves(days: tuple[int, ...], years: Years | None) -> bool:
+    """Whether these are the dates of a feast that moves from month to month."""
+    firsts = np.array(days)[np.diff(days, prepend=-np.inf) > _MOVING]
+    dates = pd.DatetimeIndex(firsts.astype("datetime64[D]"))
+    places = np.sort(dates.day_of_year)
+    # Round the year, so that 31 December lies beside 2 January.
+    spread = 365 - np.diff(places, append=places[0] + 365).max()
+    if (
+        spread <= _MOVING
+        or pd.DatetimeIndex(np.array(days, "datetime64[D]")).month.nunique() < 2
+    ):
+        return False
+    # A country's days off in lieu come in some years only, or several times in each.
+    a_year = len(dates) / (np.ptp(dates.year) + 1)
+    return years is None or _REGULAR < a_year < 1 / _REGULAR
+
+
+def _read(sample: Sample, holidays: Any) -> tuple[Days, Years | None]:
     if isinstance(holidays, str) and not holidays[:1].isdigit():
-        years = sample.local_times().year
-        return _of_country(
-            holidays, range(years[0] - _YEARS_BEFORE, years[-1] + _YEARS_AFTER)
-        )
+        first, last = sample.local_times().year[[0, -1]]
+        return _of_country(holidays, range(first - _YEARS_BEFORE, last + _YEARS_AFTER))
     try:
         dates = [pd.Timestamp(str(day)).tz_localize(None) for day in as_list(holidays)]
     except ValueError as error:
         raise InputError(
             f"holidays must be a country code such as 'ID', or dates: {error}."
         ) from error
-    return {"holiday": _as_days(dates)}
+    return {"holiday": _as_days(dates)} if dates else {}, None
 
 
-def _of_country(code: str, years: range) -> dict[str, tuple[int, ...]]:
+@lru_cache(maxsize=16)
+def _of_country(code: str, years: range) -> tuple[Days, Years | None]:
+    """The dates by name, and the years for which the package has them all."""
+    named, whole = defaultdict(list), []
+    for year in years:
+        with warnings.catch_warnings(record=True) as doubts:
+            warnings.simplefilter("ignore")
+            warnings.simplefilter("always", UserWarning)  # "available only from 2001"
+            calendar = _calendar(code, year)
+        if calendar and not doubts:
+            whole.append(year)
+        for day in sorted(calendar):
+            for name in calendar.get_list(day):
+                named[_OF_ONE_YEAR.sub("", name)].append(day)
+    known = (whole[0], whole[-1]) if whole else (calendar.start_year, calendar.end_year)
+    return {name: _as_days(dates) for name, dates in named.items()}, known
+
+
+def _calendar(code: str, year: int) -> Any:
     import holidays  # slow to load, and seldom needed
 
-    country, _, region = code.upper().partition("-")
+    country, _, region = code.strip().partition("-")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about years that no calendar covers yet
-            calendar = holidays.country_holidays(
-                country, region or None, years, language="en_US"
+        if region:  # "US-CA", but also "DE-Augsburg"
+            whole = holidays.country_holidays(country.upper())
+            names = [*whole.subdivisions, *whole.subdivisions_aliases]
+            region = {name.upper(): name for name in names}.get(
+                region.upper(), region.upper()
             )
+        return holidays.country_holidays(
+            country.upper(), region or None, year, language="en_US"
+        )
     except NotImplementedError as error:
         raise InputError(
             f"The holidays package has no calendar for {code!r}. Give a country code "
             "such as 'ID', a region such as 'US-CA', or the dates themselves."
         ) from error
-    named = defaultdict(list)
-    for day in sorted(calendar):
-        for name in calendar.get_list(day):
-            named[re.sub(r" \(estimated\)|, estimated", "", name)].append(day)
-    return {name: _as_days(dates) for name, dates in named.items()}
 
 
 def _as_days(dates: list[Any]) -> tuple[int, ...]:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wavestat._typing import Array, Mask
+from wavestat.arrays import stack
 from wavestat.design import timeline
 from wavestat.design.clock import Period
 from wavestat.design.sample import Sample
@@ -41,14 +42,18 @@ class Harmonics(Part):
 
     @property
     def names(self) -> tuple[str, ...]:
-        name = self.period.name
-        return tuple(f"{f}({k},{name})" for k in self.orders for f in ("sin", "cos"))
+        return tuple(f"{f}({k},{self.period.name})" for f, k in self._waves)
+
+    @property
+    def _waves(self) -> list[tuple[str, int]]:
+        waves = ((f, k) for k in self.orders for f in ("sin", "cos"))
+        # A sine of two rows is zero on every row.
+        return [(f, k) for f, k in waves if f == "cos" or 2 * k != self.period.length]
 
     def _make(self, sample: Sample, steps: int) -> Array:
-        angles = 2 * np.pi * np.outer(self.period.phase(sample, steps), self.orders)
-        return np.stack([np.sin(angles), np.cos(angles)], axis=2).reshape(
-            len(angles), -1
-        )
+        angles = 2 * np.pi * self.period.phase(sample, steps)
+        waves = [getattr(np, f)(k * angles) for f, k in self._waves]
+        return stack(waves, len(angles))
 
 
 @dataclass(frozen=True)
@@ -59,6 +64,7 @@ class Holiday(Part):
     days: tuple[int, ...]  # its dates, counted from 1970-01-01
     first: int = 0
     last: int = 0
+    years: tuple[int, int] | None = None  # for which a country's calendar is whole
 
     @property
     def names(self) -> tuple[str, ...]:

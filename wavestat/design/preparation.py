@@ -5,18 +5,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.signal import lfilter
 
-from wavestat._typing import Array, Mask
+from wavestat._typing import Array, Mask, Positions
 from wavestat.arrays import stack
-from wavestat.design.cycle import Cycle, recursive_season
+from wavestat.design.cycle import Cycle, half_cycle, recursive_season
 from wavestat.design.drift import Drift, estimate_drift
-from wavestat.design.exog import DETERMINISTIC
-from wavestat.design.first_effects import (
-    net_of_delayed_exog,
-    net_of_exog,
-    refined_effects,
-    slopes,
-)
+from wavestat.design.exog import DETERMINISTIC, ExogSpec
+from wavestat.design.first_effects import net_of_delayed_exog, refined_effects
 from wavestat.design.parts import Event, Harmonics, Holiday, Part, offsets_of
 from wavestat.design.sample import Sample
 from wavestat.design.scale import Scale
@@ -43,13 +39,19 @@ class Preparation:
     seasonal: str | None = None
     season: Season | None = None
     drift: Drift | None = None
-    exog_lags: int = 0  # how many past values of each regressor are on offer
+    exog_lags: tuple[int, ...] = ()  # the past values of each regressor on offer
     exog_form: str = "dynamic"
     # Regression with errors: these multiples of known columns come off the series.
     effects: dict[str, float] = field(default_factory=dict)
     level: float = 0.0  # added back to the series; see `with_effects`
     parts: tuple[Part, ...] = ()  # harmonics, holidays and events
     cycles: tuple[Cycle, ...] = ()  # recursive seasons
+    # In the dynamic form, what takes the season from the series takes it from the
+    # regressors too. Otherwise their own season would pass for a lack of effect.
+    exog_season: Season | None = None
+    exog_cycles: tuple[Cycle, ...] = ()
+    # The columns of `parts` that the predictor takes as regressors, as ARIMA does.
+    part_inputs: tuple[str, ...] = ()
 
     @property
     def differences(self) -> list[int]:
@@ -107,19 +109,24 @@ class Preparation:
     def known(self, sample: Sample, future_exog: Array | None = None) -> Array:
         """The columns `known_names` on the rows of z, and on any future rows.
 
-        Exogenous columns are differenced as the series is, so that their
-        coefficients remain effects on its level.
+        Exogenous columns are prepared as the series is, so that their coefficients
+        remain effects on its level.
         """
         exog = sample.exog_through(future_exog)
+        parts = self._columns(self.part_inputs, sample, future_exog)
         time = sample.origin + np.arange(self.lost, len(exog)) + 1.0
+        exog = exog - self._season_of(exog, sample, self.exog_season, self.exog_cycles)
         exog, rows = self.difference(exog), np.arange(len(time))
-        lagged = (exog[np.maximum(rows - k, 0)] for k in range(self.exog_lags + 1))
-        return np.column_stack([np.ones(len(time)), time, *lagged])
+        if self.drift and self.drift.exog_means:
+            exog = exog - self.drift.exog_means
+        lagged = (exog[np.maximum(rows - k, 0)] for k in (0, *self.exog_lags))
+        return np.column_stack([np.ones(len(time)), time, *lagged, parts[self.lost :]])
 
     def known_names(self, sample: Sample) -> tuple[str, ...]:
         """The columns whose future values do not depend on the series."""
         spec = sample.spec
-        return (*DETERMINISTIC, *spec.columns, *spec.lagged(self.exog_lags))
+        regressors = (*spec.columns, *spec.lagged(self.exog_lags))
+        return (*DETERMINISTIC, *regressors, *self.part_inputs)
 
     def dynamic_columns(self, sample: Sample) -> tuple[str, ...]:
         """The regressors that enter beside the lags of the series."""
@@ -136,19 +143,53 @@ class Preparation:
         """Future paths of z, one to a row, as transformed values."""
         adjusted, removed = self._adjust(sample, future_exog)
         paths = integrate(paths + self._drift, adjusted, self.polynomial)
-        n, steps = len(sample), paths.shape[1]
-        if self.cycles:
-            # The last half cycle has no centred average yet. Forecasts complete it.
-            season = recursive_season(
-                self.cycles, self._net(sample, future_exog)[0][:, None], sample, steps
-            )[:, 0]
-            half = min(max(cycle.period.rows for cycle in self.cycles) // 2, steps)
-            net = np.r_[adjusted, paths[:, :half].mean(axis=0)] + season[: n + half]
-            removed += (
-                recursive_season(self.cycles, net[:, None], sample, steps)[:, 0]
-                - season
-            )
-        return paths + removed[n:]
+        n, removed = len(sample), removed[len(sample) :]
+        if self.cycles:  # the first forecasts take part in the later ones' season
+            net, known = self._net(sample, future_exog)
+            whole = np.r_[net, paths.mean(axis=0) + removed - known[n:]]
+            removed = known[n:] + self.season_of(whole, sample)[n:]
+        return paths + removed
+
+    def response(self, sample: Sample, impulse: Array) -> Array:
+        """What a shock on the row after `sample` does to the series, if so to z."""
+        n, steps = len(sample) + 1, len(impulse) - 1
+        if not steps or not (self.season or self.cycles):
+            return lfilter([1], self.polynomial, impulse)
+        # Every step is linear, so the shock may stand alone in a series of zeros.
+        shocked = replace(
+            sample,
+            observed=np.eye(1, n, n - 1)[0],
+            index=sample.dates(1),
+            exog=np.empty((n, 0)),
+            spec=ExogSpec(),
+        )
+        season = self.season and replace(self.season, values=0 * self.season.values)
+        bare = Preparation(
+            Scale(), self.diff, self.period, self.seasonal, season, cycles=self.cycles
+        )
+        later = bare.restore_paths(shocked, impulse[None, 1:], np.empty((steps, 0)))
+        return np.r_[impulse[0], later[0]]
+
+    def season_of(self, values: Array, sample: Sample) -> Array:
+        """The season of a series, whose values past the sample's are forecasts."""
+        stl = self.season and replace(self.season, values=self.season.values[:, None])
+        return self._season_of(values[:, None], sample, stl, self.cycles)[:, 0]
+
+    def _season_of(
+        self,
+        columns: Array,
+        sample: Sample,
+        stl: Season | None,
+        cycles: tuple[Cycle, ...],
+    ) -> Array:
+        n, steps = len(sample), len(columns) - len(sample)
+        if stl is not None:
+            return stl.component(columns[:n], sample.season_times(self.period, steps))
+        if not cycles or not columns.size:
+            return np.zeros_like(columns)
+        return recursive_season(
+            cycles, columns[: n + half_cycle(cycles)], sample, steps
+        )
 
     def restore_within(self, sample: Sample, paths: Array) -> Array:
         """The sample, transformed, with each path in place of the last values of z."""
@@ -159,39 +200,36 @@ class Preparation:
 
     def effect_columns(self, sample: Sample, future_exog: Array | None = None) -> Array:
         """The columns that `effects` multiply, on the sample's rows and any future."""
+        return self._columns(self.effects, sample, future_exog)
+
+    def _columns(
+        self, names: Iterable[str], sample: Sample, future_exog: Array | None
+    ) -> Array:
         exog = sample.exog_through(future_exog)
         columns = dict(zip(sample.spec.columns, exog.T, strict=True))
-        for part in self.parts:
+        for part in self.parts if names else ():
             made = part.columns(sample, len(exog) - len(sample))
             columns |= zip(part.names, made.T, strict=True)
-        return stack([columns[name] for name in self.effects], len(exog))
+        return stack([columns[name] for name in names], len(exog))
 
     def prepared_columns(
         self, sample: Sample, future_exog: Array | None = None
     ) -> Array:
         """What a unit of each effect takes from z.
 
-        On the training span the season and the drift take their share of a column,
-        as they did of the series.
+        The season and the drift take their share of a column, as they did of the
+        series. That of STL and the drift is known only beside the training rows.
         """
-        columns = self.effect_columns(sample, future_exog)
-        training = future_exog is None and self._was_fitted_to(sample)
-        if self.season is not None and training:
-            columns = columns - self.season.of_columns(columns)
-        columns = self.difference(self._without_cycles(columns, sample))
-        return columns - columns.mean(axis=0) if self.drift and training else columns
-
-    def _without_cycles(self, columns: Array, sample: Sample) -> Array:
-        if not self.cycles:
-            return columns
-        steps = len(columns) - len(sample)
-        return columns - recursive_season(
-            self.cycles, columns[: len(sample)], sample, steps
+        columns, trained = self.effect_columns(sample, future_exog), sample.settled
+        times, stl = sample.season_times(self.period)[:trained], None
+        if self.season and trained and times[-1] + 1 == len(self.season.values):
+            stl = self.season.of_columns(columns[:trained], times)
+        columns = self.difference(
+            columns - self._season_of(columns, sample, stl, self.cycles)
         )
-
-    def _was_fitted_to(self, sample: Sample) -> bool:
-        same_length = self.season is None or len(self.season.values) == len(sample)
-        return same_length and sample.settled == len(sample)
+        if self.drift and trained > self.lost:
+            return columns - columns[: trained - self.lost].mean(axis=0)
+        return columns
 
     def with_effects(
         self, sample: Sample, effects: Mapping[str, float], hold_level: bool = False
@@ -204,9 +242,8 @@ class Preparation:
         change = np.array([effects.get(k, 0) - b for k, b in self.effects.items()])
         columns, season = self.effect_columns(sample), self.season
         if season is not None:
-            season = replace(
-                season, values=season.values - season.of_columns(columns) @ change
-            )
+            theirs = season.of_columns(columns, sample.season_times(self.period))
+            season = replace(season, values=season.values - theirs.values @ change)
         level = self.level + hold_level * float(columns.mean(axis=0) @ change)
         moved = replace(
             self, effects=dict(effects), level=level, season=season, drift=None
@@ -244,44 +281,66 @@ class Preparation:
         effects = {
             name: size for name, size in self.effects.items() if name not in gone
         }
-        return replace(self, parts=kept, effects=effects, level=0.0)
+        inputs = tuple(name for name in self.part_inputs if name not in gone)
+        return replace(self, parts=kept, effects=effects, level=0.0, part_inputs=inputs)
 
     def fitted_to(self, sample: Sample, drift: bool) -> "Preparation":
         """The same steps, with first estimates from `sample` of all that they need."""
-        fitted = replace(self, season=None, drift=None)
+        dynamic = bool(self.dynamic_columns(sample))
+        fitted = replace(self, season=None, drift=None, exog_season=None)
+        fitted = replace(fitted, exog_cycles=self.cycles if dynamic else ())
         if len(sample) <= self.lost + 1:
             return fitted  # the model refuses, knowing how much more it needs
         if self.effects:
-            values = self.scale.of(sample) - np.nan_to_num(
-                offsets_of(self.parts, sample)
-            )
-            table = np.column_stack([values, self.effect_columns(sample)])
-            table = self._without_cycles(table, sample)[self._warm_up :]
-            cycle = self.period if self.seasonal in ("lags", "diff", "stl") else 1
-            first = refined_effects(table[:, 0], table[:, 1:], cycle).tolist()
-            fitted = replace(
-                fitted, effects=dict(zip(self.effects, first, strict=True))
-            )
+            fitted = replace(fitted, effects=self._first_effects(sample))
         if self.seasonal == "stl":
-            dynamic = self._dynamic_exog(sample)
-            net_of = net_of_delayed_exog if self.exog_lags else net_of_exog
-            net = net_of(fitted._adjust(sample)[0], dynamic, self.period)
-            # Dynamic regressors leave effects in later cycles, which so teach nothing.
-            season = estimate_season(net, self.period, not dynamic.size)
-            fitted = replace(fitted, season=season)
+            fitted = fitted._with_stl(sample)
         return fitted._with_drift(sample) if drift else fitted
 
-    def _dynamic_exog(self, sample: Sample) -> Array:
-        return sample.exog[:, sample.exog.any(axis=0) & (self.exog_form == "dynamic")]
+    def slots(self, sample: Sample) -> Positions:
+        """Each row's place in a season that no recursion or harmonic takes out."""
+        waves = (part.period.rows for part in self.parts if isinstance(part, Harmonics))
+        by_slot = self.seasonal in ("lags", "diff", "stl") and self.period not in waves
+        return sample.slots(self.period if by_slot else 1)
+
+    def _first_effects(self, sample: Sample) -> dict[str, float]:
+        values = self.scale.of(sample) - np.nan_to_num(offsets_of(self.parts, sample))
+        table = np.column_stack([values, self.effect_columns(sample)])
+        table = (table - self._season_of(table, sample, None, self.cycles))[
+            self._warm_up :
+        ]
+        first = refined_effects(table[:, 0], table[:, 1:], self.slots(sample))
+        return dict(zip(self.effects, first.tolist(), strict=True))
+
+    def _with_stl(self, sample: Sample) -> "Preparation":
+        net, times = self._net(sample, None)[0], sample.season_times(self.period)
+        if not self.dynamic_columns(sample):
+            return replace(self, season=estimate_season(net, self.period, times))
+        # The series' own season says how far to shrink. All are then shrunk alike.
+        own = net_of_delayed_exog(net, sample.exog, self.slots(sample))
+        season = estimate_season(own, self.period, times)
+        both = season.of_columns(np.c_[net, sample.exog], times)
+        values = both.shrunk(1.0 if season.weights is None else season.weights).values
+        return replace(
+            self,
+            season=replace(season, values=values[:, 0]),
+            exog_season=replace(season, values=values[:, 1:]),
+        )
 
     def _with_drift(self, sample: Sample) -> "Preparation":
-        z, exog = self.target(sample), self.difference(self._dynamic_exog(sample))
-        if exog.size:
-            z = z - exog @ slopes(z, exog, 1)
-        unit = self.scale.log_unit
+        z, unit = self.target(sample), self.scale.log_unit
         if unit and self.seasonal == "diff":
             unit /= self.period  # each of these differences spans a whole cycle
-        return replace(self, drift=estimate_drift(z, self.period, unit))
+        if not (count := len(self.dynamic_columns(sample))):
+            return replace(self, drift=estimate_drift(z, self.period, unit))
+        exog = self.known(sample)[:, len(DETERMINISTIC) :][:, :count]
+        own = net_of_delayed_exog(z, exog, np.zeros(len(z), dtype=int))
+        drift = replace(
+            estimate_drift(own, self.period, unit),
+            exog_means=tuple(exog.mean(axis=0).tolist()),
+            explained=float(np.mean(z - own)),
+        )
+        return replace(self, drift=drift)
 
     def describe(self) -> str:
         steps = [str(self.scale)] * (self.scale.transform is not None)
@@ -299,7 +358,7 @@ class Preparation:
 
     @property
     def _drift(self) -> float:
-        return self.drift.value if self.drift else 0.0
+        return self.drift.total if self.drift else 0.0
 
     def _net(self, sample: Sample, future_exog: Array | None) -> tuple[Array, Array]:
         """The series less its effects and events, and those, into any future too."""
@@ -313,12 +372,11 @@ class Preparation:
     ) -> tuple[Array, Array]:
         """The series less its known parts, and those parts, into any future too."""
         net, removed = self._net(sample, future_exog)
-        values, n, steps = self.scale.of(sample), len(net), len(removed) - len(net)
+        n, steps = len(net), len(removed) - len(net)
         if self.season is not None:
-            removed = removed + self.season.component(net, sample.origin, steps)
-        if self.cycles:
-            removed = (
-                removed
-                + recursive_season(self.cycles, net[:, None], sample, steps)[:, 0]
-            )
-        return values - removed[:n], removed
+            times = sample.season_times(self.period, steps)
+            removed = removed + self.season.component(net, times)
+        elif self.cycles:
+            season = recursive_season(self.cycles, net[:, None], sample, steps)
+            removed = removed + season[:, 0]
+        return self.scale.of(sample) - removed[:n], removed

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wavestat._typing import Array
+from wavestat._typing import Array, Mask, Positions
 from wavestat.arrays import as_series, label
 from wavestat.design import timeline
 from wavestat.design.exog import ExogSpec, describe_exog, on_rows_of
@@ -38,6 +38,8 @@ class Sample:
     notes: tuple[str, ...] = ()
     period: int | None = None  # for a baseline, the one that its build was given
     calendar: pd.Index | None = None  # its dates and later ones, where those are known
+    # As `origin`, but counting skipped values too. None where seasons count rows.
+    calendar_origin: int | None = None
 
     def __len__(self) -> int:
         return len(self.observed)
@@ -60,6 +62,27 @@ class Sample:
 
     def local_times(self, steps: int = 0) -> pd.DatetimeIndex:
         return timeline.local_times(self.dates(steps))
+
+    def season_times(self, period: float, steps: int = 0) -> Positions:
+        """Each row's time for a season of that period: skipped values count too."""
+        if ("times", period, steps) not in self.memo:
+            self.memo["times", period, steps] = self._season_times(period, steps)
+        return self.memo["times", period, steps]
+
+    def _season_times(self, period: float, steps: int) -> Positions:
+        # A trader's month or year counts the days on which the market was open.
+        if self.calendar_origin is None or (
+            period != 5 and timeline.is_trading_days(self.index)
+        ):
+            return self.origin + np.arange(len(self) + steps)
+        known = self.index if self.calendar is None else self.calendar
+        return self.calendar_origin + timeline.steps_from_start(
+            known, self.dates(steps)
+        )
+
+    def slots(self, period: int) -> Positions:
+        """Each row's place in a season of that period."""
+        return self.season_times(period) % period
 
     @cached_property
     def memo(self) -> dict[Any, Any]:
@@ -85,6 +108,7 @@ class Sample:
             settled=len(self.index[part]),
             origin=0,
             calendar=None,
+            calendar_origin=None if self.calendar_origin is None else 0,
         )
 
     def head(self, stop: int) -> "Sample":
@@ -92,7 +116,8 @@ class Sample:
         if stop >= len(self):
             return self
         settled = min(self.settled, stop)
-        return replace(self.between(0, stop), settled=settled, origin=self.origin)
+        origins: Any = {"origin": self.origin, "calendar_origin": self.calendar_origin}
+        return replace(self.between(0, stop), settled=settled, **origins)
 
     def settled_until(self, stop: int) -> "Sample":
         """The same rows, for a model that was trained on those before `stop`."""
@@ -100,12 +125,12 @@ class Sample:
 
     def later_exog(self, exog: Any, index: pd.Index, needed: Sequence[str]) -> Array:
         """The regressors on rows that follow this sample's."""
-        numbered = isinstance(self.index, pd.RangeIndex)
-        return self.spec.matrix(exog, index, needed, numbered)
+        return self.spec.matrix(exog, index, needed, timeline.is_numbered(self.index))
 
     def future_dates(self, steps: int, exog: Any) -> pd.Index:
         """The next labels. Where gaps are skipped, the regressors' own dates serve."""
-        if timeline.is_irregular(self.index) and has_row_labels(exog):
+        dated = isinstance(self.index, pd.DatetimeIndex)
+        if dated and timeline.is_irregular(self.index) and has_row_labels(exog):
             given = pd.DataFrame(as_pandas(exog)).index
             if isinstance(given, pd.DatetimeIndex):
                 given = timeline.in_terms_of(self.index, given).sort_values()
@@ -116,29 +141,30 @@ class Sample:
     def appended(self, endog: Any, exog: Any, needed: Sequence[str]) -> "Sample":
         endog, exog = self._split([endog] if isinstance(endog, Real) else endog, exog)
         series = as_series(endog, "The new data")
-        dated = has_row_labels(endog) and not isinstance(series.index, pd.RangeIndex)
-        series = series.dropna() if self.missing == "skip" else series
         index = timeline.extend(self.index, len(series))
-        whole = timeline.span(self.index, 0, len(self) + len(series))
-        if (
-            self.missing == "skip"
-            and dated
-            and isinstance(self.index, pd.DatetimeIndex)
-        ):
-            index = timeline.in_terms_of(self.index, series.index)
-            whole = pd.DatetimeIndex(
-                self.index.append(index), freq=None, name=whole.name
-            )
-            check_order(whole)
-        elif has_row_labels(endog) and (dated or self.missing != "skip"):
+        labelled = has_row_labels(endog) and not _is_fresh(series.index)
+        if self.missing == "skip":
+            index = self._own_labels(series.index, index) if labelled else index
+            present = series.notna().to_numpy()
+            index, series, exog = index[present], series[present], _kept(exog, present)
+        elif labelled:
             self._check_follows(series.index, index)
         check_complete(series.set_axis(index), self.missing)
+        check_order(whole := timeline.joined(self.index, index))
         return replace(
             self,
             observed=np.concatenate([self.observed, series.to_numpy()]),
             index=whole,
             exog=np.vstack([self.exog, self.later_exog(exog, index, needed)]),
         )
+
+    def _own_labels(self, given: pd.Index, expected: pd.Index) -> pd.Index:
+        """The labels of new data, which may have gaps, if they are of our kind."""
+        given = timeline.in_terms_of(self.index, given)
+        same_kind = timeline.is_numbered(given) == timeline.is_numbered(self.index)
+        if not same_kind and not timeline.is_numbered(given):
+            self._check_follows(given, expected)
+        return given if same_kind else expected
 
     def replaced(self, endog: Any, exog: Any, needed: Sequence[str]) -> "Sample":
         """Another series for the same model. It is not yet placed in time."""
@@ -147,11 +173,14 @@ class Sample:
         matrix = _regressors(self.spec, _on_rows_of(endog, exog), series, needed)
         name = self.name if series.name is None else str(series.name)
         values, index = series.to_numpy(), series.index
-        return Sample(values, index, name, matrix, self.spec, self.missing, 0, 0, notes)
+        parts = (values, index, name, matrix, self.spec, self.missing, 0, 0, notes)
+        return Sample(
+            *parts, calendar_origin=None if self.calendar_origin is None else 0
+        )
 
     def placed_like(self, earlier: "Sample") -> "Sample":
         """Count positions as `earlier` does, so that seasons and trends line up."""
-        old, new = (isinstance(s.index, pd.RangeIndex) for s in (earlier, self))
+        old, new = (timeline.is_numbered(s.index) for s in (earlier, self))
         # Whole numbers line up, whatever they count, unless they merely restart at 0.
         if old != new or (new and self.index[0] == 0 != earlier.index[0]):
             warnings.warn(
@@ -160,20 +189,27 @@ class Sample:
                 WavestatWarning,
                 stacklevel=3,
             )
-            return replace(self, origin=earlier.origin)
-        if not new and any(timeline.is_irregular(s.index) for s in (earlier, self)):
-            return replace(self, origin=earlier.origin + _rows_between(earlier, self))
-        labels = timeline.in_terms_of(earlier.index, self.index[:2])
+            return self._starting(earlier, 0, 0)
+        labels = timeline.in_terms_of(earlier.index, self.index)
+        if any(timeline.is_irregular(s.index) for s in (earlier, self)):
+            steps = int(timeline.steps_from_start(earlier.index, labels[:1])[0])
+            return self._starting(earlier, _rows_before(earlier.index, labels), steps)
         if type(labels) is type(earlier.index):
-            first, second = (timeline.locate(earlier.index, key) for key in labels)
+            first, second = (timeline.locate(earlier.index, key) for key in labels[:2])
             if second == first + 1:
-                return replace(self, origin=earlier.origin + first)
+                return self._starting(earlier, first, first)
         raise InputError(
             "The model's season or trend is tied to dates that run "
             f"{label(earlier.index[0])}, {label(earlier.index[1])}, ..., but the new "
             f"series runs {label(self.index[0])}, {label(self.index[1])}, ... Give it "
             "the same frequency."
         )
+
+    def _starting(self, earlier: "Sample", rows: int, steps: int) -> "Sample":
+        """So many rows after the start of `earlier`, and `steps` with those skipped."""
+        start = earlier.calendar_origin
+        later = None if start is None else start + steps
+        return replace(self, origin=earlier.origin + rows, calendar_origin=later)
 
     def goes_on_from(self, earlier: "Sample", count: int) -> bool:
         """Whether this can be `earlier`'s series, by `count` shared values."""
@@ -196,8 +232,6 @@ class Sample:
         return formula.response(endog), table
 
     def _check_follows(self, given: pd.Index, expected: pd.Index) -> None:
-        if given.equals(pd.RangeIndex(len(given))):
-            return  # a Series made without dates
         given = timeline.in_terms_of(self.index, given)
         wrong = expected.get_indexer(given) != np.arange(len(given))
         if wrong.any():
@@ -224,7 +258,9 @@ def read_sample(endog: Any, exog: Any, missing: str = "raise") -> Sample:
     matrix = _regressors(spec, exog if spec.groups else None, series, [*spec.groups])
     name = "y" if series.name is None else str(series.name)
     values, index = series.to_numpy(), series.index
-    return Sample(values, index, name, matrix, spec, missing, len(index), 0, notes)
+    parts = (values, index, name, matrix, spec, missing, len(index), 0, notes)
+    by_calendar = missing == "skip" and timeline.has_stray_gaps(index)
+    return Sample(*parts, calendar_origin=0 if by_calendar else None)
 
 
 def _regressors(
@@ -239,15 +275,33 @@ def _regressors(
     return spec.matrix(exog, series.dropna().index, needed)[series.notna().cumsum() - 1]
 
 
-def _rows_between(earlier: Sample, later: Sample) -> int:
-    """How far one start follows another, by the dates that either has."""
-    dates = timeline.in_terms_of(earlier.index, later.index)
-    if dates[0] < earlier.index[0]:
-        return -int(dates.searchsorted(earlier.index[0]))
-    beyond = pd.date_range(
-        earlier.index[-1], dates[0], freq=timeline.step_of(earlier.index)
-    )
-    return int(earlier.index.searchsorted(dates[0])) + max(len(beyond) - 2, 0)
+def _rows_before(earlier: pd.Index, later: pd.Index) -> int:
+    """How many rows one start follows another, by the labels that either has."""
+    if later[0] < earlier[0]:
+        shared = later[later < earlier[0]]
+        return (
+            -len(shared) + int(timeline.steps_from_start(earlier, shared[-1:])[0]) + 1
+        )
+    last, first = timeline.steps_from_start(earlier, earlier[-1:].append(later[:1]))
+    return int(earlier.searchsorted(later[0]) + max(first - last - 1, 0))
+
+
+def _is_fresh(index: pd.Index) -> bool:
+    """Whether these are the labels of a table that was made without any."""
+    return index.equals(pd.RangeIndex(len(index)))
+
+
+def _kept(exog: Any, present: Mask) -> Any:
+    """Regressors that go by position, less the rows of the skipped values."""
+    if exog is None or present.all():
+        return exog
+    table = as_pandas(exog)
+    if not isinstance(table, pd.DataFrame | pd.Series):
+        fits = not isinstance(table, dict) and np.shape(table)[:1] == present.shape
+        return np.asarray(table)[present] if fits else exog
+    if len(table) == len(present) and _is_fresh(table.index):
+        return table[present].reset_index(drop=True)
+    return exog
 
 
 def _labelled_like(endog: Any, exog: Any) -> Any:

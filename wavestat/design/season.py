@@ -1,12 +1,12 @@
 """An STL seasonal pattern: estimated on the training span, carried on one-sidedly."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from wavestat._typing import Array
+from wavestat._typing import Array, Positions
 from wavestat.arrays import stack
 from wavestat.errors import InputError
 from wavestat.numerics.series import stl
@@ -16,12 +16,16 @@ _WINDOW = 9
 _CYCLES_AVERAGED = 6.0
 # A harmonic is dropped when its power is under this share of its sampling noise.
 _SHRINKAGE = 0.55
+_FILLING_ROUNDS = 3  # each leaves about a sixth of the error at a skipped value
 _LEAK_CYCLES, _LEAK_SHOCKS = 100, 23
 
 
 @dataclass(frozen=True, eq=False)
 class Season:
-    """The seasonal component over the training span."""
+    """The seasonal component over the training span, of one column or of several.
+
+    Its methods take each row's time, from `Sample.season_times`.
+    """
 
     values: Array
     period: int
@@ -29,27 +33,37 @@ class Season:
     gain: float  # the weight of each later cycle; 0 holds the pattern fixed
     weights: Array | None  # by which each harmonic was shrunk; None if not saved
 
-    def component(self, series: Array, origin: int, steps: int = 0) -> Array:
-        """The pattern under `series` and `steps` beyond it, from position `origin`.
+    def component(self, series: Array, times: Positions) -> Array:
+        """The pattern at `times`, the first of which are those of `series`.
 
         Past the training span each value depends only on earlier data.
         """
-        m, trained = self.period, len(self.values)
-        positions = origin + np.arange(len(series) + steps)
-        cycles = max(0, -(-(positions[-1] + 1 - trained) // m))
-        seen = np.full(cycles * m, np.nan)
-        later = positions[: len(series)] - trained
-        seen[later[later >= 0]] = deviations(series, m)[later >= 0]
+        m, trained, columns = self.period, len(self.values), self.values.shape[1:]
+        cycles = max(0, -(-(times[-1] + 1 - trained) // m))
+        seen = np.full((cycles * m, *columns), np.nan)
+        past, half = times[: len(series)], m // 2
+        unbroken = np.roll(past, -half) - np.roll(past, half) == 2 * half
+        later = (past >= trained) & unbroken
+        seen[past[later] - trained] = deviations(series, m)[later]
         pattern, parts = self.values[-m:], [self.values]
-        for cycle in seen.reshape(cycles, m):
+        for cycle in seen.reshape(cycles, m, *columns):
             parts.append(pattern)
             pattern = pattern + self.gain * np.nan_to_num(cycle - pattern)
-        return np.concatenate(parts)[np.where(positions < 0, positions % m, positions)]
+        return np.concatenate(parts)[np.where(times < 0, times % m, times)]
 
-    def of_columns(self, columns: Array) -> Array:
+    def of_columns(self, columns: Array, times: Positions) -> "Season":
         """The pattern that STL finds in each column. It is linear in the series."""
-        patterns = [_pattern_of(x.tobytes(), self.period) for x in columns.T]
-        return stack(patterns, len(columns))
+        key = times.astype(np.int64).tobytes(), self.period
+        patterns = [_pattern_of(x.tobytes(), *key) for x in columns.T]
+        return replace(self, values=stack(patterns, times[-1] + 1))
+
+    def shrunk(self, weights: Array | float) -> "Season":
+        """With each harmonic of each cycle multiplied by its weight."""
+        m, lead = self.period, -len(self.values) % self.period
+        padded = np.concatenate([self.values[m - lead : m], self.values]).T
+        cycles = padded.reshape(*padded.shape[:-1], -1, m)
+        shrunk = np.fft.irfft(np.fft.rfft(cycles) * weights, m)
+        return replace(self, values=shrunk.reshape(padded.shape).T[lead:])
 
     def leak(self) -> Array:
         """The autocorrelations, from lag 0, that taking it out leaves in white noise.
@@ -64,15 +78,28 @@ class Season:
         shocks = np.zeros((n, _LEAK_SHOCKS))
         places = (np.arange(_LEAK_SHOCKS) + 0.5) * n / _LEAK_SHOCKS
         shocks[places.astype(int), np.arange(_LEAK_SHOCKS)] = 1
-        taken = [_shrunk(part, weights, period) for part in self.of_columns(shocks).T]
-        power = (np.abs(np.fft.rfft(shocks.T - taken, 2 * n)) ** 2).sum(axis=0)
+        taken = self.of_columns(shocks, np.arange(n)).shrunk(weights).values
+        power = (np.abs(np.fft.rfft((shocks - taken).T, 2 * n)) ** 2).sum(axis=0)
         products = np.fft.irfft(power)[:n]
         return products / products[0]
 
 
 @lru_cache(maxsize=64)
-def _pattern_of(column: bytes, period: int) -> Array:
-    return stl_seasonal(np.frombuffer(column), period)
+def _pattern_of(column: bytes, times: bytes, period: int) -> Array:
+    filled = fill_gaps(np.frombuffer(column), np.frombuffer(times, np.int64), period)
+    return stl_seasonal(filled, period)
+
+
+def fill_gaps(series: Array, times: Positions, period: int) -> Array:
+    """The series at every time from its first, with the season at skipped ones."""
+    every = np.arange(times[0], times[-1] + 1)
+    if np.array_equal(every, times):
+        return series
+    filled = np.interp(every, times, series)
+    for _ in range(_FILLING_ROUNDS):
+        pattern = stl_seasonal(filled, period)
+        filled = pattern + np.interp(every, times, series - pattern[times - times[0]])
+    return filled
 
 
 def deviations(series: Array, period: int) -> Array:
@@ -93,28 +120,21 @@ def by_cycle(values: Array, period: int) -> Array:
     return values[len(values) % period :].reshape(-1, period)
 
 
-def estimate_season(series: Array, period: int, updating: bool = True) -> Season:
+def estimate_season(series: Array, period: int, times: Positions) -> Season:
     """STL's seasonal component, each harmonic shrunk by its sampling noise."""
     if len(series) <= 2 * period:
         raise InputError(
             f"The series is too short: seasonal='stl' needs at least {2 * period + 1} "
             f"values, over two cycles, and it has {len(series)}. Pass seasonal=None."
         )
+    series = fill_gaps(series, times, period)
     seasonal = stl_seasonal(series, period)
     averaged = min(len(series) / period, _CYCLES_AVERAGED)
     weights = _harmonic_weights(series, seasonal, period, averaged)
     kept = 2 * weights[1:].sum() - (weights[-1] if period % 2 == 0 else 0)
     spent = kept / period * len(series) / averaged
-    gain = kept / (period - 1) / _CYCLES_AVERAGED if updating else 0.0
-    return Season(
-        _shrunk(seasonal, weights, period), period, float(spent), float(gain), weights
-    )
-
-
-def _shrunk(seasonal: Array, weights: Array | float, period: int) -> Array:
-    lead = -len(seasonal) % period
-    cycles = np.r_[seasonal[period - lead : period], seasonal].reshape(-1, period)
-    return np.fft.irfft(np.fft.rfft(cycles) * weights, period).ravel()[lead:]
+    gain = kept / (period - 1) / _CYCLES_AVERAGED
+    return Season(seasonal, period, float(spent), float(gain), weights).shrunk(weights)
 
 
 def stl_seasonal(series: Array, period: int) -> Array:

@@ -1,5 +1,6 @@
 """The regression table of a series: its target and every candidate column."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -65,11 +66,19 @@ def rounding_error(values: Array) -> float:
 
 
 def make_design(
-    sample: Sample, preparation: Preparation, lags: Lags, parameters: int
+    sample: Sample,
+    preparation: Preparation,
+    lags: Lags,
+    parameters: int,
+    inputs: Iterable[str] = (),
 ) -> Design:
-    """Lay out the table, or refuse a series too short for that many parameters."""
-    places = true_rows(sample, preparation, lags.first_row)
-    unusable = max(len(sample) - len(places), preparation.lost + lags.first_row)
+    """Lay out the table, or refuse a series too short for that many parameters.
+
+    The rows also allow for any past values of regressors among the `inputs`.
+    """
+    first = first_target(sample, preparation, lags, inputs)
+    places = true_rows(sample, preparation, first)
+    unusable = max(len(sample) - len(places), preparation.lost + first)
     parameters += len(preparation.effects)
     what = f"level {lags.level} with these lags" if lags.names else "this model"
     require_length(sample, preparation, unusable, parameters, what)
@@ -80,6 +89,14 @@ def make_design(
         )
     check_cells("The regressors", len(sample), len(lags.names), "Use fewer lags.")
     return lay_out(sample, preparation, lags, places)
+
+
+def first_target(
+    sample: Sample, preparation: Preparation, lags: Lags, inputs: Iterable[str]
+) -> int:
+    """The first place in z that has all of `lags`, and the `inputs` too."""
+    past = sample.spec.lagged(preparation.exog_lags)
+    return max([lags.first_row, *(past[name][1] for name in inputs if name in past)])
 
 
 def true_rows(sample: Sample, preparation: Preparation, first_row: int) -> Positions:

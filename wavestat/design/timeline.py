@@ -43,19 +43,90 @@ def as_time_index(index: pd.Index) -> pd.Index:
     )
 
 
+def is_numbered(index: pd.Index) -> bool:
+    """Whether the labels are whole numbers, such as row numbers or years."""
+    return index.dtype.kind in "iu"
+
+
 def is_irregular(index: pd.Index) -> bool:
-    """Whether the rows are consecutive though their dates are not evenly spaced."""
-    return isinstance(index, pd.DatetimeIndex) and index.freq is None and len(index) > 1
+    """Whether the rows are consecutive though their labels are not evenly spaced."""
+    if len(index) < 2 or isinstance(index, pd.RangeIndex):
+        return False
+    if isinstance(index, pd.PeriodIndex):
+        return bool(index.asi8[-1] - index.asi8[0] != (len(index) - 1) * index.freq.n)
+    return getattr(index, "freq", None) is None
 
 
 def step_of(index: pd.Index) -> Any:
     """The frequency; of irregular dates the usual one, at which they go on."""
-    if not is_irregular(index):
+    if not (isinstance(index, pd.DatetimeIndex) and is_irregular(index)):
         return getattr(index, "freq", None)
     if is_trading_days(index):
         return offsets.BusinessDay()
-    usual = pd.Series(index[1:] - index[:-1]).mode().iloc[0]
+    usual = usual_gap(index)
+    for step in month_steps(usual, index[0].month):
+        if all(step.is_on_offset(day) for day in index[-12:]):
+            return step
     return to_offset(usual) if usual % DAY else offsets.Day(usual.days)
+
+
+def usual_gap(index: pd.DatetimeIndex) -> pd.Timedelta:
+    """The commonest time from one date to the next, on the local clock."""
+    local = index.tz_localize(None)
+    return pd.Series(local[1:] - local[:-1]).mode().iloc[0]
+
+
+def month_steps(gap: pd.Timedelta, first_month: int) -> list[Any]:
+    """The frequencies of whole months that dates so far apart could have."""
+    months = round(gap / DAY / 30.4)
+    if not months or abs(gap / DAY - 30.4 * months) >= 5:
+        return []
+    usual = []
+    if months == 12:
+        usual = [k(month=first_month) for k in (offsets.YearBegin, offsets.YearEnd)]
+    elif months == 3:
+        kinds = (offsets.QuarterBegin, offsets.QuarterEnd)
+        usual = [kind(startingMonth=first_month) for kind in kinds]
+    monthly = (offsets.MonthBegin, offsets.MonthEnd)
+    business = (offsets.BusinessMonthBegin, offsets.BusinessMonthEnd)
+    others = [kind(months) for kind in monthly + business]
+    return [*usual, *others, pd.DateOffset(months=months)]
+
+
+def steps_from_start(index: pd.Index, labels: pd.Index) -> Positions:
+    """How many steps of `index` each label lies after its first, gaps included."""
+    if is_numbered(index):
+        return np.asarray((labels - index[0]) // _number_step(index))
+    if isinstance(index, pd.PeriodIndex):
+        return (labels.asi8 - index.asi8[0]) // index.freq.n
+    step, local, first = step_of(index), local_times(labels), local_times(index[:1])[0]
+    if months := _months_in(step):
+        passed = 12 * (local.year - first.year) + local.month - first.month
+        return np.asarray(passed // months, dtype=int)
+    if isinstance(step, offsets.BusinessDay):
+        return np.busday_count(first.date(), local.to_numpy().astype("datetime64[D]"))
+    if isinstance(step, offsets.Week | offsets.Day):
+        return np.asarray((local - first).round("D").days // _days_in(step), dtype=int)
+    if isinstance(step, offsets.Tick):
+        return np.rint(np.asarray((labels - index[0]) / pd.Timedelta(step))).astype(int)
+    return pd.date_range(index[0], labels[-1], freq=step).searchsorted(labels)
+
+
+def has_stray_gaps(index: pd.Index) -> bool:
+    """Whether any gaps are values gone missing, and no pattern such as closed hours."""
+    places, period = steps_from_start(index, index), usual_period(index)
+    complete = len(index) < 2 * period or len(np.unique(places % period)) == period
+    return bool(complete and places[-1] < 2 * len(index))
+
+
+def _number_step(index: pd.Index) -> int:
+    if isinstance(index, pd.RangeIndex):
+        return index.step
+    return int(np.gcd.reduce(np.diff(index))) or 1
+
+
+def _days_in(step: Any) -> int:
+    return step.n * (7 if isinstance(step, offsets.Week) else 1)
 
 
 def is_trading_days(index: pd.Index) -> bool:
@@ -75,8 +146,7 @@ def days_a_row(index: pd.Index) -> float | None:
     if isinstance(step, offsets.BusinessDay):
         return 1.0 if step.n == 1 else None
     if isinstance(step, offsets.Week | offsets.Day):
-        days = step.n * (7 if isinstance(step, offsets.Week) else 1)
-        return float(days) if days <= 14 else None
+        return float(_days_in(step)) if _days_in(step) <= 14 else None
     return pd.Timedelta(step) / DAY if isinstance(step, offsets.Tick) else None
 
 
@@ -109,9 +179,7 @@ def day_spans(index: pd.Index, step: Any) -> tuple[Positions, Positions]:
     if not months:
         last = times.astype("datetime64[D]").astype(int)
         weekly = isinstance(step, offsets.Week | offsets.Day)
-        return last + 1 - (
-            step.n * (7 if isinstance(step, offsets.Week) else 1) if weekly else 1
-        ), last
+        return last + 1 - (_days_in(step) if weekly else 1), last
     first = times.astype("datetime64[M]")
     if isinstance(index, pd.DatetimeIndex) and "End" in type(step).__name__:
         first = first - (months - 1)
@@ -154,13 +222,8 @@ def span(index: pd.Index, start: int, length: int) -> pd.Index:
         stop = first + length * index.step
         return pd.RangeIndex(first, stop, index.step, name=index.name)
     if is_irregular(index):
-        count = max(start + length - len(index), 0)
-        step = step_of(index)
-        later = pd.date_range(index[-1] + step, periods=count, freq=step).as_unit(
-            index.unit
-        )
-        labels = index.append(later)[start : start + length]
-        return pd.DatetimeIndex(labels, freq=None, name=index.name)
+        later = span(_next_labels(index), 0, max(start + length - len(index), 0))
+        return _listed(index, later)[start : start + length]
     anchor = min(start, len(index) - 1)
     periods = start - anchor + length
     try:
@@ -179,18 +242,42 @@ def span(index: pd.Index, start: int, length: int) -> pd.Index:
     return labels[start - anchor :].rename(index.name)
 
 
+def _next_labels(index: pd.Index) -> pd.Index:
+    """The two labels after an irregular index, as a regular one."""
+    if is_numbered(index):
+        step = _number_step(index)
+        return pd.RangeIndex(index[-1] + step, index[-1] + 3 * step, step)
+    if isinstance(index, pd.PeriodIndex):
+        return span(index[-1:], 1, 2)
+    step = step_of(index)
+    return pd.date_range(index[-1] + step, periods=2, freq=step).as_unit(index.unit)
+
+
+def joined(index: pd.Index, later: pd.Index) -> pd.Index:
+    """`index` and then `later`, with its frequency if they leave no gap."""
+    whole = span(index, 0, len(index) + len(later))
+    return whole if whole[len(index) :].equals(later) else _listed(index, later)
+
+
+def _listed(index: pd.Index, later: pd.Index) -> pd.Index:
+    both = index.append(later).rename(index.name)
+    if isinstance(both, pd.DatetimeIndex):
+        return pd.DatetimeIndex(both, freq=None)
+    return pd.Index(both.to_numpy(), name=index.name) if is_numbered(both) else both
+
+
 def is_dated(index: pd.Index) -> bool:
     """Whether the labels are times (years count), not mere row numbers."""
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
         return True
-    return len(index) > 0 and 1000 <= index[0] <= 3000
+    return len(index) > 0 and 1000 <= int(index[0]) <= 3000
 
 
 def first_year(index: pd.Index) -> int | None:
     """The first year of a yearly series, whose labels may be given as integers."""
-    if isinstance(index, pd.RangeIndex):
+    if is_numbered(index):
         return int(index[0]) if is_dated(index) else None
-    return int(index[0].year) if _months_in(index.freq) == 12 else None
+    return int(index[0].year) if _months_in(step_of(index)) == 12 else None
 
 
 def is_count(index: pd.Index, key: Any) -> bool:
@@ -206,7 +293,7 @@ def in_terms_of(index: pd.Index, other: pd.Index) -> pd.Index:
         return other.tz_localize(None).to_period(index.freq)
     if isinstance(index, pd.DatetimeIndex):
         if isinstance(other, pd.PeriodIndex):
-            at_end = "End" in type(index.freq).__name__
+            at_end = "End" in type(step_of(index)).__name__
             dates = other.to_timestamp(how="end" if at_end else "start").normalize()
             return dates.tz_localize(index.tz)
         if isinstance(other, pd.DatetimeIndex) and index.tz and other.tz:
@@ -217,10 +304,15 @@ def in_terms_of(index: pd.Index, other: pd.Index) -> pd.Index:
 def locate(index: pd.Index, key: Any, last: bool = False) -> int:
     """The position of a label on the grid of `index`: negative before its start.
 
-    Text such as "2006" names a span, and so its first row, or its `last`.
+    Text such as "2006" names a span, and so its first row, or its `last`. A label
+    that was skipped stands for the row after it, or as the `last` for the row before.
     """
     try:
+        if is_irregular(index):
+            return _locate_among_gaps(index, key, last)
         steps, remainder = _distance(index, _row_of_span(index, key, last))
+    except InputError:
+        raise
     except (ValueError, TypeError) as error:
         raise InputError(
             f"{key!r} is not a date like the series' own, such as {label(index[0])}."
@@ -233,6 +325,34 @@ def locate(index: pd.Index, key: Any, last: bool = False) -> int:
     return int(steps)
 
 
+def _locate_among_gaps(index: pd.Index, key: Any, last: bool) -> int:
+    first, final = _ends_of(index, key)
+    if (final if last else first) >= (following := _next_labels(index))[0]:
+        return len(index) + locate(following, key, last)
+    if final < index[0]:
+        return -1
+    return int(
+        index.searchsorted(final, "right") - 1 if last else index.searchsorted(first)
+    )
+
+
+def _ends_of(index: pd.Index, key: Any) -> tuple[Any, Any]:
+    """The first and the last moment that `key` names, as labels like the index's."""
+    if is_numbered(index):
+        return int(key), int(key)
+    if isinstance(index, pd.PeriodIndex):
+        named = pd.Period(key) if isinstance(key, str) else pd.Period(key, index.freq)
+        return named.asfreq(index.freq, "start"), named.asfreq(index.freq, "end")
+    moment = pd.Timestamp(key)
+    if moment.tz is not None:
+        return moment, moment
+    ends = (
+        moment,
+        pd.Period(key).end_time.floor("s") if isinstance(key, str) else moment,
+    )
+    return ends[0].tz_localize(index.tz), ends[1].tz_localize(index.tz)
+
+
 def _row_of_span(index: pd.Index, key: Any, last: bool) -> Any:
     if not isinstance(key, str) or isinstance(index, pd.RangeIndex):
         return key
@@ -241,10 +361,8 @@ def _row_of_span(index: pd.Index, key: Any, last: bool) -> Any:
     named = pd.Period(key)
     if isinstance(index, pd.PeriodIndex):
         return named.asfreq(index.freq, "end" if last else "start")
-    begins, ends = (t.tz_localize(index.tz) for t in (named.start_time, named.end_time))
-    anchor = index[-1] if is_irregular(index) else index[0]
-    rows = pd.date_range(anchor, ends.floor("s"), freq=step_of(index))
-    rows = index[index <= ends].union(rows) if is_irregular(index) else rows
+    begins, ends = _ends_of(index, key)
+    rows = pd.date_range(index[0], ends, freq=index.freq)
     rows = rows[rows >= begins]
     return rows[-last] if len(rows) else key
 
@@ -260,11 +378,6 @@ def _distance(index: pd.Index, key: Any) -> tuple[int, int]:
     moment = pd.Timestamp(key)
     if index.tz is not None:
         moment = (moment.tz_convert if moment.tz else moment.tz_localize)(index.tz)
-    if is_irregular(index):
-        if moment <= index[-1]:
-            return int(index.searchsorted(moment)), moment not in index
-        later = pd.date_range(index[-1] + step_of(index), moment, freq=step_of(index))
-        return len(index) - 1 + len(later), moment not in later
     early, late = sorted([index[0], moment])
     grid = pd.date_range(early, late, freq=index.freq)
     on_grid = len(grid) and grid[0] == early and grid[-1] == late
@@ -283,8 +396,7 @@ def usual_period(index: pd.Index) -> int:
         mask = getattr(step, "weekmask", None) or "Mon Tue Wed Thu Fri"
         return (mask.count("1") or len(mask.split())) if step.n == 1 else 1
     if isinstance(step, offsets.Week | offsets.Day):
-        days = step.n * (7 if isinstance(step, offsets.Week) else 1)
-        return {1: 7, 7: 52, 14: 26, 28: 13}.get(days, 1)
+        return {1: 7, 7: 52, 14: 26, 28: 13}.get(_days_in(step), 1)
     if isinstance(step, offsets.Tick):
         for cycle in (DAY, DAY / 24, DAY / 1440):
             count = cycle / pd.Timedelta(step)

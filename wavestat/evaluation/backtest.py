@@ -181,8 +181,7 @@ class _Job:
         """A row of forecasts for each model."""
         whole = self._as_known_at(origin)
         future = whole.exog[origin : origin + self.horizon]
-        uneven = timeline.is_irregular(whole.index)
-        later = whole.index[origin : origin + self.horizon] if uneven else None
+        later = whole.index[origin : origin + self.horizon]
         with warnings.catch_warnings():
             # A runaway forecast shows in its errors.
             warnings.simplefilter("ignore", UnstableForecastWarning)

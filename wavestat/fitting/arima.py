@@ -1,5 +1,6 @@
 """Seasonal ARIMA as a fit like any other."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
@@ -8,10 +9,11 @@ import pandas as pd
 from scipy.signal import fftconvolve, lfilter
 
 from wavestat import arima
-from wavestat._typing import Array
+from wavestat._typing import Array, Mask
 from wavestat.arima.polynomials import Factors
 from wavestat.design import timeline
 from wavestat.design.exog import DETERMINISTIC
+from wavestat.design.parts import offsets_of
 from wavestat.design.preparation import Preparation
 from wavestat.design.sample import Sample
 from wavestat.design.table import rounding_error
@@ -59,14 +61,25 @@ class ArimaRule(Predictor):
         return arima.impulse(self.fit, steps)
 
     def sensitivity(self, z: Array, known: Array, path: Array) -> Array:
+        slopes = self._slopes(lambda fit: self._mean(z, known, fit), path)
+        return lfilter([1], np.trim_zeros(self.impulse(len(path)), "b"), slopes, axis=0)
+
+    def one_step_slopes(self, z: Array, known: Array) -> Array:
+        exog = known[:, list(self.columns)]
+        fitted = self.one_step(z, known)
+        slopes = self._slopes(lambda fit: arima.one_step(z, exog, fit), fitted)
+        return slopes[self.first_row :]
+
+    def _slopes(self, values_of: Callable[[arima.Fit], Array], values: Array) -> Array:
+        """The derivatives of some values by the parameters, by finite differences."""
         nudges = 1e-4 * np.sqrt(np.nan_to_num(np.diag(self.fit.cov)))
-        slopes = np.zeros((len(path), len(nudges)))
+        slopes = np.zeros((len(values), len(nudges)))
         for i in np.flatnonzero(nudges):
             params = self.fit.params.copy()
             params[i] -= np.copysign(nudges[i], params[i])  # away from any unit root
-            moved = self._mean(z, known, replace(self.fit, params=params))
-            slopes[:, i] = (moved - path) / (params[i] - self.fit.params[i])
-        return lfilter([1], np.trim_zeros(self.impulse(len(path)), "b"), slopes, axis=0)
+            moved = values_of(replace(self.fit, params=params))
+            slopes[:, i] = (moved - values) / (params[i] - self.fit.params[i])
+        return slopes
 
     def spreads(self, length: int) -> Array:
         lost = min(self.first_row, length)
@@ -101,17 +114,21 @@ def fit_arima(
     seasonal_order: Any = None,
 ) -> Fit:
     """Estimate an `arima.Order`, or else first choose the parts that are left out."""
+    # Holidays and events are regressors too, estimated with the rest.
+    inputs = (*preparation.part_inputs, *preparation.effects)
+    preparation = replace(preparation, effects={}, part_inputs=inputs)
     z, known = preparation.target(sample), preparation.known(sample)
-    columns, notes = _independent(sample, known)
+    known_names = preparation.known_names(sample)
+    columns, notes = _independent(known_names, known)
     exog = known[:, list(columns)]
     how: tuple[str, ...] = ()
-    filled = np.isnan(sample.observed)
+    filled = _unfitted(sample, preparation)
     if not isinstance(order, arima.Order):
         order, how = arima.choose_order(
             z, exog, preparation.period, order, seasonal_order, filled
         )
     fit = arima.estimate(z, exog, order, filled)
-    names = tuple(sample.spec.columns[i - len(DETERMINISTIC)] for i in columns)
+    names = tuple(known_names[i] for i in columns)
     rule = ArimaRule(fit, columns, names)
     positions = order.lost + np.flatnonzero(true_targets(filled, order.differences))
     resid = (z - rule.one_step(z, known))[positions] * (fit.sigma2 > 0)
@@ -138,11 +155,18 @@ def fit_arima(
     return Fit("ARIMA", *parts, seed, len(sample))
 
 
-def _independent(sample: Sample, known: Array) -> tuple[tuple[int, ...], list[str]]:
+def _unfitted(sample: Sample, preparation: Preparation) -> Mask:
+    """The values that were filled in, or that an event has replaced."""
+    return np.isnan(sample.observed) | ~np.isnan(offsets_of(preparation.parts, sample))
+
+
+def _independent(
+    names: tuple[str, ...], known: Array
+) -> tuple[tuple[int, ...], list[str]]:
     """The exogenous columns not collinear with a constant or each other."""
     offered = [0, *range(len(DETERMINISTIC), known.shape[1])]
     kept = independent_columns(known[:, offered], np.zeros(len(offered)))
-    dropped = [n for i, n in enumerate(sample.spec.columns, 1) if i not in kept]
+    dropped = [names[k] for i, k in enumerate(offered) if i not in kept]
     notes = [f"Dropped as aliased: {', '.join(dropped)}."] * bool(dropped)
     return tuple(offered[i] for i in kept[1:]), notes
 
@@ -158,7 +182,7 @@ def state_space_results(fit: Fit) -> Any:
     rule = cast(ArimaRule, fit.predictor)
     sample = fit.sample.head(fit.trained_until or len(fit.sample))
     values = sample.series(fit.preparation.target(sample), name=sample.name)
-    values[np.isnan(sample.observed)] = np.nan
+    values[_unfitted(sample, fit.preparation)] = np.nan
     known = fit.preparation.known(sample)[:, list(rule.columns)]
     exog = pd.DataFrame(known, sample.index, list(rule.names))
     return arima.state_space_results(values, exog, rule.fit)

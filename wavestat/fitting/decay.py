@@ -88,7 +88,7 @@ def shrunk_covariance(
 def _sampling(data: Array, resid: Array, kind: CovarianceType, df: float) -> Array:
     """The covariance of ``data.T @ errors``, by statsmodels' rule for each kind."""
     n = len(resid)
-    if kind.kind == "nonrobust":
+    if not kind.is_robust:
         return resid @ resid / df * data.T @ data
     unused = np.maximum(1 - np.sum(data**2, axis=1), 1e-12)
     scores = data * (resid / unused ** _LEVERAGE_POWERS.get(kind.kind, 0))[:, None]

@@ -12,6 +12,7 @@ from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 
 from wavestat._typing import Array
 from wavestat.design import timeline
+from wavestat.design.exog import DETERMINISTIC
 from wavestat.design.preparation import Preparation
 from wavestat.design.sample import Sample
 from wavestat.design.table import rounding_error, true_rows
@@ -29,6 +30,8 @@ _TRENDS = {"N": (None, False), "A": ("add", False), "Ad": ("add", True)}
 class SmoothingRule(Predictor):
     """Additive Holt-Winters in error-correction form. What a form lacks is zero."""
 
+    follows_time = True
+
     form_name: str
     gains: Array  # of the level, the trend and the season
     damping: float
@@ -38,14 +41,14 @@ class SmoothingRule(Predictor):
     def first_row(self) -> int:
         return 0
 
-    def _filter(self, z: Array, steps: int) -> Array:
-        """One-step forecasts of z, then those of `steps` more values."""
+    def _filter(self, z: Array, steps: int, origin: int = 0) -> Array:
+        """One-step forecasts of z, which starts at `origin`, and of `steps` more."""
         (level, trend, *season), (alpha, beta, gamma) = (
             self.start.tolist(),
             self.gains.tolist(),
         )
         forecasts = []
-        for t, value in enumerate([*z.tolist(), *[None] * steps]):
+        for t, value in enumerate([*z.tolist(), *[None] * steps], origin):
             trend *= self.damping
             forecasts.append(level + trend + season[t % len(season)])
             error = 0.0 if value is None else value - forecasts[-1]
@@ -54,12 +57,12 @@ class SmoothingRule(Predictor):
         return np.array(forecasts)
 
     def one_step(self, z: Array, known: Array) -> Array:
-        return self._filter(z, 0)
+        return self._filter(z, 0, _origin(known))
 
     def recurse(self, z: Array, known: Array, shocks: Array) -> tuple[Array, float]:
         steps = shocks.shape[1]
         noise = fftconvolve(shocks, self.impulse(steps)[None], axes=1)[:, :steps]
-        return self._filter(z, steps)[len(z) :] + noise, 0.0
+        return self._filter(z, steps, _origin(known))[len(z) :] + noise, 0.0
 
     def impulse(self, steps: int) -> Array:
         still = SmoothingRule("", self.gains, self.damping, 0 * self.start)
@@ -74,12 +77,17 @@ class SmoothingRule(Predictor):
         return {"Form": self.form_name}
 
 
+def _origin(known: Array) -> int:
+    """The first row's place after the start of the training span."""
+    return int(known[0, DETERMINISTIC.index("trend")]) - 1
+
+
 def fit_ets(sample: Sample, preparation: Preparation, seed: int) -> Fit:
     """The additive form with the lowest AICc, on the transformed series."""
     z = preparation.target(sample)
     rule, smoothing, count = _choose(z, preparation.period)
     positions = true_rows(sample, preparation, 0)
-    resid = (z - rule.one_step(z, z))[positions]
+    resid = (z - rule.one_step(z, preparation.known(sample)))[positions]
     estimate = Estimate(
         names=tuple(smoothing),
         params=np.array([*smoothing.values()]),

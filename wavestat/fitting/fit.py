@@ -10,6 +10,7 @@ import pandas as pd
 
 from wavestat._typing import Array, Positions
 from wavestat.design import timeline
+from wavestat.design.holidays import warn_beyond_calendar
 from wavestat.design.preparation import Preparation
 from wavestat.design.sample import Sample
 from wavestat.design.table import Design, lay_out
@@ -197,11 +198,11 @@ class Fit(Inference):
         steps = whole_number("steps", steps, 1, MAX_STEPS)
         return self.forecaster_at(len(self.sample), *self.future(steps, exog))
 
-    def future(self, steps: int, exog: Any) -> tuple[Array, pd.Index | None]:
-        """The regressors on the next rows, and those rows' dates if they are uneven."""
+    def future(self, steps: int, exog: Any) -> tuple[Array, pd.Index]:
+        """The regressors on the next rows, and those rows' dates."""
         index = self.sample.future_dates(steps, exog)
-        uneven = index if timeline.is_irregular(self.sample.index) else None
-        return self.sample.later_exog(exog, index, self.exog_names), uneven
+        warn_beyond_calendar(self.preparation.parts, index)
+        return self.sample.later_exog(exog, index, self.exog_names), index
 
     def forecaster_at(
         self, origin: int, future_exog: Array, later: pd.Index | None = None
@@ -209,7 +210,7 @@ class Fit(Inference):
         """A forecaster that has seen the values before position `origin`."""
         dates = self.sample.index
         if later is not None:
-            dates = pd.DatetimeIndex(dates.append(later), freq=None)
+            dates = timeline.joined(dates, later)
         past = replace(self.sample.head(origin), calendar=dates)
         parts = (self.preparation, self.predictor, self.estimate)
         return Forecaster(

@@ -30,15 +30,23 @@ class Analytic:
     centre: Array
     se: Array
     df: float
+    tails: float = np.inf  # the errors' own degrees of freedom, under GARCH
     method = "analytic"
 
+    @property
+    def _shape(self) -> tuple[float, Array]:
+        """The degrees of freedom and the scale."""
+        return min(self.df, self.tails), self.se * np.sqrt(1 - 2 / self.tails)
+
     def quantile(self, level: float) -> Array:
-        return self.centre + t_quantile(level, self.df) * self.se
+        df, scale = self._shape
+        return self.centre + t_quantile(level, df) * scale
 
     def density(self, values: Array) -> Array:
         from scipy.stats import t  # slow to import, and needed nowhere else
 
-        return t.pdf(values[:, None], self.df, self.centre, self.se)
+        df, scale = self._shape
+        return t.pdf(values[:, None], df, self.centre, scale)
 
     def moments(self, scale: Scale) -> tuple[Array, Array]:
         reach = self.centre + np.outer([-8, 8], self.se)

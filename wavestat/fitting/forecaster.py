@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from wavestat.errors import InputError, UnstableForecastWarning
 from wavestat.fitting.effects import through_lags
 from wavestat.fitting.estimate import Estimate
 from wavestat.fitting.forecast import Analytic, Forecast, Simulated
-from wavestat.fitting.network import Network
+from wavestat.fitting.network import Columns, Network
 from wavestat.fitting.predictor import Predictor
 from wavestat.fitting.variance import Garch
 from wavestat.limits import MAX_CELLS, check_cells, one_of
@@ -150,7 +150,7 @@ class Forecaster:
         if impulse is None or method == "bootstrap":
             spread = Simulated(self.simulate(repetitions, seed))
         else:
-            spread = self._analytic(impulse)
+            spread = self.analytic(impulse)
         if point == "mean":
             values = self._dated(spread.moments(scale)[0])
         elif point == "median":
@@ -168,7 +168,7 @@ class Forecaster:
         lower, upper = (scale.inverse(spread.quantile(q)) for q in (0.025, 0.975))
         if self.garch is not None:
             yield "The intervals follow the changing variance, by a GARCH(1, 1) model."
-        if self._last_pulse:
+        if self._pulse_before(len(self.sample)):
             yield _LAST_PULSE
         if (lower <= scale.bounds[0]).any() or (upper >= scale.bounds[1]).any():
             limits = " and ".join(f"{b:g}" for b in scale.bounds if np.isfinite(b))
@@ -189,7 +189,7 @@ class Forecaster:
                 self.predictor.recurse(*self._history, s)[0] for s in (moved, shocks)
             )
             impulse = (a - b).mean(axis=0) / size
-        return lfilter([1], self.preparation.polynomial, impulse)
+        return self.preparation.response(self.sample, impulse)
 
     def _allowance(self) -> str:
         if self.estimate.root is None:
@@ -197,22 +197,47 @@ class Forecaster:
             return "from cross-validated errors" if validated else "at the estimates"
         return "allowing for estimation error"
 
-    def _analytic(self, impulse: Array) -> Analytic:
-        integrate = self.preparation.polynomial
-        response = lfilter([1], integrate, impulse)
+    def analytic(self, impulse: Array) -> Analytic:
+        """The errors of the forecasts, if z answers to a shock by `impulse`."""
+        response = lfilter([1], self.preparation.polynomial, impulse)
         shares = np.cumsum(response**2)
         if self.garch is not None:
             shares = _convolve(self._volatility[:, None], response**2)[:, 0]
-        variance = self._variance * shares + self._fresh_variance
-        shocks = self._parameter_shocks
-        if shocks.size:
-            variance += (_convolve(shocks, response) ** 2).sum(axis=1)
-        variance += (self._lasting_errors**2).sum(axis=0)
-        return Analytic(
-            self._centre,
-            self.widening * np.sqrt(variance),
-            max(self.estimate.df_resid, 1),
+        errors = np.c_[
+            _convolve(self._parameter_shocks, response), self._lasting_errors.T
+        ]
+        return self._added(self._centre, shares, np.arange(self._steps), errors)
+
+    def within_sample(self, centre: Array, rows: slice) -> Analytic:
+        """The errors of one-step predictions: each as if it were the first forecast."""
+        (z, known), lost, n = self._history, self.preparation.lost, len(self.sample)
+        shares = np.r_[np.ones(lost), self.predictor.spreads(len(z)) ** 2]
+        if self.garch is not None:
+            errors = z - self.predictor.one_step(z, known)
+            shares[lost:] += self.garch.spreads(errors)[:-1] ** 2 - 1
+        estimation = np.zeros(n)
+        slopes, first = (
+            self.predictor.one_step_slopes(z, known),
+            self.predictor.first_row,
         )
+        if slopes is not None and self.estimate.root is not None:
+            if self.preparation.effects:
+                inputs = cast(Network, self.predictor).within(z, known)
+                slopes = np.c_[self._effect_slopes(inputs, first, len(z)), slopes]
+            root = np.nan_to_num(self.estimate.root)
+            estimation[lost + first :] = np.linalg.norm(slopes @ root, axis=1)
+        level = self._pulse_before(np.arange(n)) / _REACH
+        errors = np.c_[estimation, np.full(n, self._drift_error), level]
+        return self._added(centre[rows], shares[rows], 0, errors[rows])
+
+    def _added(
+        self, centre: Array, shares: Array, ahead: Any, errors: Array
+    ) -> Analytic:
+        """An interval's parts: `shares` of the shocks' variance, and other `errors`."""
+        variance = self._variance * shares + self._fresh_variance(ahead)
+        se = self.widening * np.sqrt(variance + (errors**2).sum(axis=1))
+        tails = self.garch.tails if self.garch else np.inf
+        return Analytic(centre, se + 0 * centre, max(self.estimate.df_resid, 1), tails)
 
     def simulate(self, repetitions: int, seed: int) -> Array:
         """Bootstrap paths on the transformed scale, one to a row."""
@@ -226,9 +251,8 @@ class Forecaster:
             *self._history, shocks + draws[:, 1:] @ effects.T
         )
         restored = self._restore(paths)
-        season = season_rng.normal(
-            0, np.sqrt(self._fresh_variance)[:, None], shocks.T.shape
-        ).T
+        fresh = np.sqrt(self._fresh_variance(np.arange(self._steps)))
+        season = season_rng.normal(0, fresh[:, None], shocks.T.shape).T
         weights = np.c_[draws[:, 0], parameter_rng.normal(size=repetitions)]
         paths = restored + season + weights @ self._lasting_errors
         return paths + (self.widening - 1) * (paths - self._centre)
@@ -237,32 +261,33 @@ class Forecaster:
     def _variance(self) -> float:
         return float(self.estimate.shocks.var())
 
-    @property
-    def _fresh_variance(self) -> Array:
+    def _fresh_variance(self, ahead: Any) -> Array:
         """The errors that each step meets afresh: in the season, and from a pulse."""
         steps, season = self.preparation, self.preparation.season
-        share = np.full(
-            self._steps, 2 * season.spent / len(season.values) if season else 0.0
+        share = np.full_like(
+            ahead, 2 * season.spent / len(season.values) if season else 0, float
         )
         for cycle in steps.cycles:  # a moving pattern goes on moving
-            share += (cycle.gain * cycle.weight) ** 2 * (
-                np.arange(self._steps) // cycle.period.rows
-            )
+            share += (cycle.gain * cycle.weight) ** 2 * (ahead // cycle.period.rows)
         return self._variance * share + steps.recurrence
 
+    def _pulse_before(self, rows: Any) -> Array:
+        """The size of any pulse that was found on the value before each row."""
+        sizes = np.zeros(np.shape(rows))
+        for event in self.preparation.events:
+            if event.offsets is not None and event.pvalue >= 0:
+                sizes += event.offsets[-1] * (self.sample.origin + rows == event.stop)
+        return sizes
+
     @property
-    def _last_pulse(self) -> float:
-        """The size of a pulse that was found on the very last value."""
-        end = self.sample.origin + len(self.sample)
-        last = (e for e in self.preparation.events if e.stop == end and e.pvalue >= 0)
-        return sum(float(e.offsets[-1]) for e in last if e.offsets is not None)
+    def _drift_error(self) -> float:
+        return self.preparation.drift.uncertainty if self.preparation.drift else 0.0
 
     @property
     def _lasting_errors(self) -> Array:
         """What one standard error adds to each step: of the drift, and of the level."""
-        drift = self.preparation.drift
-        errors = np.full(self._steps, drift.uncertainty if drift else 0.0)
-        level = np.full(self._steps, self._last_pulse / _REACH)
+        errors = np.full(self._steps, self._drift_error)
+        level = np.full(self._steps, self._pulse_before(len(self.sample)) / _REACH)
         return np.array([lfilter([1], self.preparation.polynomial, errors), level])
 
     @cached_property
@@ -279,16 +304,19 @@ class Forecaster:
         if root is None or slopes is None:
             return unseen
         if self.preparation.effects:
-            slopes = np.hstack([self._effect_slopes(), slopes])
+            z, known = self._history
+            inputs = cast(Network, self.predictor).along(z, known, self._recursion[0])
+            slopes = np.c_[self._effect_slopes(inputs, len(z), len(known)), slopes]
         return np.hstack([slopes @ np.nan_to_num(root), unseen])
 
-    def _effect_slopes(self) -> Array:
-        network, (z, known) = cast(Network, self.predictor), self._history
-        columns = self.preparation.prepared_columns(self.sample, self.future_exog)
-        if not (network.terms.is_linear or self.preparation.differences):
-            columns = columns - columns[: len(z)].mean(axis=0)
-        inputs = network.along(z, known, self._recursion[0])
-        return through_lags(network, inputs, columns, np.arange(len(z), len(known)))
+    def _effect_slopes(self, inputs: Columns, start: int, stop: int) -> Array:
+        """The derivatives by the effects, on the rows of z that have these inputs."""
+        network, steps = cast(Network, self.predictor), self.preparation
+        columns = steps.prepared_columns(self.sample, self.future_exog)
+        if not (network.terms.is_linear or steps.differences):  # z's level is held
+            seen = len(self._history[0])
+            columns = columns - columns[: min(network.trained_on, seen)].mean(axis=0)
+        return through_lags(network, inputs, columns, np.arange(start, stop))
 
 
 def _convolve(columns: Array, response: Array) -> Array:

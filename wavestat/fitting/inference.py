@@ -15,7 +15,7 @@ from wavestat.errors import InputError
 from wavestat.fitting.estimate import Estimate
 from wavestat.fitting.regression_results import regression_results
 from wavestat.limits import probability
-from wavestat.stats.result import TestResult
+from wavestat.stats.result import TestResult, f_test
 
 
 class Inference:
@@ -33,9 +33,13 @@ class Inference:
         own = ("ssr", "rsquared", "rsquared_adj", "llf", "aic", "bic")
         statistics = {name: getattr(self, name) for name in own}
         statistics |= {"ess": max(estimate.tss - self.ssr, 0), "scale": self.scale}
-        if self.cov_type != "nonrobust":
+        if estimate.cov_type.is_robust:
             slopes = [name for name in estimate.names if name != "const"]
             test = replace(estimate, use_t=True).wald_zero(slopes, "")
+            statistics |= {"fvalue": test.statistic, "f_pvalue": test.pvalue}
+        elif self.df_model > 0 and self.scale > 0:
+            ratio = statistics["ess"] / self.df_model / self.scale
+            test = f_test("F", "", ratio, self.df_model, self.df_resid)
             statistics |= {"fvalue": test.statistic, "f_pvalue": test.pvalue}
         return regression_results(estimate, *self._regression_rows(), statistics)
 

@@ -81,10 +81,11 @@ def _persistence(fit: Fit, rule: WindowPredictor) -> tuple[float, Array]:
 
 def event_table(fit: Fit) -> pd.DataFrame:
     steps, sample = fit.preparation, fit.sample
+    sizes = steps.effects | fit.params.to_dict()
     events = [
         e
         for e in steps.events
-        if e.start != e.stop and (e.label in steps.effects or not e.names)
+        if e.start != e.stop and (e.label in sizes or not e.names)
     ]
 
     def date(row: int | None) -> Any:
@@ -97,7 +98,7 @@ def event_table(fit: Fit) -> pd.DataFrame:
             date(e.start),
             date(None if e.stop is None else e.stop - 1),
             e.kind,
-            steps.effects[e.label] if e.offsets is None else e.offsets.mean(),
+            sizes[e.label] if e.offsets is None else e.offsets.mean(),
             e.pvalue,
         )
         for e in events

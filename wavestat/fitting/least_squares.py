@@ -7,9 +7,9 @@ import numpy as np
 
 from wavestat._typing import Array
 from wavestat.design import timeline
-from wavestat.design.lags import is_lag_name
+from wavestat.design.lags import in_band_order, is_lag_name, lag_names
 from wavestat.design.sample import Sample
-from wavestat.design.table import Design, make_design
+from wavestat.design.table import Design, lay_out, make_design
 from wavestat.fitting.decay import penalty_rows, shrunk_coefficients, shrunk_covariance
 from wavestat.fitting.effects import (
     drop_aliased_effects,
@@ -23,10 +23,11 @@ from wavestat.fitting.network import Network, Terms, network_on
 from wavestat.fitting.training import Trained, basis_matrix, retrain
 from wavestat.numerics.projection import (
     independent_columns,
+    lengths,
     orthonormal,
     residualise,
 )
-from wavestat.stats.regression import CovarianceType, Regressed, regress
+from wavestat.stats.regression import SMALL_SAMPLE, CovarianceType, Regressed, regress
 
 
 def fit_terms(
@@ -44,6 +45,7 @@ def fit_terms(
         design, trained = settle_effects(design, trained)
     terms, repeated = drop_aliased(design, trained.terms)
     columns, effects = basis_matrix(design, terms.blocks), design.preparation.effects
+    cov_type = cov_type.resolved(bool(effects))
     solved = regress(columns, design.target, cov_type, design.preparation.spent)
     coefficients = solved.coefficients
     if terms.decay:
@@ -52,17 +54,13 @@ def fit_terms(
     resid = without_rounding(design.target - columns @ coefficients, design.rounding)
     root, rank, defects = covariance(design, network, resid, cov_type, solved)
     has_constant = _spans_a_constant(design, terms.linear)
-    whole = design.target
-    if effects:  # they explain a part too, so R-squared and F start from before them
-        whole = whole + design.effect_columns[design.places] @ [*effects.values()]
-    centred = whole - has_constant * whole.mean()
     positions = design.places + design.preparation.lost
     estimate = Estimate(
         names=(*effects, *network.names),
         params=np.r_[list(effects.values()), network.params],
         root=root,
         resid=resid,
-        tss=float(np.sum(without_rounding(centred, design.rounding) ** 2)),
+        tss=total_sum_of_squares(design, has_constant),
         has_constant=has_constant,
         rank=round(rank),
         df_resid=design.rows - rank - design.preparation.spent,
@@ -72,13 +70,22 @@ def fit_terms(
         ),
         skipped=gaps_in(positions, len(design.sample)),
         cov_type=cov_type,
-        use_t=cov_type.kind == "nonrobust",
+        use_t=not cov_type.is_robust,
         converged=trained.converged,
         epochs=trained.epochs,
         notes=(*_notes(trained, aliased + repeated), *defects),
     )
     sample, preparation = design.sample, design.preparation
     return Fit(terms.kind, sample, preparation, network, estimate, seed, len(sample))
+
+
+def total_sum_of_squares(design: Design, has_constant: bool) -> float:
+    """The effects explain a part too, so R-squared and F start from before them."""
+    whole, effects = design.target, design.preparation.effects
+    if effects:
+        whole = whole + design.effect_columns[design.places] @ [*effects.values()]
+    centred = whole - has_constant * whole.mean()
+    return float(np.sum(without_rounding(centred, design.rounding) ** 2))
 
 
 def _notes(trained: Trained, aliased: list[str]) -> Iterator[str]:
@@ -178,9 +185,35 @@ def covariance(
             )
     root = np.full((len(doubtful), sound.shape[1]), np.nan)
     root[~doubtful] = sound
-    if count:
+    if count and cov_type.kind == SMALL_SAMPLE:
         root[:count] *= small_sample_factors(design, network, root)[:, None]
+        root[:count] *= _omitted_band_factors(design, network, root[:count])[:, None]
     return root, rank + int(doubtful.sum()), notes
+
+
+def _omitted_band_factors(design: Design, network: Network, root: Array) -> Array:
+    """By how much the regressors' standard errors grow with every band in the model.
+
+    They rest on the errors' persistence. A slow band that is pruned takes some of that
+    with it, and a step's 95% interval then covers about 75% of the time.
+    """
+    steps, lags = design.preparation, network.lags
+    own = np.isin(list(steps.effects), design.sample.spec.columns)
+    every = lags.only(in_band_order(lags.names + lag_names(lags.level, 1)))
+    if not own.any() or not network.terms.is_linear or {*every.names} == {*lags.names}:
+        return np.ones(len(root))
+    places = design.places[design.places >= every.first_row]
+    terms = Terms((*network.known_inputs, *every.names))
+    if len(places) < 2 * (len(root) + len(terms.linear) + steps.spent):
+        return np.ones(len(root))
+    wider = lay_out(design.sample, steps, every, places)
+    full = fit_terms(wider, terms, CovarianceType(), 0)
+    sound = full.estimate.restrict(np.eye(len(full.estimate.names)))
+    factors = small_sample_factors(wider.at(full.preparation), full.network, sound)
+    errors = factors * np.linalg.norm(sound[: len(factors)], axis=1)
+    theirs = dict(zip(full.preparation.effects, errors, strict=True))
+    ratios = [theirs.get(name, np.nan) for name in steps.effects] / lengths(root.T)
+    return np.where(own & (ratios > 1), ratios, 1.0)
 
 
 def _on_jacobian(
@@ -197,7 +230,9 @@ def refit(earlier: Fit, sample: Sample, cov_type: CovarianceType) -> Fit:
     """The same terms of a network, estimated again on `sample`."""
     network, steps = earlier.network, earlier.preparation
     preparation = replace(steps, level=0.0).fitted_to(sample, steps.drift is not None)
-    design = make_design(sample, preparation, network.lags, len(network.names))
+    design = make_design(
+        sample, preparation, network.lags, len(network.names), network.known_inputs
+    )
     trained = retrain(design, network.terms, earlier.seed)
     fitted = fit_terms(design, trained, cov_type, earlier.seed)
     return replace(
@@ -209,5 +244,7 @@ def linear_counterpart(results: Fit) -> Fit:
     """The MAR with a network's inputs, on the same rows."""
     network = results.network
     linear = (*network.known_inputs, *network.inputs)
-    design = make_design(results.sample, results.preparation, network.lags, len(linear))
+    design = make_design(
+        results.sample, results.preparation, network.lags, len(linear), linear
+    )
     return fit_terms(design, Terms(linear), results.estimate.cov_type, results.seed)

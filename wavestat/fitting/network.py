@@ -143,6 +143,13 @@ class Network(WindowPredictor):
     def sensitivity(self, z: Array, known: Array, path: Array) -> Array:
         return self.jacobian(self.along(z, known, path), len(path))
 
+    def within(self, z: Array, known: Array) -> dict[str, Array]:
+        """The inputs on the rows of z from `first_row` on."""
+        return self.columns(self.windows(z), known[self.first_row : len(z)])
+
+    def one_step_slopes(self, z: Array, known: Array) -> Array:
+        return self.jacobian(self.within(z, known), len(z) - self.first_row)
+
     def _linear_weights(self, names: Sequence[str]) -> Array:
         weights = dict(zip(self.terms.linear, self.coefficients, strict=False))
         return np.array([weights.get(name, 0.0) for name in names])

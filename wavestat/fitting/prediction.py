@@ -10,9 +10,10 @@ from wavestat.arrays import label
 from wavestat.design import timeline
 from wavestat.errors import InputError
 from wavestat.fitting.fit import Fit
-from wavestat.fitting.forecast import Analytic, Forecast, Joined
+from wavestat.fitting.forecast import Analytic, Forecast, Joined, Simulated
 from wavestat.fitting.forecaster import PATHS, Forecaster
-from wavestat.limits import MAX_STEPS
+from wavestat.limits import MAX_CELLS, MAX_STEPS
+from wavestat.terms.clustering import thin
 
 _ONE_STEP = "Within the sample each prediction looks one step ahead."
 
@@ -52,17 +53,19 @@ class Prediction:
         return Forecast(self.point(), kind, tuple(notes), Joined(tuple(parts)), scale)
 
 
-def one_step_spread(fit: Fit, rows: slice) -> Analytic:
+def one_step_spread(fit: Fit, rows: slice) -> Analytic | Simulated:
     """The errors of one-step predictions, on the transformed scale."""
-    estimate, lost = fit.estimate, fit.preparation.lost
-    spreads = np.r_[np.ones(lost), fit.predictor.spreads(len(fit.sample) - lost)]
-    if fit.variance is not None:
-        spreads[lost:] = fit.variance.spreads(np.subtract(*fit.one_step()))[:-1]
-    centre = fit.predicted[rows]
-    se = np.sqrt(
-        estimate.shocks.var() * spreads[rows] ** 2 + fit.preparation.recurrence
-    )
-    return Analytic(centre, fit.widening * se + 0 * centre, max(estimate.df_resid, 1))
+    n, exog = len(fit.sample), fit.sample.exog
+    spread = fit.forecaster_at(n, exog[:0]).within_sample(fit.predicted, rows)
+    if fit.predictor.impulse(1) is not None or fit.estimate.exact:
+        return spread
+    # A nonlinear model's intervals are simulated. All take the shape of its first.
+    origin = fit.trained_until or n
+    ahead = fit.forecaster_at(origin, exog[[min(origin, n - 1)]])
+    first = ahead.analytic(np.ones(1))
+    draws = (ahead.simulate(PATHS, fit.seed) - first.centre) / first.se
+    shape = thin(draws, max(MAX_CELLS // 10 // max(len(spread.se), 1), 100))
+    return Simulated(spread.centre + shape * spread.se)
 
 
 def read_prediction(

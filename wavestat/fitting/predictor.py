@@ -17,6 +17,7 @@ class Predictor(ABC):
     """
 
     form: ClassVar[str] = ""  # "network" or "arima" where it has an equation to show
+    follows_time: ClassVar[bool] = False  # whether it has a season tied to the dates
     fewest_values: ClassVar[int] = 1  # from which it can forecast
 
     @property
@@ -38,6 +39,10 @@ class Predictor(ABC):
 
     def sensitivity(self, z: Array, known: Array, path: Array) -> Array | None:
         """The shocks along `path` that a unit change in each parameter amounts to."""
+        return None
+
+    def one_step_slopes(self, z: Array, known: Array) -> Array | None:
+        """The derivatives of `one_step` by the parameters, from `first_row` on."""
         return None
 
     def spreads(self, length: int) -> Array:

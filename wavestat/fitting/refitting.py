@@ -25,8 +25,10 @@ def refit_terms(
     sample = replace(sample.between(0, len(sample)), exog=exog)
     earlier = replace(earlier, preparation=steps)
     if earlier.predictor.form == "arima":
-        return refit_arima(earlier, sample)
-    again = least_squares.refit(earlier, sample, cov_type or earlier.estimate.cov_type)
+        again = refit_arima(earlier, sample)
+    else:
+        cov_type = cov_type or earlier.estimate.cov_type
+        again = least_squares.refit(earlier, sample, cov_type)
     variance = earlier.variance and fit_garch(again.estimate.resid)[0]
     return replace(again, selection=earlier.selection, variance=variance)
 
@@ -39,6 +41,7 @@ def with_covariance(fit: Fit, cov_type: CovarianceType, use_t: bool) -> Fit:
             "Standard errors come from the training rows, which apply and extend leave "
             "behind. Call get_robustcov_results first."
         )
+    cov_type = cov_type.resolved(bool(fit.preparation.effects))
     root = least_squares.covariance(fit.design(), network, estimate.resid, cov_type)[0]
     changed = replace(estimate, root=root, cov_type=cov_type, use_t=use_t)
     return replace(fit, estimate=changed)

@@ -34,7 +34,7 @@ def regression_results(
     results.use_t, kind = estimate.use_t, estimate.cov_type
     if kind.kind != "nonrobust":
         rows = len(estimate.resid)
-        told = f"Standard errors are robust ({kind.describe(rows)})."
+        told = f"Standard errors are of the type {kind.describe(rows)}."
         results.cov_type = kind.kind
         results.cov_kwds = kind.keywords(rows) | {"description": told}
     results._cache.update(statistics)

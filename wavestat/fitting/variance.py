@@ -23,6 +23,7 @@ class Garch:
     alpha: float
     beta: float
     unit: float  # the root mean square of the training residuals, where h starts
+    tails: float = np.inf  # the degrees of freedom of the errors' Student's t
 
     def spreads(self, errors: Array) -> Array:
         """The root of h for each error, and for the next. NaN counts as usual."""
@@ -72,4 +73,4 @@ def fit_garch(resid: Array) -> tuple[Garch, TestResult]:
     beta = min(beta, max(_MOST_PERSISTENT - alpha, 0))
     ratio = max(2 * (fit.loglikelihood - steady.loglikelihood), 0)
     test = chi2_test("LR", "the variance is constant", ratio, 2)
-    return Garch(omega, alpha, beta, unit), test
+    return Garch(omega, alpha, beta, unit, float(fit.params["nu"])), test

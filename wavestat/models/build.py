@@ -62,7 +62,7 @@ def build(
     max_nodes: int = 4,
     max_neurons: int | None = None,
     decay: float | str = AUTO,
-    cov_type: str = "nonrobust",
+    cov_type: str = AUTO,
     cov_kwds: Mapping[str, Any] | None = None,
     random_state: int = 0,
     progress: bool | None = None,
@@ -99,7 +99,7 @@ def build(
         and tests the best. An adjusted p-value allows for that search, and a nominal
         one does not. "auto" is adjusted, but nominal under a paper's procedure.
     alpha : float
-        The significance level for adding and dropping terms.
+        The significance level of every test, those behind the choices included.
     holdout : int
         How many of the last values to set aside. They take no part in any choice or
         estimate, and serve to score the models. Forecasts still start after them.
@@ -203,9 +203,12 @@ def build(
         A penalty on the neurons' squared weights, as in ridge regression. "auto" is 0.
         Under Suhartono's procedures it is the share of the variance that the linear
         model leaves unexplained.
-    cov_type : {"nonrobust", "HC0", "HC1", "HC2", "HC3", "HAC"}
-        The standard errors of every table and of the tests that prune. "HC0" to "HC3"
-        allow for a changing variance. "HAC" allows for autocorrelation too.
+    cov_type : {"auto", "nonrobust", "small-sample", "HC0" to "HC3", "HAC"}
+        The standard errors of every table and of the tests that prune. "nonrobust"
+        gives the textbook's. "small-sample" enlarges those of the effects that come
+        off the series, so that their intervals cover. "auto" is that where there are
+        such effects, and else "nonrobust". "HC0" to "HC3" allow for a changing
+        variance. "HAC" allows for autocorrelation too.
     cov_kwds : dict, optional
         For "HAC": ``maxlags`` and ``use_correction``, as in statsmodels.
     random_state : int

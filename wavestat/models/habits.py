@@ -143,7 +143,7 @@ class Habits(Fit):
                 f"{len(restricted.params)} parameters. A model with shorter lags "
                 "needs its first values dropped."
             )
-        if {self.cov_type, restricted.cov_type} != {"nonrobust"}:
+        if not {self.cov_type, restricted.cov_type} <= {"nonrobust", "small-sample"}:
             message = "This F test ignores the robust covariance. wald_test uses it."
             warnings.warn(message, WavestatWarning, stacklevel=2)
         with warnings.catch_warnings():

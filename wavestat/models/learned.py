@@ -25,9 +25,9 @@ from wavestat.models.model import Model, timed
 from wavestat.models.results import Results
 from wavestat.networks.learned import Learned, LearnedRule, Rows, linear_columns
 from wavestat.numerics.projection import least_squares
+from wavestat.numerics.series import kpss_limit
 
 _FEWEST_ROWS = 10
-_KPSS_1_PERCENT = 0.739
 _UNIT_ROOT_ALPHA = 0.001  # as in build, so that diff="auto" mends whatever is flagged
 TRENDING = (
     "The series seems to trend or wander, and a network cannot follow it beyond the "
@@ -42,7 +42,7 @@ def is_trending(values: Array, period: int) -> bool:
     if 1 < period < len(values) / 2:  # ADF takes a season for a return to the mean
         values = values - stl_seasonal(values, period)
     return (
-        evidence.kpss_statistic(values, "c") > _KPSS_1_PERCENT
+        evidence.kpss_statistic(values, "c") > kpss_limit(0.01)
         and evidence.unit_root_pvalue(values, "c") >= _UNIT_ROOT_ALPHA
     )
 
@@ -51,7 +51,7 @@ def with_trend_warning(results: Results) -> Results:
     """Warn the caller of `fit`, and note it, if the network's target trends."""
     sample, preparation = results.sample, results.preparation
     # A trend that the regressors explain is not the network's to follow.
-    z = net_of_exog(preparation.target(sample), preparation.difference(sample.exog), 1)
+    z = net_of_exog(preparation.target(sample), preparation.difference(sample.exog))
     rounding = rounding_error(preparation.scale.of(sample))
     if not is_trending(without_rounding(z - z.mean(), rounding), preparation.period):
         return results
@@ -130,9 +130,14 @@ class LearnedModel(NetworkModel):
                 f"{needed:,} values, and it has {len(sample):,}. {mend}"
             )
 
+    @property
+    def _linear_names(self) -> tuple[str, ...]:
+        return ("const", *self._preparation.dynamic_columns(self._sample))
+
     def _rows(self, z: Array, inputs: Array) -> Rows:
         """The rows of z that can be fitted. `inputs` has one for each of its last."""
-        linear = linear_columns(self._preparation.known(self._sample))
+        known = self._preparation.known(self._sample)
+        linear = linear_columns(known, len(self._linear_names))
         first = len(z) - len(inputs)
         places = self._places(first)
         return Rows(inputs[places - first], linear[places], z[places])
@@ -141,13 +146,15 @@ class LearnedModel(NetworkModel):
         sample, preparation, rows = self._sample, self._preparation, learned.rows
         rest = rows.target - in_chunks(learned.rule.signal, rows.inputs)
         weights = least_squares(rows.linear, rest)
-        names = ("const", *sample.spec.columns)
+        names, effects = self._linear_names, preparation.effects
         rule = replace(learned.rule, linear_names=names, linear_weights=weights)
         centred = without_rounding(rows.target - rows.target.mean(), self._rounding)
-        spent = len(names) + learned.spent
+        spent = len(effects) + len(names) + learned.spent
         estimate = Estimate(
-            names=(*names, *learned.params),
-            params=np.r_[weights, list(learned.params.values())],
+            names=(*effects, *names, *learned.params),
+            params=np.r_[
+                list(effects.values()), weights, list(learned.params.values())
+            ],
             root=None,
             resid=without_rounding(rest - rows.linear @ weights, self._rounding),
             tss=float(centred @ centred),

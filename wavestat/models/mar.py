@@ -154,7 +154,7 @@ class MAR(Model):
             events=events,
             variance=variance,
             bounds=bounds,
-            _exog_form=exog_form,
+            exog_form=exog_form,
         )
         sample, preparation = self._sample, self._preparation
         self._lags = read_lags(
@@ -173,13 +173,14 @@ class MAR(Model):
         )
 
     def fit(
-        self, cov_type: str = "nonrobust", cov_kwds: Mapping[str, Any] | None = None
+        self, cov_type: str = "auto", cov_kwds: Mapping[str, Any] | None = None
     ) -> Results:
         """Estimate the model.
 
         Parameters
         ----------
-        cov_type : {"nonrobust", "HC0", "HC1", "HC2", "HC3", "HAC"}
+        cov_type : {"auto", "nonrobust", "small-sample", "HC0" to "HC3", "HAC"}
+            The standard errors, as for `build`.
         cov_kwds : dict, optional
             For HAC: ``maxlags``, by default Newey and West's rule, and
             ``use_correction``.

@@ -46,7 +46,7 @@ class Model(ABC):
         events: Any = None,
         variance: str = "constant",
         bounds: Any = None,
-        _exog_form: str = "dynamic",
+        exog_form: str = "dynamic",
     ) -> None:
         self._seed = read_seed(random_state)
         self._sample = read_sample(endog, exog, missing)
@@ -63,7 +63,7 @@ class Model(ABC):
             "events": as_event_list(events),
             "bounds": bounds,
         }
-        given["exog_form"] = one_of("exog_form", _exog_form, FORMS)
+        given["exog_form"] = one_of("exog_form", exog_form, FORMS)
         self._preparation, self._trend = self._prepare(given, period, trend)
 
     def _prepare(

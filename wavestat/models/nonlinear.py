@@ -17,7 +17,7 @@ class NonlinearMAR(MAR):
         self._chose_diff = options.get("diff") == AUTO
 
     def fit(
-        self, cov_type: str = "nonrobust", cov_kwds: Mapping[str, Any] | None = None
+        self, cov_type: str = "auto", cov_kwds: Mapping[str, Any] | None = None
     ) -> Results:
         """Estimate the model. The parameters are those of `MAR.fit`."""
         results = super().fit(cov_type, cov_kwds)

@@ -7,8 +7,10 @@ from dataclasses import fields, replace
 from importlib import import_module
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from wavestat.design.holidays import warn_beyond_calendar
 from wavestat.design.sample import Sample
 from wavestat.errors import InputError, WavestatWarning
 from wavestat.fitting.ets import fit_ets
@@ -75,9 +77,9 @@ class Results(Display, Habits, Meaning):
         """The same model on another series. The arguments are as for `append`."""
         sample = self.sample.replaced(endog, exog, self.exog_names)
         steps, refit = self.preparation, _asks(refit, fit_kwargs)
-        if steps.parts or (
-            not refit and (steps.season or "trend" in self.predictor.known_inputs)
-        ):
+        rule = self.predictor
+        timed = steps.season or rule.follows_time or "trend" in rule.known_inputs
+        if steps.parts or (timed and not refit):
             sample = sample.placed_like(self.sample)
         if steps.events and not sample.goes_on_from(
             self.sample, steps.lost + self.predictor.first_row
@@ -106,10 +108,13 @@ class Results(Display, Habits, Meaning):
         return self._refitted(None)
 
     def _on(self, sample: Sample) -> "Results":
-        scale = self.preparation.scale
+        steps, scale = self.preparation, self.preparation.scale
         scale.of(sample)  # refuses now what the transform cannot take
         if scale.outside(sample.values).sum() > scale.outside(self.sample.values).sum():
             warnings.warn(scale.stand_in_note, WavestatWarning, stacklevel=3)
+        known = sample.index.isin(self.sample.index) if steps.parts else True
+        if not np.all(known):
+            warn_beyond_calendar(steps.parts, sample.index[~known])
         low, high = scale.bounds
         if scale.stand_in is None and _count_beyond(sample, low, high) > _count_beyond(
             self.sample, low, high
@@ -137,7 +142,7 @@ class Results(Display, Habits, Meaning):
             return as_results(fit_ets(whole, self.preparation, self.seed))
         if not self.predictor.form:
             return self._trained_again()
-        kind = given.get("cov_type", "nonrobust"), given.get("cov_kwds")
+        kind = given.get("cov_type", "auto"), given.get("cov_kwds")
         covariance = read_cov_type(*kind) if given else None
         return as_results(refit_terms(self, self.sample, covariance))
 
@@ -192,7 +197,7 @@ class Results(Display, Habits, Meaning):
 
         Parameters
         ----------
-        cov_type : {"HC0", "HC1", "HC2", "HC3", "HAC", "nonrobust"}
+        cov_type : {"HC0", "HC1", "HC2", "HC3", "HAC", "nonrobust", "small-sample"}
         use_t : bool, optional
             Student's t, or the normal. By default as in this model.
         **cov_kwds

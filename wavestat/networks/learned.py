@@ -47,9 +47,9 @@ class Rows:
         return self.target - signal(self.inputs) - self.linear @ weights
 
 
-def linear_columns(known: Array) -> Array:
-    """The constant and the exogenous columns, without the trend between them."""
-    return np.delete(known, 1, axis=1)
+def linear_columns(known: Array, count: int) -> Array:
+    """The constant and any dynamic regressors, without the trend between them."""
+    return np.delete(known, 1, axis=1)[:, :count]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -68,7 +68,7 @@ class LearnedRule(WindowPredictor):
         """The network's output for each row of `inputs`."""
 
     def effect(self, known: Array) -> Array:
-        return linear_columns(known) @ self.linear_weights
+        return linear_columns(known, len(self.linear_names)) @ self.linear_weights
 
     def predict(self, windows: Array, known: Array) -> Array:
         return self.signal(self.features(windows)) + self.effect(known)

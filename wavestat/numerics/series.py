@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+from scipy.interpolate import interp1d
 from statsmodels.stats.sandwich_covariance import (
     S_hac_simple,
     weights_bartlett,
@@ -13,7 +14,15 @@ from statsmodels.tsa.seasonal import STL
 
 from wavestat._typing import Array, Positions
 
-KPSS_5_PERCENT = {"c": 0.463, "ct": 0.146}
+# Kwiatkowski and others' Table 1, about a constant and about a line.
+_KPSS_LEVELS = (0.1, 0.05, 0.025, 0.01)
+_KPSS_LIMITS = {"c": (0.347, 0.463, 0.574, 0.739), "ct": (0.119, 0.146, 0.176, 0.216)}
+
+
+def kpss_limit(alpha: float, trend: str = "c") -> float:
+    """The critical value. The tail is exponential, so it is linear in log alpha."""
+    line = interp1d(np.log(_KPSS_LEVELS), _KPSS_LIMITS[trend], fill_value="extrapolate")
+    return round(float(line(np.log(alpha))), 3)
 
 
 def kpss(values: Array, trend: str = "c") -> float:

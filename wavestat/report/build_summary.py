@@ -1,6 +1,6 @@
 """The summaries of a build and of each of its steps."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -13,8 +13,9 @@ from wavestat.design.parts import Event, Harmonics, Holiday
 from wavestat.fitting.fit import Fit
 from wavestat.report.model_summary import model_parts
 from wavestat.report.opening import opening
-from wavestat.report.scores import TIE, score
+from wavestat.report.scores import TIE, score, significant_winner
 from wavestat.report.steps import one_step_parts, question, step_parts
+from wavestat.report.wording import counted, listed
 from wavestat.tables import numbers
 from wavestat.tables.markup import Grid
 from wavestat.tables.summary import Summary, Table, facts
@@ -44,7 +45,7 @@ def build_summary(built: Build) -> Summary:
             "Values": f"{len(index):,}"
             + f", the last {built.holdout} held out" * bool(built.holdout),
             "Procedure": rules.procedure,
-            "Alpha": f"{rules.alpha:g}, on {rules.pvalues} p-values",
+            "Alpha": f"{rules.alpha:g}; {rules.pvalues} p to add",
             "Final model": describe_terms(final),
         },
     )
@@ -52,26 +53,30 @@ def build_summary(built: Build) -> Summary:
         "1. Choices (hint: build's options of the same names override them)",
         built.choices,
     )
-    model, estimates = model_parts(final, title="3. The final model")
+    model, estimates = model_parts(final, title="3. The final model", level=rules.alpha)
     scores = score({"final": final, **built.baselines})
     parts = [
-        opening(final, scores),
+        opening(built, scores),
         head,
         choices,
         *(note for note in built.notes if note not in final.estimate.notes),
         *step_parts(built),
         *model,
         *_dropped_regressors(built),
-        *_comparison_parts("4. Beside the baselines", scores, final, built.baselines),
+        *_comparison_parts(
+            "4. Beside the baselines", scores, final, built.baselines, rules.alpha
+        ),
     ]
     return Summary(f"Wavelet model of {final.sample.name}", parts, estimates)
 
 
 def step_summary(step: Step) -> Summary:
-    model, estimates = model_parts(step.results, title="The model after this step")
+    model, estimates = model_parts(
+        step.results, title="The model after this step", level=step.alpha
+    )
     scores = score({"step": step.results, **step.baselines})
     rivals = _comparison_parts(
-        "Beside the baselines", scores, step.results, step.baselines
+        "Beside the baselines", scores, step.results, step.baselines, step.alpha
     )
     parts = [*one_step_parts(step), *model, *rivals]
     return Summary(f"Step: {question(step)}", parts, estimates)
@@ -103,7 +108,11 @@ def _dropped_regressors(built: Build) -> list[str]:
 
 
 def _comparison_parts(
-    title: str, scores: pd.DataFrame, model: Fit, baselines: Mapping[str, Fit]
+    title: str,
+    scores: pd.DataFrame,
+    model: Fit,
+    baselines: Mapping[str, Fit],
+    alpha: float,
 ) -> list[Table | str]:
     rows = [
         [_MEASURES[measure][0], *(_score_cell(measure, v) for v in values)]
@@ -111,11 +120,10 @@ def _comparison_parts(
     ]
     header = ["on the data's scale", *scores.index]
     grid = Grid(title, header, rows, [False] + [True] * len(scores))
-    kinds = [_describe_baseline(key, rival) for key, rival in baselines.items()]
-    if model.preparation.parts and set(baselines) - {"MAR"}:
-        kinds.append(_without_parts(model))
+    kinds = [_describe_baseline(key, rival, model) for key, rival in baselines.items()]
+    kinds += _shared_parts(model, baselines)
     notes = (
-        [" ".join(filter(None, kinds)), _verdict(scores, model)] if baselines else []
+        [" ".join(filter(None, kinds)), _verdict(scores, alpha)] if baselines else []
     )
     if "winkler_1step" in scores:
         notes.append(
@@ -130,13 +138,24 @@ def _comparison_parts(
     return [Table(title, scores, printed=grid), *filter(None, notes)]
 
 
-def _without_parts(model: Fit) -> str:
-    names = {Event: "events", Holiday: "holidays", Harmonics: "harmonics"}
-    used = dict.fromkeys(names[type(part)] for part in model.preparation.parts)
-    return (
-        f"No baseline but MAR allows for the {' and '.join(used)}. A lead over the "
-        "others may come from those, and not from the wavelets."
-    )
+def _shared_parts(model: Fit, baselines: Mapping[str, Fit]) -> Iterator[str]:
+    """Which baselines have the model's holidays, events and harmonics."""
+    nouns = {Event: "events", Holiday: "holidays", Harmonics: "harmonics"}
+
+    def kinds(fit: Fit) -> list[str]:
+        return list(dict.fromkeys(nouns[type(part)] for part in fit.preparation.parts))
+
+    lacking: dict[tuple[str, ...], list[str]] = {}
+    for kind in kinds(model):
+        names = tuple(key for key, fit in baselines.items() if kind not in kinds(fit))
+        lacking.setdefault(names, []).append(kind)
+    for names, parts in lacking.items():
+        if names:
+            yield f"The {listed(parts)} are left out of {listed(names)}."
+        elif baselines:
+            yield f"Every baseline has the {listed(parts)}."
+    if any(lacking):
+        yield "A lead may come from those, and not from the wavelets."
 
 
 def _score_cell(measure: str, value: float) -> str:
@@ -145,14 +164,14 @@ def _score_cell(measure: str, value: float) -> str:
     return _MEASURES[measure][1](value)
 
 
-def _describe_baseline(key: str, model: Fit) -> str:
+def _describe_baseline(key: str, model: Fit, main: Fit) -> str:
     scale = model.preparation.scale
     on = f" on the {scale} scale" * (scale.transform is not None)
     if model.name == "ARIMA":
         notes = " ".join(model.estimate.notes)
         return f"{key} is {model.predictor.facts['Order']}{on}. {notes}".strip()
-    if key == "MAR":
-        return "MAR has all the linear inputs, unpruned."
+    if model.name == "MAR":
+        return _describe_mar(key, model, main)
     if model.name == "ETS":
         return f"{key} is exponential smoothing, {model.predictor.facts['Form']}{on}."
     if model.name == "drift":
@@ -163,7 +182,24 @@ def _describe_baseline(key: str, model: Fit) -> str:
     return " ".join(model.predictor.cautions)
 
 
-def _verdict(scores: pd.DataFrame, model: Fit) -> str:
+def _describe_mar(key: str, model: Fit, main: Fit) -> str:
+    """The builder's own is prepared like the model. A user's class need not be."""
+    ours, theirs = (
+        (
+            m.preparation.describe(),
+            m.network.lags.wavelet,
+            m.network.lags.level,
+            m.widening,
+        )
+        for m in (main, model)
+    )
+    if ours == theirs:
+        return f"{key} has all the linear inputs, unpruned."
+    inputs = counted(len(model.inputs), "input")
+    return f"{key} is fitted apart, with {inputs} (preparation: {theirs[0]})."
+
+
+def _verdict(scores: pd.DataFrame, alpha: float) -> str:
     ours = "the final model" if scores.index[0] == "final" else "this step's model"
     if "rmse_1step" not in scores:
         return (
@@ -171,6 +207,10 @@ def _verdict(scores: pd.DataFrame, model: Fit) -> str:
             "models (hint: pass holdout= for a fair comparison)."
         )
     one_step = _winner(scores, "rmse_1step", "One step ahead", ours)
+    if (best := significant_winner(scores, alpha)) is not None:
+        lead = _lead(scores["rmse_1step"], best, ours)
+        one_step = f"One step ahead, the {best} baseline wins: its RMSE is {lead}"
+        one_step += ", significantly."
     return f"{one_step} {_winner(scores, 'rmse_path', 'Over the whole path', ours)}"
 
 
@@ -183,9 +223,11 @@ def _winner(scores: pd.DataFrame, measure: str, where: str, ours: str) -> str:
         return f"{where}, {ours} ties with the {best} baseline."
     if own < errors[best]:
         return f"{where}, no baseline beats {ours}."
-    lead = f"{1 - errors[best] / own:.1%} below that of {ours}"
+    lead = _lead(errors, best, ours)
     if measure != "rmse_1step":
         return f"{where}, the RMSE of the {best} baseline is {lead}."
-    if scores.loc[best, "dm_pvalue"] < 0.05:
-        return f"{where}, the {best} baseline wins: its RMSE is {lead}, significantly."
     return f"{where}, the RMSE of the {best} baseline is {lead}, which could be chance."
+
+
+def _lead(errors: pd.Series, baseline: str, ours: str) -> str:
+    return f"{1 - errors[baseline] / errors.iloc[0]:.1%} below that of {ours}"

@@ -1,13 +1,14 @@
 """The parts of a fit and of a forecast, which add up on the transformed scale."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from wavestat._typing import Array
-from wavestat.design.cycle import recursive_season
+from wavestat.design.cycle import half_cycle, recursive_season
 from wavestat.design.parts import Event, Harmonics, Holiday, Part, offsets_of
 from wavestat.design.windows import past_windows
 from wavestat.fitting.fit import Fit
@@ -39,6 +40,7 @@ def components(model: Fit, steps: Any, exog: Any, by_term: bool) -> pd.DataFrame
         forecaster = model.forecaster(steps, exog)
         path, future = forecaster.path, forecaster.future_exog
         index = index.append(forecaster.index)
+        model = replace(model, sample=forecaster.sample)  # it knows the future's dates
     first = max(model.preparation.lost + model.predictor.first_row, model.hidden)
     pieces = [*_prepared(model, path, future), *_predicted(model, path, future)]
     pieces.sort(key=_place)
@@ -63,7 +65,7 @@ def _prepared(model: Fit, path: Array, future: Array) -> Iterator[Piece]:
     known = [*_known(model, future)]
     yield from known
     net = steps.scale.of(sample) - sum(piece.values[:n] for piece in known)
-    drift = steps.drift.value if steps.drift else 0.0
+    drift = steps.drift.total if steps.drift else 0.0
     seasons = [*_seasons(model, net, total)]
     adjusted = net - sum(piece.values[:n] for piece in seasons)
     if len(path):
@@ -71,9 +73,8 @@ def _prepared(model: Fit, path: Array, future: Array) -> Iterator[Piece]:
         adjusted = np.r_[adjusted, ahead]
     if len(path) and steps.cycles:
         # As in the forecast itself, whose first steps complete the last half cycle.
-        half = max(cycle.period.rows for cycle in steps.cycles) // 2
         longer = adjusted + sum(piece.values for piece in seasons)
-        seasons = [*_seasons(model, longer[: n + half], total)]
+        seasons = [*_seasons(model, longer[: n + half_cycle(steps.cycles)], total)]
     yield from seasons
     if steps.differences:
         yield Piece("carried", "carried", carried(adjusted, steps.polynomial))
@@ -109,7 +110,8 @@ def _seasons(model: Fit, net: Array, total: int) -> Iterator[Piece]:
     shorter: Array = np.zeros(total)
     if steps.season is not None:
         name = f"season {steps.period}"
-        yield Piece(name, name, steps.season.component(net, sample.origin, ahead))
+        times = sample.season_times(steps.period, ahead)
+        yield Piece(name, name, steps.season.component(net, times))
     for count, cycle in enumerate(steps.cycles, 1):
         both = recursive_season(steps.cycles[:count], net[:, None], sample, ahead)[:, 0]
         name = f"season {cycle.period}"

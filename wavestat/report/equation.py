@@ -82,7 +82,7 @@ class _Writer:
         if not steps.differences:
             return [("z[t]", level)]
         name = "y" if level == "y[t]" else "u"
-        drift = [(-steps.drift.value, "")] if steps.drift else []
+        drift = [(-steps.drift.total, "")] if steps.drift else []
         change = _sum([*_lagged(name, steps.polynomial), *drift])
         return [("z[t]", change)] + [("u[t]", level)] * (name == "u")
 
@@ -131,27 +131,34 @@ class _Writer:
             return "t"
         past = sample.spec.lagged(self.model.preparation.exog_lags)
         column, lag = past.get(name, (name, 0))
+        if name in self.model.preparation.part_inputs:
+            return f"{self._symbol(name)}[t]"
         return self._regressor(column, lag) if column in sample.spec.columns else name
 
     def _symbol(self, name: str) -> str:
         """A regressor's name, or a symbol in place of an awkward one."""
         symbol = name
         if not _PLAIN_NAME.fullmatch(name) or _OWN_SYMBOL.fullmatch(name):
-            columns = [
-                *dict.fromkeys(
-                    [*self.model.sample.spec.columns, *self.model.preparation.effects]
-                )
-            ]
+            steps, own = self.model.preparation, self.model.sample.spec.columns
+            columns = [*dict.fromkeys([*own, *steps.effects, *steps.part_inputs])]
             symbol = f"x{columns.index(name) + 1}"
         if symbol != name:
             self.legend[f"{symbol}[t]"] = name
         return symbol
 
     def _regressor(self, name: str, lag: int) -> str:
-        """A regressor, differenced as the series is."""
+        """A regressor, prepared as the series is."""
         symbol, steps = self._symbol(name), self.model.preparation
-        change = _sum(_lagged(symbol, np.r_[np.zeros(lag), steps.polynomial]))
-        return f"({change})" if steps.differences else change
+        if steps.exog_season or steps.exog_cycles:
+            symbol += "_sa"
+            self.legend[f"{symbol}[t]"] = (
+                f"{name} less its own season, found as s[t] is"
+            )
+        terms = _lagged(symbol, np.r_[np.zeros(lag), steps.polynomial])
+        if steps.drift and steps.drift.exog_means:
+            column = self.model.sample.spec.columns.index(name)
+            terms.append((-steps.drift.exog_means[column], ""))
+        return f"({_sum(terms)})" if steps.differences else _sum(terms)
 
     def _explain_bands(self, lags: Lags) -> None:
         within = f" over the last {lags.window} values" if lags.window else ""

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from scipy.signal import find_peaks
+from statsmodels.tsa.stattools import levinson_durbin
 
 from wavestat._typing import Array
 from wavestat.errors import Unavailable
@@ -15,6 +16,8 @@ _MOST_ROWS = 2000
 _FREQUENCIES = 2**14
 _STANDS_OUT = np.log(2)  # a peak has twice the power of what it is set against
 _STANDARD_ERRORS = 3  # more than the usual 2, since the peak was searched for
+_MOST_FREE_LAGS = 200
+_SAME_CYCLE = 1.3  # lengths within this factor
 _FEWEST_CYCLES = 3  # within the rows that were fitted
 
 
@@ -53,8 +56,7 @@ def cycle_length(model: Fit) -> float:
     """
     weights = _on_lags(model)
     size = max(_FREQUENCIES, 8 * len(weights.values))
-    gain = np.fft.rfft(np.r_[1, -weights.values], size)
-    power = -2 * np.log(np.abs(gain) + 1e-12)
+    power = _log_spectrum(weights.values, size)
     peaks, found = find_peaks(power, prominence=_STANDS_OUT)
     if not len(peaks):
         return np.nan
@@ -63,7 +65,28 @@ def cycle_length(model: Fit) -> float:
     alone = np.sum(power[peaks] > power[peak] - _STANDS_OUT) == 1
     seen = _FEWEST_CYCLES * size / peak <= model.nobs
     chance = any(_is_chance(model, weights, peak / size, b / size) for b in bases)
-    return float(size / peak) if alone and seen and not chance else np.nan
+    real = alone and seen and not chance and _is_in_the_data(model, peak, size)
+    return float(size / peak) if real else np.nan
+
+
+def _log_spectrum(weights: Array, size: int) -> Array:
+    return -2 * np.log(np.abs(np.fft.rfft(np.r_[1, -weights], size)) + 1e-12)
+
+
+def _is_in_the_data(model: Fit, peak: int, size: int) -> bool:
+    """Whether an autoregression with free weights has that peak too.
+
+    A band gives equal weights to a run of lags. The edges of such runs can make a
+    peak that is the filter's own.
+    """
+    z = model.preparation.target(model.design().sample)
+    most = min(max(model.network.memory, 2), len(z) // 4, _MOST_FREE_LAGS)
+    *_, variances, weights = levinson_durbin(z, max(most, 1))
+    orders = np.arange(1, len(variances))
+    bic = len(z) * np.log(np.maximum(variances[1:], 1e-300)) + orders * np.log(len(z))
+    order = orders[bic.argmin()]
+    peaks, _ = find_peaks(_log_spectrum(weights[1 : order + 1, order], size))
+    return bool((np.abs(np.log(peaks / peak)) < np.log(_SAME_CYCLE)).any())
 
 
 def _is_chance(model: Fit, weights: Slopes, peak: float, base: float) -> bool:

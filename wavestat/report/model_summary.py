@@ -6,15 +6,19 @@ import numpy as np
 import pandas as pd
 
 from wavestat.design import timeline
+from wavestat.design.holidays import beyond_calendar
 from wavestat.design.parts import Harmonics, Holiday
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.lasting import event_table, exog_effects
+from wavestat.fitting.variance import Garch
 from wavestat.report.meaning import meaning_parts
+from wavestat.stats.regression import SMALL_SAMPLE
 from wavestat.stats.result import tabulate
 from wavestat.tables import numbers
 from wavestat.tables.summary import Format, Summary, Table, facts
 from wavestat.wavelets.periods import spacing_of
 
+_SELECTED = "sel. p"
 _OUTLIER = 6
 _MOST_EVENTS = 12
 _MOST_ROWS = 60  # of estimates that have no standard errors
@@ -41,9 +45,12 @@ def model_summary(model: Fit, alpha: float = 0.05) -> Summary:
 
 
 def model_parts(
-    model: Fit, alpha: float = 0.05, title: str = ""
+    model: Fit, alpha: float = 0.05, title: str = "", level: float = 0.05
 ) -> tuple[list[Table | str], Table]:
-    """The tables and notes of a model, and which of them holds its estimates."""
+    """The tables and notes of a model, and which of them holds its estimates.
+
+    Intervals cover 1 - `alpha`. The residuals are tested at `level`.
+    """
     estimates = coefficient_table(model, alpha)
     holidays = _holiday_table(model, estimates)
     estimates = _as_printed(model, estimates)
@@ -64,7 +71,7 @@ def model_parts(
         *_effect_parts(model, alpha),
         *_event_parts(model),
         *_cautions(model),
-        *_diagnostics(model),
+        *_diagnostics(model, level),
     ]
     return parts, estimates
 
@@ -86,7 +93,7 @@ def coefficient_table(model: Fit, alpha: float = 0.05) -> Table:
     formats: dict[str, Format] = {
         letter: numbers.statistic,
         f"P>|{letter}|": numbers.pvalue,
-        "adj. p": numbers.pvalue,
+        _SELECTED: numbers.pvalue,
     }
     return Table("", pd.DataFrame(columns), formats, "n/a")
 
@@ -99,7 +106,8 @@ def _names_of(model: Fit, kind: type) -> list[str]:
 def _as_printed(model: Fit, table: Table) -> Table:
     """Sines and cosines say nothing one by one, and holidays have their own table."""
     hidden = _names_of(model, Harmonics) + _names_of(model, Holiday)
-    shown = table.frame.drop(hidden)
+    # In print "adj. p" is a step's p-value, which is another figure.
+    shown = table.frame.drop(hidden).rename(columns={"adj. p": _SELECTED})
     # A table that is cut in two is hard to read. The p-values say what t does.
     frames = shown, shown.drop(columns=["t", "z"], errors="ignore")
     grids = [replace(table, frame=frame)._grid() for frame in frames]
@@ -200,7 +208,9 @@ def _selection_note(model: Fit) -> list[str]:
     note = (
         "The other p-values and the intervals are conditional on the selection: they "
         "take the chosen terms as given, and so overstate the evidence for them. "
-        "adj. p allows for it."
+        f"{_SELECTED} allows for it: it is the chance that the best of all the inputs "
+        "on offer would look so good. It is never below the adj. p of a term's own "
+        "step."
     )
     return [note] * bool(model.selection)
 
@@ -289,12 +299,23 @@ def _cautions(model: Fit) -> list[str]:
         and preparation.exog_form == "dynamic"
     ):
         notes.append("The regressors are differenced with the series.")
+    if model.exog_names and (preparation.exog_season or preparation.exog_cycles):
+        notes.append("The regressors' own season is taken out as the series' is.")
     if (garch := model.variance) is not None:
         notes.append(
             f"The errors' variance follows a GARCH(1, 1) model, with alpha "
-            f"{garch.alpha:.3f} and beta {garch.beta:.3f}. Prediction intervals follow "
-            "it, and the diagnostics are of errors divided by its root."
+            f"{garch.alpha:.3f} and beta {garch.beta:.3f}{_tails(garch)}. Prediction "
+            "intervals follow it, and the diagnostics are of errors divided by its "
+            "root."
         )
+    if model.cov_type == SMALL_SAMPLE and preparation.effects:
+        notes.append(
+            "The small-sample covariance enlarges the standard errors of the effects "
+            "that come off the series. It allows for the doubt about how long the "
+            "errors persist (hint: cov_type='nonrobust' leaves that out)."
+        )
+    if beyond := beyond_calendar(preparation.parts, sample.index):
+        notes.append(beyond)
     if preparation.spent:
         notes.append(_spent_note(model))
     if model.trained_until != len(sample):
@@ -305,6 +326,12 @@ def _cautions(model: Fit) -> list[str]:
     return notes
 
 
+def _tails(garch: Garch) -> str:
+    if np.isinf(garch.tails):
+        return ""
+    return f", and their tails are those of Student's t with {garch.tails:.1f} df"
+
+
 def _spent_note(model: Fit) -> str:
     season, drift = model.preparation.season, model.preparation.drift
     costs = [f"{season.spent:.1f} for the STL season"] if season else []
@@ -313,11 +340,11 @@ def _spent_note(model: Fit) -> str:
     return f"The residual df allow {' and '.join(costs)}."
 
 
-def _diagnostics(model: Fit) -> list[Table | str]:
+def _diagnostics(model: Fit, level: float) -> list[Table | str]:
     tests = model.diagnostics()
     labelled = {f"{name} ({test.null})": test for name, test in tests.items()}
     parts = tabulate("Residual diagnostics", labelled)
-    failed = [name for name, test in tests.items() if test.pvalue < 0.05]
+    failed = [name for name, test in tests.items() if test.pvalue < level]
     mends = {name: _mend(model, name) for name in failed}
     advice = (
         _ADVICE[k][:-1] + f" (hint: {m})" * bool(m) + "." for k, m in mends.items()
@@ -330,7 +357,7 @@ def _mend(model: Fit, test: str) -> str:
     if test == "Jarque-Bera":
         return _MENDS[test] * (model.predictor.impulse(1) is not None)
     helped = model.cov_type == "HAC" or (
-        test == "ARCH-LM" and model.cov_type != "nonrobust"
+        test == "ARCH-LM" and model.estimate.cov_type.is_robust
     )
     return _MENDS[test] * (model.predictor.form == "network" and not helped)
 

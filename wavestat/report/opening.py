@@ -6,23 +6,31 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from wavestat.builder.record import Build
 from wavestat.design.lags import is_lag_name
 from wavestat.design.parts import Holiday
 from wavestat.fitting.fit import Fit
 from wavestat.report.meaning import cycle_in_words
-from wavestat.report.scores import TIE
+from wavestat.report.scores import TIE, significant_winner
 from wavestat.report.wording import counted, lengths, listed, season_lengths
 
-_LEVEL = 0.05
 _FEW_ROWS = 30
 _MOST_NAMED = 4
 _EVENTS = {"pulse": "unusual value", "shift": "lasting shift", "span": "unusual spell"}
+_OF_LINEARITY = ("nonlinearity", "nodes", "neurons")
+_UNBENT = "A test rejected linearity, but no node or neuron was kept."
 _FAULTS = {"ARCH-LM": "change in variance", "Jarque-Bera": "are not normal"}
 
 
-def opening(model: Fit, scores: pd.DataFrame) -> str:
+def opening(built: Build, scores: pd.DataFrame) -> str:
     """What was found, whether to trust it, and how it compares with the baselines."""
-    sentences = _features(model), _memory(model), _trust(model), _rank(model, scores)
+    model, alpha = built.final, built.rules.alpha
+    sentences = (
+        _features(model),
+        _memory(built),
+        _trust(model, alpha),
+        _rank(model, scores, alpha),
+    )
     return " ".join(filter(None, sentences))
 
 
@@ -54,33 +62,46 @@ def _in_the_calendar(model: Fit) -> Iterator[str]:
         yield "holidays"
 
 
-def _memory(model: Fit) -> str:
+def _memory(built: Build) -> str:
     """What the prepared series owes to its own past."""
+    model, doubted = built.final, _linearity_rejected(built)
     subject = "Beyond that, the series" if _features(model) else "The series"
     if model.estimate.exact and not model.predictor.inputs:
         return "Nothing is left for wavelet terms to explain."
     # Of many inputs on offer, one may survive the pruning by chance.
-    if not _has_clear_memory(model):
+    if not _has_clear_memory(model, built.rules.alpha):
         kept = ": the bands kept could be chance" * any(map(is_lag_name, model.inputs))
-        return f"{subject} shows no clear dependence on its own past{kept}."
-    bent = model.network.terms.bent_inputs & {*model.predictor.inputs}
+        kind, but = (" linear", f" {_UNBENT}") if doubted else ("", "")
+        return f"{subject} shows no clear{kind} dependence on its own past{kept}.{but}"
     cycle = cycle_in_words(model)
-    return (
-        f"{subject} depends on its own past in a {'non' * bool(bent)}linear way"
-        + f", with {cycle}" * bool(cycle)
-        + "."
+    ending = f", with {cycle}." if cycle else "."
+    if model.network.terms.bent_inputs & {*model.predictor.inputs}:
+        return f"{subject} depends on its own past in a nonlinear way{ending}"
+    if doubted:
+        return f"{subject} depends on its own past{ending} {_UNBENT}"
+    tested = any(s.stage in _OF_LINEARITY and s.test.applicable for s in built.steps)
+    way = " in a linear way" if tested else ""
+    return f"{subject} depends on its own past{way}{ending}"
+
+
+def _linearity_rejected(built: Build) -> bool:
+    return any(
+        step.accepted
+        or (step.stage == "nonlinearity" and step.test.pvalue < built.rules.alpha)
+        for step in built.steps
+        if step.stage in _OF_LINEARITY
     )
 
 
-def _has_clear_memory(model: Fit) -> bool:
+def _has_clear_memory(model: Fit, alpha: float) -> bool:
     labels = [n for name in model.predictor.inputs for n in model.labels_of(name)]
     if not labels or not model.network.terms.is_linear:
         return bool(labels)
-    jointly = model.estimate.wald_zero(labels, "").pvalue < _LEVEL / 10
-    return jointly or not model.pvalues_adjusted[labels].min() >= _LEVEL
+    jointly = model.estimate.wald_zero(labels, "").pvalue < alpha / 10
+    return jointly or not model.pvalues_adjusted[labels].min() >= alpha
 
 
-def _trust(model: Fit) -> str:
+def _trust(model: Fit, alpha: float) -> str:
     """The gravest doubt about the model, or that the tests raise none."""
     if model.estimate.exact:
         return "The fit is exact, so there are no errors to test."
@@ -89,7 +110,7 @@ def _trust(model: Fit) -> str:
     if not model.converged:
         return "Use it with care: the search for its estimates did not converge."
     tests = {k: t for k, t in model.diagnostics().items() if t.applicable}
-    failed = [name for name, test in tests.items() if test.pvalue < _LEVEL]
+    failed = [name for name, test in tests.items() if test.pvalue < alpha]
     if "Ljung-Box" in failed:
         return (
             "Use it with care: its errors are autocorrelated, so it misses some of "
@@ -107,7 +128,7 @@ def _trust(model: Fit) -> str:
     return "Tests of its errors find no fault."
 
 
-def _rank(model: Fit, scores: pd.DataFrame) -> str:
+def _rank(model: Fit, scores: pd.DataFrame, alpha: float) -> str:
     held = len(model.sample) - (model.trained_until or 0)
     if not held:
         return (
@@ -120,15 +141,20 @@ def _rank(model: Fit, scores: pd.DataFrame) -> str:
     if len(errors) == 1:
         return f"{where}, it was compared with no baseline."
     best = errors.iloc[1:].idxmin()
-    own, theirs = errors.iloc[0], errors[best]
     rival = f"the {'best ' * (len(errors) > 2)}baseline, {best}"
+    if (winner := significant_winner(scores, alpha)) not in (None, best):
+        return (
+            f"{where}, it forecasts one step ahead worse than {rival}, and "
+            f"significantly worse than {winner}."
+        )
+    own, theirs = errors.iloc[0], errors[best]
     if abs(own - theirs) <= TIE * own:
         return f"{where}, it forecasts one step ahead as well as {rival}."
     pvalue = scores.loc[best, "dm_pvalue"]
-    doubt = "the gap is significant" if pvalue < _LEVEL else "the gap could be chance"
+    doubt = "the gap is significant" if pvalue < alpha else "the gap could be chance"
     side = "better" if own < theirs else "worse"
     return (
         f"{where}, it forecasts one step ahead {side} than {rival}"
-        + f", {'and' if pvalue < _LEVEL else 'but'} {doubt}" * (not np.isnan(pvalue))
+        + f", {'and' if pvalue < alpha else 'but'} {doubt}" * (not np.isnan(pvalue))
         + "."
     )

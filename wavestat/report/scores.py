@@ -43,7 +43,7 @@ def score(models: Mapping[str, Fit]) -> pd.DataFrame:
         for name, m in models.items()
     }
     if split < len(actual):
-        held = common & ~inside
+        held = common & (np.arange(len(actual)) >= split)
         unit = naive_scale(first.sample.values[:split], first.preparation.period)
         reference = next(iter(errors.values()))[held]
         for name, model in models.items():
@@ -61,13 +61,21 @@ def score(models: Mapping[str, Fit]) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
+def significant_winner(scores: pd.DataFrame, alpha: float) -> str | None:
+    """The best of the baselines whose one-step errors are significantly smaller."""
+    errors = scores["rmse_1step"]
+    wins = (errors < (1 - TIE) * errors.iloc[0]) & (scores["dm_pvalue"] < alpha)
+    return str(errors[wins].idxmin()) if wins.any() else None
+
+
 def _interval_scores(model: Fit, rows: Mask, rounding: float) -> dict[str, float]:
     """How often the one-step 95% intervals cover, and Winkler's score of them."""
     if not rows.any():
         return {"coverage_1step": np.nan, "winkler_1step": np.nan}
-    spread, actual = one_step_spread(model, slice(None)), model.sample.observed[rows]
+    held = slice(int(rows.argmax()), None)
+    spread, actual = one_step_spread(model, held), model.sample.observed[rows]
     lower, upper = (
-        model.preparation.scale.inverse(spread.quantile(level)[rows])
+        model.preparation.scale.inverse(spread.quantile(level)[rows[held]])
         for level in (_ALPHA / 2, 1 - _ALPHA / 2)
     )
     miss = np.maximum(np.maximum(lower - actual, actual - upper), 0)

@@ -14,13 +14,14 @@ import numpy as np
 from wavestat._version import __version__
 from wavestat.builder.options import Choice
 from wavestat.builder.record import Build
-from wavestat.builder.seasons import SEASONAL_ALPHA
 from wavestat.builder.step import Step
 from wavestat.design import timeline
+from wavestat.design.parts import Holiday
 from wavestat.report.references import cited
 from wavestat.report.scores import score
 from wavestat.report.steps import first_mend
 from wavestat.report.wording import counted, listed, season_treatments
+from wavestat.stats.regression import SMALL_SAMPLE
 
 Text = Iterator[str]
 _TRANSFORMS = {
@@ -101,7 +102,7 @@ def _season(built: Build) -> Text:
     if tested := re.match(r"seasonal F = \S+, p[ =<]+([\d.e-]+)", made.evidence):
         # That test is of the shortest period alone.
         period = choice(built, "period").value.split(",")[0]
-        found = "a" if float(tested[1]) < SEASONAL_ALPHA else "no"
+        found = "a" if float(tested[1]) < built.rules.alpha else "no"
         yield f"An F test of seasonal dummies found {found} season of period {period}."
     for kind, periods in season_treatments(built.final.preparation).items():
         which = listed(f"{round(period, 2):g}" for period in periods)
@@ -269,10 +270,15 @@ def _events(built: Build, steps: list[Step]) -> Text:
 
 def _holidays(built: Build, steps: list[Step]) -> Text:
     together = [step for step in steps if step.term == "holidays"]
+    parts = built.final.preparation.parts
+    named = any(isinstance(part, Holiday) and part.years for part in parts)
+    found = (
+        "an effect, so each was given its own"
+        if named
+        else "an effect, which they share"
+    )
     for step in together:
-        result = (
-            "an effect, so each was given its own" if step.accepted else "no effect"
-        )
+        result = found if step.accepted else "no effect"
         yield f"An F test of all the holidays together found {result}."
     if beside := [step for step in steps if step not in together]:
         yield f"The days around each holiday were tried {outcome(beside)}."
@@ -356,21 +362,59 @@ def _final_model(built: Build) -> Text:
     yield f"It was estimated by {method} on {final.nobs:,} rows."
     if decay := final.network.terms.decay:
         yield f"A weight decay of {decay:.3g} shrank its standardised weights."
+        if built.rules.procedure.startswith("suhartono"):
+            yield "That is wavestat's addition: the published procedure has no decay."
     if (kind := estimate.cov_type.kind) == "HAC":
         robust = f"heteroskedasticity and autocorrelation {cited('newey1987')}"
         yield f"Its standard errors are robust to {robust}."
-    elif kind != "nonrobust":
+    elif estimate.cov_type.is_robust:
         yield f"Its standard errors are robust to heteroskedasticity ({kind})."
+    elif kind == SMALL_SAMPLE and final.preparation.effects:
+        yield (
+            "The standard errors of the effects that were taken out of the series were "
+            "enlarged by wavestat's small-sample correction. It allows for the bias "
+            "and the uncertainty in the errors' estimated persistence, and for pruned "
+            "bands."
+        )
+
+
+def _intervals(built: Build) -> Text:
+    final, steps = built.final, built.final.preparation
+    if final.estimate.exact:
+        return
+    sources = {
+        "the coefficients": bool(final.estimate.names),
+        "the season": bool(steps.season or any(cycle.gain for cycle in steps.cycles)),
+        "the drift": steps.drift is not None,
+    }
+    if allowed := [source for source, present in sources.items() if present]:
+        yield f"Prediction intervals allow for the error in {listed(allowed)}."
+    if steps.recurrence:
+        yield "They also allow that an outlier may come again."
+    if final.widening > 1:
+        yield (
+            f"The intervals were widened by {final.widening - 1:.1%}, which is "
+            "wavestat's own allowance for the choice of the model."
+        )
 
 
 def _diagnostics(built: Build) -> Text:
     tests = {k: t for k, t in built.final.diagnostics().items() if t.applicable}
-    found = [_TESTS.get(name, name) for name in tests if tests[name].pvalue < 0.05]
-    absent = [_TESTS.get(name, name) for name in tests if tests[name].pvalue >= 0.05]
+    alpha = built.rules.alpha
+    found = [_TESTS.get(name, name) for name in tests if tests[name].pvalue < alpha]
+    absent = [_TESTS.get(name, name) for name in tests if tests[name].pvalue >= alpha]
     clauses = [f"found {listed(found)}"] if found else []
     clauses += [f"did not find {listed(absent, 'or')}"] if absent else []
     if clauses:
-        yield f"At the 5% level, tests of the residuals {', but '.join(clauses)}."
+        level = f"At the {100 * alpha:g}% level"
+        yield f"{level}, tests of the residuals {', but '.join(clauses)}."
+    if "Ljung-Box" in tests and built.final.predictor.inputs:
+        yield (
+            "The Ljung-Box test's degrees of freedom were corrected for the reach of "
+            "the wavelet inputs."
+        )
+    if "Ljung-Box" in tests and built.final.preparation.season is not None:
+        yield "The autocorrelation that STL itself leaves was subtracted first."
 
 
 def _comparison(built: Build) -> Text:
@@ -409,6 +453,7 @@ SENTENCES: list[Callable[[Build], Text]] = [
     _stages,
     _pvalues,
     _final_model,
+    _intervals,
     _given_parts,
     _diagnostics,
     _comparison,

@@ -21,12 +21,13 @@ _NUMERIC = [False, False, True, True, True, False]
 _CLOSE = 1.5  # a p-value within this factor of alpha
 _MOST_EVENTS = 4
 _STAGE_NOTES = {
-    "nonlinearity": "The tests of linearity are for information, and change nothing.",
     "nodes": "A node is a bump or bend in the effect of one input.",
     "review": "A node is tried in place of each input whose Wald p exceeds {alpha:g}.",
     "neurons": "A neuron lets inputs interact.",
     "prune": "An input is dropped if its Wald p exceeds {alpha:g}.",
 }
+_LINEARITY_INFORMS = "The tests of linearity are for information, and change nothing."
+_LINEARITY_GATES = "Neurons are tried only if a test of linearity rejects."
 _OUTCOMES = {
     "regressors": ("refused", "adopted"),
     "variance": ("refused", "GARCH"),
@@ -114,7 +115,16 @@ def _legend(built: Build) -> Iterator[str]:
     )
     sampled = f" The search used a random {rules.searched_rows:,} of the rows."
     yield decided + sampled * (built.final.nobs > rules.searched_rows)
+    if "inputs" in stages and rules.procedure == "combined":
+        yield "A longer lag costs rows, so each test uses those that its terms allow."
     said = [text for stage, text in _STAGE_NOTES.items() if stage in stages]
+    if "nonlinearity" in stages:
+        gates = rules.procedure.startswith("suhartono")
+        said.insert(0, _LINEARITY_GATES if gates else _LINEARITY_INFORMS)
+    final = built.final
+    dynamic = final.exog_names and final.preparation.exog_form == "dynamic"
+    if dynamic and "prune" in stages and rules.procedure == "combined":
+        said.append("The smooth band stays, since it carries a regressor's effect on.")
     if any(step.term == NONLINEAR_TERMS for step in built.steps):
         said.append("Bends are the nodes and neurons together.")
     if said:
@@ -215,7 +225,9 @@ def _step_cells(step: Step) -> list[str]:
     if not test.applicable:
         return [question(step), "inapplicable", "", "", "", "-"]
     name = "F" if step.stage == "nonlinearity" else test.name
-    dfs = ",".join(f"{df:.0f}" for df in (test.df, test.df_denom) if not np.isnan(df))
+    dfs = ",".join(
+        numbers.count(df) for df in (test.df, test.df_denom) if not np.isnan(df)
+    )
     adjusted = (
         "" if np.isnan(step.pvalue_adjusted) else numbers.pvalue(step.pvalue_adjusted)
     )

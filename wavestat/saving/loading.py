@@ -11,7 +11,7 @@ from wavestat.builder.record import Build
 from wavestat.design.formula import Formula
 from wavestat.errors import InputError
 from wavestat.fitting.fit import Fit
-from wavestat.saving import version1
+from wavestat.saving import version1, version2
 from wavestat.saving.safe_formula import check_formula
 from wavestat.saving.schema import FORMAT, RECORDS, VERSION
 from wavestat.saving.values import (
@@ -22,7 +22,7 @@ from wavestat.saving.values import (
 )
 
 # MIGRATIONS[n] rewrites a document of version n as one of version n + 1.
-MIGRATIONS = {1: version1.migrate}
+MIGRATIONS = {1: version1.migrate, 2: version2.migrate}
 _DAMAGE = (ValueError, TypeError, LookupError, AttributeError, RecursionError)
 
 
@@ -103,6 +103,8 @@ def _decode(value: Any, objects: list[Any]) -> Any:
         return tuple(_decode(item, objects) for item in value)
     if not isinstance(value, dict):
         return value
+    if "fields" in value:  # a record that a migration has written in place
+        return _make(value, objects)
     if "pairs" in value:
         return {key: _decode(item, objects) for key, item in value["pairs"]}
     return float(value["float"]) if "float" in value else objects[value["ref"]]

@@ -43,7 +43,7 @@ from wavestat.terms.neurons import Layer
 from wavestat.terms.radial import Nodes
 
 FORMAT = "wavestat"
-VERSION = 2
+VERSION = 3
 
 
 class Record(NamedTuple):
@@ -62,7 +62,7 @@ RECORDS = {
     "step": Record(
         Step,
         "stage term test accepted model=results pvalue_adjusted rsquared "
-        "rsquared_increment note baselines",
+        "rsquared_increment note baselines alpha",
     ),
     "choice": Record(Choice, "option value evidence"),
     "rules": Record(
@@ -86,24 +86,26 @@ RECORDS = {
     "sample": Record(
         Sample,
         "observed index name exog regressors=spec missing settled origin notes "
-        "period calendar",
+        "period calendar calendar_origin",
     ),
     "regressors": Record(ExogSpec, "groups formula anonymous"),
     "formula": Record(Formula, "text training namespace nodes"),
     "preparation": Record(
         Preparation,
         "scale diff period seasonal season drift exog_lags exog_form effects level "
-        "parts cycles",
+        "parts cycles exog_season exog_cycles part_inputs",
     ),
     "scale": Record(Scale, "transform stand_in bounds"),
     "season": Record(Season, "values period spent gain weights"),
     "period": Record(Period, "length clock"),
     "cycle": Record(Cycle, "period gain weight"),
     "harmonics": Record(Harmonics, "period orders"),
-    "holiday": Record(Holiday, "name days first last"),
+    "holiday": Record(Holiday, "name days first last years"),
     "event": Record(Event, "kind start stop dates pvalue score offsets share"),
-    "garch": Record(Garch, "omega alpha beta unit"),
-    "drift": Record(Drift, "per_step=value uncertainty mean error lasting"),
+    "garch": Record(Garch, "omega alpha beta unit tails"),
+    "drift": Record(
+        Drift, "per_step=value uncertainty mean error lasting exog_means explained"
+    ),
     "network": Record(Network, "lags known_names terms coefficients trained_on"),
     "wavelet_inputs": Record(Lags, "wavelet level names boundary window"),
     "terms": Record(Terms, "linear nodes layer"),

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from wavestat._typing import Array
+from wavestat.design import timeline
 from wavestat.errors import InputError
 from wavestat.limits import MAX_LENGTH, whole_number
 
@@ -30,6 +31,9 @@ def encode_index(index: pd.Index) -> dict[str, Any]:
     if isinstance(index, pd.RangeIndex):
         ends = {"start": index.start, "last": int(index[-1])}
         return entry | {"kind": "range", "step": index.step, **ends}
+    if timeline.is_numbered(index):
+        numbers = index.tolist()
+        return entry | {"kind": "numbers", "numbers": numbers, "last": numbers[-1]}
     if isinstance(index, pd.DatetimeIndex) and index.freq is None:
         dates = {"dates": [moment.isoformat() for moment in index], "unit": index.unit}
         return entry | {
@@ -39,6 +43,13 @@ def encode_index(index: pd.Index) -> dict[str, Any]:
             **_zone(index),
         }
     entry["step"] = _encode_offset(index.freq)
+    if isinstance(index, pd.PeriodIndex) and timeline.is_irregular(index):
+        numbers = index.asi8.tolist()
+        return entry | {
+            "kind": "listed periods",
+            "numbers": numbers,
+            "last": numbers[-1],
+        }
     if isinstance(index, pd.PeriodIndex):
         return entry | {
             "kind": "periods",
@@ -55,6 +66,14 @@ def decode_index(entry: dict[str, Any]) -> pd.Index:
         dates = pd.to_datetime(entry["dates"], format="ISO8601", utc=zone is not None)
         dates = dates if zone is None else dates.tz_convert(zone)
         return dates.as_unit(entry["unit"]).rename(entry["name"])
+    if entry["kind"] == "numbers":
+        return pd.Index(entry["numbers"], "int64", name=entry["name"])
+    if entry["kind"] == "listed periods":
+        numbers = np.array(entry["numbers"], "int64")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", FutureWarning)  # business-day periods
+            kind = pd.PeriodDtype(_decode_offset(entry["step"]))
+            return pd.Index(pd.arrays.PeriodArray(numbers, kind), name=entry["name"])
     start, name = entry["start"], entry["name"]
     length = whole_number("The length of the index", entry["length"], 1, MAX_LENGTH)
     if entry["kind"] == "range":

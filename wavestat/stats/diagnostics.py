@@ -69,11 +69,12 @@ def diagnose(resid: Array, expected: Expected) -> dict[str, TestResult]:
         (arch_test(fitted, arch_lags)[0], arch_lags),
         (jarque_bera(standard(fitted))[0], 2),
     ]
+    nulls = _NULLS | {"Ljung-Box": f"no autocorrelation to lag {len(expected.mean)}"}
     return {
         name: chi2_test(name, null, statistic, df)
         if df >= 1 and np.isfinite(statistic)
         else TestResult(name, null, reason=NO_ROWS_LEFT)
-        for (name, null), (statistic, df) in zip(_NULLS.items(), found, strict=True)
+        for (name, null), (statistic, df) in zip(nulls.items(), found, strict=True)
     }
 
 

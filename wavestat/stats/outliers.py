@@ -17,6 +17,7 @@ from wavestat.numerics.projection import least_squares
 _TAILS = np.array([2.0, 3, 4, 6, 10, 30])  # Student's df, from heavy to normal
 _QUARTILES = special.stdtrit(_TAILS, 0.75)
 _MOST_SHARE = 0.2  # of the rows
+_SCREEN = 0.05  # a stricter alpha would hide the errors that an event is set against
 _MOST_FOUND = 300
 _ROUNDS = 3  # of searching, each with the autoregression fitted to the cleaner series
 _NEIGHBOURS = 41  # the rows that show how wild a spell is
@@ -120,7 +121,7 @@ def _search(
         model = Filter.fitted(clean, lags, usable)
         if not found:  # a shift makes a series look like a random walk, and so hides
             model = Filter.fitted(clean - _best_shift(clean), lags, usable)
-        again = _extract(values, model, usable)
+        again = _extract(values, model, usable, max(alpha, _SCREEN))
         if not again:
             return []
         settled = [(o.row, o.lasting) for o in again] == [
@@ -167,14 +168,14 @@ def _scale(errors: Array, usable: Mask) -> float:
     return float(np.median(np.abs(errors - np.median(errors)))) / _NORMAL_QUARTILE
 
 
-def _extract(values: Array, model: Filter, usable: Mask) -> list[Outlier]:
+def _extract(values: Array, model: Filter, usable: Mask, alpha: float) -> list[Outlier]:
     """Take out the strongest event while normal errors would not give it."""
     n, counted = len(values), usable[model.first :]
     information = np.array([model.information(lasting) for lasting in (False, True)])
     possible = usable & (information > 1e-6 * information.max(axis=1, keepdims=True))
     possible[1, : model.first + 3] = possible[1, -2:] = False
     roots = np.sqrt(np.where(possible, information, np.inf))
-    limit, found = -special.ndtri(0.1 / n), []
+    limit, found = -special.ndtri(min(2 * alpha, 1) / n), []
     errors = model.errors(values)
     for _ in range(min(int(_MOST_SHARE * n), _MOST_FOUND)):
         scale = _scale(errors, counted)

@@ -13,16 +13,28 @@ from wavestat.errors import InputError
 from wavestat.limits import one_of, whole_number
 from wavestat.numerics.projection import RANK_TOLERANCE, lengths
 
-_KINDS = ("nonrobust", "HC0", "HC1", "HC2", "HC3", "HAC")
+SMALL_SAMPLE = "small-sample"
+_ROBUST = ("HC0", "HC1", "HC2", "HC3", "HAC")
+_KINDS = ("auto", "nonrobust", SMALL_SAMPLE, *_ROBUST)
 
 
 @dataclass(frozen=True)
 class CovarianceType:
-    """Which of statsmodels' covariance estimators to use."""
+    """One of statsmodels' covariance estimators, or our small-sample one."""
 
     kind: str = "nonrobust"
     maxlags: int | None = None
     use_correction: bool = False
+
+    @property
+    def is_robust(self) -> bool:
+        return self.kind in _ROBUST
+
+    def resolved(self, has_effects: bool) -> "CovarianceType":
+        """What "auto" means for a model with or without effects."""
+        if self.kind != "auto":
+            return self
+        return CovarianceType(SMALL_SAMPLE if has_effects else "nonrobust")
 
     def lags(self, nobs: int) -> int:
         """HAC's bandwidth: as given, or by Newey and West's rule."""
@@ -86,7 +98,10 @@ def regress(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # a row with leverage 1
         model = OLS(target, basis[:, real], hasconst=False)
-        fit = model.fit(cov_type=kind.kind, cov_kwds=kind.keywords(n))
+        fit = model.fit(
+            cov_type=kind.kind if kind.is_robust else "nonrobust",
+            cov_kwds=kind.keywords(n),
+        )
         cov = fit.cov_params() * (n - rank) / (n - rank - spent)
     root = back @ square_root(cov)
     root[(axes[real] ** 2).sum(axis=0) < 1 - 1e-8] = np.nan

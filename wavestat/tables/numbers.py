@@ -31,7 +31,8 @@ def pvalue(value: float) -> str:
 
 def count(value: float) -> str:
     """A count, or degrees of freedom that need not be whole."""
-    return f"{value:.0f}" if float(value).is_integer() else f"{value:.1f}"
+    # With enough digits for a reader to check the p-value.
+    return f"{value:.{3 if value < 10 else 2}f}".rstrip("0").rstrip(".")
 
 
 def stars(value: float) -> str:
