@@ -177,6 +177,29 @@ def regressors(runs):
     )
 
 
+def gets_a_season(make, regressors, seed):
+    """Each regressor moves the series. Every other one has a season of its own."""
+    y, exog = monthly(50 + make(108, seed)), None
+    if regressors:
+        makers = [seasonal_ar, ar1] * regressors
+        exog = np.column_stack(
+            [makers[k](108, seed + 1000 * (k + 1)) for k in range(regressors)]
+        )
+        y += exog.sum(axis=1)
+    built = ws.build(y, exog, baselines=(), max_nodes=0, max_neurons=0)
+    return built.choices.loc["seasonal", "value"] != "none"
+
+
+def false_seasons(runs):
+    def row(name, make):
+        cells = (partial(gets_a_season, make, count) for count in (0, 1, 3))
+        return [name, *(rate(each(cell, range(runs * 5 // 2))) for cell in cells)]
+
+    rows = (row(name, LINEAR[name]) for name in ("white noise", "AR(1), Gaussian"))
+    header = ["errors", "no regressor", "one", "three"]
+    print_table("A season in 108 months that have none", header, rows)
+
+
 def rejections(make, n, options, seed):
     tests = ws.build(make(n, seed), baselines=(), **options).diagnostics()
     return [test.pvalue < 0.05 for test in tests.values()]
@@ -270,7 +293,14 @@ PARTS = {
     part.__name__: part
     for part in (
         *(false_alarms, nominal_alarms, power, second_neuron, fixed_models, units),
-        *(regressors, diagnostics, final_table, selection_intervals, seeds),
+        *(
+            regressors,
+            false_seasons,
+            diagnostics,
+            final_table,
+            selection_intervals,
+            seeds,
+        ),
     )
 }
 

@@ -35,11 +35,11 @@ def rate(outcomes):
     return f"{share:.1%} ± {100 * (share * (1 - share) / len(outcomes)) ** 0.5:.1f}"
 
 
-def run_parts(parts, description):
+def run_parts(parts, description, runs=400):
     """Run the parts that the command line names, or all, with its number of runs."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
-    parser.add_argument("--runs", type=int, default=400)
+    parser.add_argument("--runs", type=int, default=runs)
     arguments = parser.parse_args()
     for part in arguments.parts or parts:
         parts[part](arguments.runs)
