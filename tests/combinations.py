@@ -297,7 +297,7 @@ def _a_response_is_what_a_shock_does(case, model):
     scale, steps = model.preparation.scale, 3 * model.preparation.period + 2
     if model.predictor.impulse(1) is None or getattr(model.predictor, "explosive", 0):
         return  # a nonlinear model's response is a mean over simulated paths
-    if model.predictor.spreads(len(model.sample))[-1] > 1 + 1e-5:
+    if model.predictor.conditional_sd(len(model.sample))[-1] > 1 + 1e-5:
         return  # a Kalman filter that has not settled cannot tell what is a shock
     exog = None
     if model.exog_names:

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from wavestat.datasets import bahri_system, mackey_glass
 from wavestat.errors import InputError
-from wavestat.generators import bahri_system, mackey_glass
 
 
 def test_mackey_glass_is_matlabs_to_its_six_decimals(unbundled):

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from wavestat.evaluation.backtest import backtest as backtest
     from wavestat.evaluation.many import build_many as build_many
     from wavestat.fitting.forecast import Forecast as Forecast
-    from wavestat.models.arima import ARIMA as ARIMA
+    from wavestat.models.arima_model import ARIMA as ARIMA
     from wavestat.models.build import build as build
     from wavestat.models.build_results import BuildResults as BuildResults
     from wavestat.models.ensemble import WaveletEnsemble as WaveletEnsemble
@@ -35,18 +35,18 @@ if TYPE_CHECKING:
     from wavestat.models.wrbnn import WRBNN as WRBNN
     from wavestat.reading.series import read_series as read_series
     from wavestat.replication.papers import replicate as replicate
-    from wavestat.report.compare import compare as compare
-    from wavestat.report.description import cite as cite
+    from wavestat.report.text.compare import compare as compare
+    from wavestat.report.text.description import cite as cite
     from wavestat.scales.correlation import wavelet_correlation as wavelet_correlation
     from wavestat.scales.variance import wavelet_variance as wavelet_variance
-    from wavestat.terms.rbf_transform import rbf as rbf
+    from wavestat.terms.radial import rbf as rbf
     from wavestat.wavelets.denoise import denoise as denoise
-    from wavestat.wavelets.transform import imodwt as imodwt
-    from wavestat.wavelets.transform import modwt as modwt
-    from wavestat.wavelets.transform import mra as mra
+    from wavestat.wavelets.modwt import imodwt as imodwt
+    from wavestat.wavelets.modwt import modwt as modwt
+    from wavestat.wavelets.modwt import mra as mra
 
 _HOMES = {
-    "ARIMA": "models.arima",
+    "ARIMA": "models.arima_model",
     "BSplineWNN": "models.fwnn",
     "BuildResults": "models.build_results",
     "FWNN": "models.fwnn",
@@ -64,14 +64,14 @@ _HOMES = {
     "backtest": "evaluation.backtest",
     "build": "models.build",
     "build_many": "evaluation.many",
-    "cite": "report.description",
-    "compare": "report.compare",
+    "cite": "report.text.description",
+    "compare": "report.text.compare",
     "denoise": "wavelets.denoise",
-    "imodwt": "wavelets.transform",
+    "imodwt": "wavelets.modwt",
     "load": "models.loading",
-    "modwt": "wavelets.transform",
-    "mra": "wavelets.transform",
-    "rbf": "terms.rbf_transform",
+    "modwt": "wavelets.modwt",
+    "mra": "wavelets.modwt",
+    "rbf": "terms.radial",
     "read_series": "reading.series",
     "regressors": "models.mar",
     "replicate": "replication.papers",

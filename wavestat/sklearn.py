@@ -8,16 +8,14 @@ import pandas as pd
 from sklearn.base import BaseEstimator, RegressorMixin, TransformerMixin
 from sklearn.utils import validation
 
-from wavestat._typing import Array
-from wavestat.arrays import as_series
 from wavestat.design import timeline
-from wavestat.design.lags import Lags, lag_names
-from wavestat.design.windows import past_windows
+from wavestat.design.lags import Lags, lag_names, past_windows
 from wavestat.errors import InputError, WavestatWarning
-from wavestat.frames import as_pandas
-from wavestat.limits import MAX_NODES, check_cells, one_of, whole_number
 from wavestat.models.build import build
 from wavestat.terms.radial import place_nodes, read_kernel
+from wavestat.utils.aliases import Array
+from wavestat.utils.arrays import as_pandas, as_series
+from wavestat.utils.limits import MAX_NODES, check_cells, one_of, whole_number
 
 __all__ = ["MODWTFeatures", "RadialBasisFeatures", "WaveletForecaster"]
 _SURE_MATCH = 3  # rows

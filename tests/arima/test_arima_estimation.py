@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import lfilter
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
-from wavestat.arima import Order, estimate, exact, forecast, impulse, one_step
-from wavestat.arima.polynomials import invertible_twin, roots_beyond
+from wavestat.arima import Order, estimate, forecast, impulse, likelihood, one_step
+from wavestat.arima.order import invertible_twin, roots_beyond
 from wavestat.errors import InputError
 
 N, STEPS = 240, 9
@@ -79,8 +79,10 @@ def test_predictions_match_statsmodels(order):
     peer = model.filter(np.r_[fit.params, fit.sigma2], cov_type="none")
     ahead = design(np.vstack([exog, future]), order)[-STEPS:]
     fitted = one_step(values, exog, fit)
-    assert np.isnan(fitted[: order.lost]).all()
-    assert_allclose(fitted[order.lost :], peer.fittedvalues[order.lost :], atol=1e-6)
+    assert np.isnan(fitted[: order.nobs_burn]).all()
+    assert_allclose(
+        fitted[order.nobs_burn :], peer.fittedvalues[order.nobs_burn :], atol=1e-6
+    )
     assert_allclose(
         forecast(values, exog, future, fit), peer.forecast(STEPS, exog=ahead), atol=1e-6
     )
@@ -94,7 +96,7 @@ def test_one_step_sees_only_the_past(order):
     fitted = one_step(values, exog, fit)
     changed = np.r_[values[:150], np.full(N - 150, 1e9)]
     assert_array_equal(one_step(changed, exog, fit)[:151], fitted[:151])
-    for end in (order.lost, order.lost + 1, 150):
+    for end in (order.nobs_burn, order.nobs_burn + 1, 150):
         ahead = forecast(values[:end], exog[:end], exog[end : end + 1], fit)
         assert ahead[0] == pytest.approx(fitted[end])
 
@@ -104,7 +106,7 @@ def test_the_recursion_takes_over_from_the_kalman_filter(order, monkeypatch):
     values, exog, future = simulate(order)
     fit = estimate(values, exog, order)
     fitted, ahead = one_step(values, exog, fit), forecast(values, exog, future, fit)
-    monkeypatch.setattr(exact, "MAX_ROWS", 100)
+    monkeypatch.setattr(likelihood, "MAX_ROWS", 100)
     assert_allclose(one_step(values, exog, fit), fitted, atol=1e-6)
     assert_allclose(forecast(values, exog, future, fit), ahead, atol=1e-6)
 
@@ -132,7 +134,7 @@ def test_too_many_differences_leave_an_invertible_model():
 
 
 def test_failure_to_converge_is_noted(monkeypatch):
-    monkeypatch.setattr(exact, "MAX_STEPS", 0)
+    monkeypatch.setattr(likelihood, "EXACT_STEPS", 0)
     values, exog, _ = simulate(ORDERS[0])
     fit = estimate(values, exog, ORDERS[0])
     assert not fit.converged

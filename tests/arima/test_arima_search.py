@@ -8,7 +8,7 @@ from statsmodels.tsa import stattools
 
 from wavestat.arima import Order, choose_order, estimate, forecast
 from wavestat.errors import InputError
-from wavestat.numerics.series import kpss
+from wavestat.numerics.time_series import kpss
 
 NOISE = np.random.default_rng(0).normal(size=5_000)
 TIME = np.arange(132.0)

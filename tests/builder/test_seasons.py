@@ -10,9 +10,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import wavestat as ws
-from wavestat.design.clock import Period
-from wavestat.design.cycle import Cycle, recursive_season
 from wavestat.design.sample import read_sample
+from wavestat.design.seasons import Period, RecursiveSeasonal, recursive_season
 
 from simulated import ar1, daily, demand, white_noise, with_weekends
 
@@ -25,7 +24,7 @@ def rmse(errors):
 
 
 def season_of(values, period, gain):
-    cycle, sample = Cycle(Period(period), gain), read_sample(values, None)
+    cycle, sample = RecursiveSeasonal(Period(period), gain), read_sample(values, None)
     return recursive_season((cycle,), values[:, None], sample)[:, 0]
 
 

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 import wavestat as ws
 from wavestat.design.drift import estimate_drift
-from wavestat.design.season import estimate_season
+from wavestat.design.seasons import estimate_season
 
 from simulated import monthly, white_noise
 
@@ -15,7 +15,9 @@ def test_stl_finds_a_pattern_and_shrinks_noise_away():
     noise = white_noise(120, 0)
     found = estimate_season(np.tile(PATTERN, 10) + noise / 4, 12, np.arange(120))
     assert_allclose(found.values[-12:], PATTERN, atol=0.3)
-    assert estimate_season(noise, 12, np.arange(120)).spent < found.spent / 2
+    assert (
+        estimate_season(noise, 12, np.arange(120)).df_absorbed < found.df_absorbed / 2
+    )
 
 
 def test_a_pattern_follows_new_data_one_sidedly():

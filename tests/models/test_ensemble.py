@@ -14,9 +14,8 @@ from scipy.optimize import approx_fprime
 
 import wavestat as ws
 from wavestat.models.ensemble import WaveletEnsemble
-from wavestat.networks.ensemble.network import TanhProblem
-from wavestat.networks.ensemble.rule import running_components
-from wavestat.networks.ensemble.settings import EnsembleSettings
+from wavestat.networks.component_networks import TanhProblem, running_components
+from wavestat.networks.ensemble_settings import EnsembleSettings
 from wavestat.wavelets.denoise import denoise
 
 LYNX = np.log10(ws.datasets.load("lynx"))

@@ -6,10 +6,10 @@ import pywt
 from numpy.testing import assert_allclose
 
 import wavestat as ws
-from wavestat.generators import bahri_system, mackey_glass
+from wavestat.datasets import bahri_system, mackey_glass
 from wavestat.models.fwnn import FWNN, BSplineWNN
-from wavestat.networks.fwnn.denoised_lags import DenoisedLags
-from wavestat.networks.fwnn.training import BanakarRates, descend
+from wavestat.networks.bspline import DenoisedLags
+from wavestat.networks.bspline_training import BanakarRates, descend
 
 NOISE = np.random.default_rng(0).normal(size=300)
 

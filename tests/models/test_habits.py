@@ -139,9 +139,11 @@ def test_criteria_roots_and_residual_tests_are_autoregs(pair):
     ]:
         mine, other = (pd.DataFrame(getattr(f, name)(**options)) for f in pair)
         if name == "test_serial_correlation":  # AutoReg loses its own columns' values
-            spent = options.get("model_df", 3)
-            box = sm.stats.acorr_ljungbox(theirs.resid, len(other), model_df=spent)
-            other[:] = np.c_[box, np.maximum(box.index - spent, 0)]
+            df_absorbed = options.get("model_df", 3)
+            box = sm.stats.acorr_ljungbox(
+                theirs.resid, len(other), model_df=df_absorbed
+            )
+            other[:] = np.c_[box, np.maximum(box.index - df_absorbed, 0)]
         pd.testing.assert_frame_equal(mine, other, check_dtype=False)
 
 
@@ -260,9 +262,9 @@ def test_robust_results_and_f_tests_are_those_of_ols(lynx):
 )
 def test_arima_has_real_state_space_results(airline, order, seasonal, quiet):
     fit = ws.ARIMA(np.log(airline[:60]), order=order, seasonal_order=seasonal).fit()
-    handed, lost = fit.to_statsmodels(), 60 - fit.nobs
+    handed, nobs_burn = fit.to_statsmodels(), 60 - fit.nobs
     assert handed.llf == pytest.approx(fit.llf)
-    assert_allclose(handed.resid[lost:], fit.resid, atol=1e-8)
+    assert_allclose(handed.resid[nobs_burn:], fit.resid, atol=1e-8)
     assert_allclose(handed.forecast(5, exog=future_time(fit, 5)), fit.forecast(5))
     for name, method in [
         ("test_normality", "jarquebera"),
@@ -274,9 +276,9 @@ def test_arima_has_real_state_space_results(airline, order, seasonal, quiet):
     assert fit.diagnostics()["Jarque-Bera"].statistic == pytest.approx(box, 1e-5)
     # With the estimates taken as known, the intervals are the Kalman filter's.
     known = replace(fit, estimate=replace(fit.estimate, root=0 * fit.estimate.root))
-    theirs = handed.get_prediction(lost, 74, exog=future_time(fit, 15)).se_mean
+    theirs = handed.get_prediction(nobs_burn, 74, exog=future_time(fit, 15)).se_mean
     ratio = np.sqrt(fit.nobs / fit.df_resid)
-    assert_allclose(known.get_prediction(lost, 74).se_mean, ratio * theirs, 1e-5)
+    assert_allclose(known.get_prediction(nobs_burn, 74).se_mean, ratio * theirs, 1e-5)
     if len(fit.params):
         assert_allclose(handed.bse, fit.bse)
         assert fit.params.index[-1] in str(summary_col([fit])) + str(handed.summary())

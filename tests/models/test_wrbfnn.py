@@ -3,8 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import wavestat as ws
+from wavestat.datasets import mackey_glass
 from wavestat.design.lags import parse_name
-from wavestat.generators import mackey_glass
 from wavestat.models.wrbfnn import WRBFNN
 
 LYNX = np.log(ws.datasets.load("lynx").to_numpy())

@@ -3,8 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.interpolate import BSpline
 
-from wavestat.networks.fwnn.bspline import bspline_wavelet, resting_layer
-from wavestat.networks.fwnn.fuzzy import fuzzy_rules
+from wavestat.networks.bspline import bspline_wavelet, fuzzy_rules, resting_layer
 
 X = np.random.default_rng(0).normal(size=(30, 4))
 

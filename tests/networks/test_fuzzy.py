@@ -2,7 +2,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize
 
-from wavestat.networks.fwnn.fuzzy import FuzzyRules, fuzzy_c_means, fuzzy_rules
+from wavestat.networks.bspline import FuzzyRules, fuzzy_c_means, fuzzy_rules
 
 
 def test_centres_minimise_bezdeks_objective():

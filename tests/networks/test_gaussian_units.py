@@ -3,7 +3,7 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from wavestat.networks.wrbfnn.units import GaussianUnits, greedy_order
+from wavestat.networks.gaussian_units import GaussianUnits, greedy_order
 
 
 def test_a_unit_is_one_half_at_its_spread():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import wavestat as ws
-from wavestat.generators import mackey_glass
+from wavestat.datasets import mackey_glass
 
 
 @pytest.fixture(scope="module")

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 import wavestat as ws
-from wavestat.replication.findings import Finding, Replication, judge_wins
-from wavestat.replication.scoring import mape
+from wavestat.replication.findings import Finding, Replication, judge_wins, mape
 
 
 @pytest.fixture(scope="module")

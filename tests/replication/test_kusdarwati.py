@@ -3,7 +3,7 @@ import pytest
 
 import wavestat as ws
 from wavestat import datasets
-from wavestat.generators import mackey_glass
+from wavestat.datasets import mackey_glass
 from wavestat.replication.kusdarwati_networks import Case
 
 REAL = ["log electricity", "diff log traffic", "log lynx"]

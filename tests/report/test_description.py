@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import wavestat as ws
-from wavestat.report.references import REFERENCES
+from wavestat.report.text.references import REFERENCES
 
 from simulated import ar1
 

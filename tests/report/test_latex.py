@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import wavestat as ws
-from wavestat.report.compare import compare
+from wavestat.report.text.compare import compare
 from wavestat.tables.summary import Table
 
 

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import wavestat as ws
-from wavestat.tables.hints import without_hints
 from wavestat.tables.markdown import markdown_text
+from wavestat.tables.markup import without_hints
 from wavestat.tables.summary import Summary, Table
 
 TABLE = Table("", pd.DataFrame({"coef": [123.456, -0.5, 1e-9]}, ["a", "b|c", "w1_L1"]))

@@ -11,9 +11,8 @@ from numpy.testing import assert_allclose
 from scipy.spatial.distance import mahalanobis
 
 from wavestat import rbf  # noqa: F401  (the formula finds it here)
-from wavestat.terms.clustering import cluster
 from wavestat.terms.neurons import Layer
-from wavestat.terms.radial import KERNELS, place_nodes
+from wavestat.terms.radial import KERNELS, cluster, place_nodes
 
 X = np.random.default_rng(0).normal(size=(60, 2)) @ [[1, 0.5], [0, 2]]
 BLOCKS = [Layer(("a", "b"), np.array([[0.2, 1, -0.5], [-1, 0.3, 0.4]]))] + [

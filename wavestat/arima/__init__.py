@@ -1,26 +1,27 @@
 """Regression with seasonal ARIMA errors: arrays in, arrays out."""
 
-from wavestat.arima.estimation import Fit, estimate
-from wavestat.arima.order import Order
-from wavestat.arima.prediction import (
+from wavestat.arima.estimation import (
+    Fit,
+    conditional_sd,
+    estimate,
     forecast,
     impulse,
     one_step,
-    spreads,
+    state_space_results,
     unseen_shocks,
 )
-from wavestat.arima.search import choose_order
-from wavestat.arima.state_space import state_space_results
+from wavestat.arima.order import Order
+from wavestat.arima.stepwise import choose_order
 
 __all__ = [
     "Fit",
     "Order",
     "choose_order",
+    "conditional_sd",
     "estimate",
     "forecast",
     "impulse",
     "one_step",
-    "spreads",
     "state_space_results",
     "unseen_shocks",
 ]

@@ -1,13 +1,17 @@
-"""The order of a seasonal ARIMA model, and checks on one that a user gives."""
+"""The order of a seasonal ARIMA model, and its lag polynomials.
+
+A polynomial is held as its coefficients, from lag 0 upward.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wavestat.errors import InputError
-from wavestat.limits import MAX_LENGTH, MAX_ORDER, whole_number
+from wavestat.utils.aliases import Array
+from wavestat.utils.limits import MAX_LENGTH, MAX_ORDER, whole_number
 
 MAX_DIFFERENCES = 2
 
@@ -40,7 +44,7 @@ class Order:
         if self.P or self.D or self.Q:
             text += f"({self.P},{self.D},{self.Q})[{self.period}]"
         if self.constant:
-            text += " with drift" if self.lost else " with mean"
+            text += " with drift" if self.nobs_burn else " with mean"
         return text
 
     @property
@@ -49,7 +53,7 @@ class Order:
         return [1] * self.d + [self.period] * self.D
 
     @property
-    def lost(self) -> int:
+    def nobs_burn(self) -> int:
         """How many values differencing uses up."""
         return self.d + self.D * self.period
 
@@ -66,7 +70,7 @@ class Order:
     def names(self, n_exog: int) -> tuple[str, ...]:
         """Name the parameters in the order in which they are held."""
         return (
-            *["drift" if self.lost else "const"] * self.constant,
+            *["drift" if self.nobs_burn else "const"] * self.constant,
             *(f"x{column}" for column in range(n_exog)),
             *(f"ar.L{lag + 1}" for lag in range(self.p)),
             *(f"ma.L{lag + 1}" for lag in range(self.q)),
@@ -77,7 +81,7 @@ class Order:
     def shortest(self, n_exog: int) -> int:
         """The fewest values that reach every lag and outnumber the parameters."""
         n_params = self.constant + n_exog + self.n_arma
-        return self.lost + max(n_params, self.longest_lag) + 1
+        return self.nobs_burn + max(n_params, self.longest_lag) + 1
 
 
 def fixed_parts(order: Any, seasonal_order: Any, period: int) -> dict[str, int]:
@@ -121,3 +125,67 @@ def _read(name: str, given: Any, fields: Sequence[str], form: str) -> dict[str, 
         field: whole_number(f"{field} in {name}", number, *_RANGES[field])
         for field, number in zip(fields, numbers, strict=False)
     }
+
+
+class Factors(NamedTuple):
+    """The four polynomials of an ARMA model; the seasonal ones count in periods."""
+
+    ar: Array
+    ma: Array
+    seasonal_ar: Array
+    seasonal_ma: Array
+
+    @classmethod
+    def of(cls, params: Array, order: Order) -> "Factors":
+        """Read the ARMA coefficients, which end `params`."""
+        start = len(params) - order.n_arma
+        factors, values = [], params.tolist()  # plain floats are faster here
+        for size, sign in ((order.p, -1), (order.q, 1), (order.P, -1), (order.Q, 1)):
+            factors.append(
+                np.array([1.0, *(sign * v for v in values[start : start + size])])
+            )
+            start += size
+        return cls(*factors)
+
+    def coefficients(self) -> Array:
+        """Undo `of`."""
+        return np.concatenate(
+            (-self.ar[1:], self.ma[1:], -self.seasonal_ar[1:], self.seasonal_ma[1:])
+        )
+
+    def expand(self, period: int) -> tuple[Array, Array]:
+        """Multiply out into one AR and one MA polynomial."""
+        return (
+            np.convolve(self.ar, _spread(self.seasonal_ar, period)),
+            np.convolve(self.ma, _spread(self.seasonal_ma, period)),
+        )
+
+
+def roots_beyond(polynomial: Array, radius: float) -> bool:
+    """Tell whether all roots lie beyond `radius`, by the Schur-Cohn recursion.
+
+    On plain floats this is many times faster than finding the roots.
+    """
+    terms = [term * radius**lag for lag, term in enumerate(polynomial.tolist())]
+    while len(terms) > 1:
+        reflection = terms[-1] / terms[0]
+        if not abs(reflection) < 1:
+            return False
+        terms = [terms[i] - reflection * terms[-1 - i] for i in range(len(terms) - 1)]
+    return True
+
+
+def invertible_twin(ma: Array) -> Array:
+    """Reflect roots out of the unit circle, which keeps the autocorrelations."""
+    if roots_beyond(ma, 1):
+        return ma
+    inverse_roots = np.roots(ma)
+    explosive = np.abs(inverse_roots) > 1
+    inverse_roots[explosive] = 1 / inverse_roots[explosive]
+    return np.asarray(np.poly(inverse_roots).real)
+
+
+def _spread(polynomial: Array, period: int) -> Array:
+    spread = np.zeros((len(polynomial) - 1) * period + 1)
+    spread[::period] = polynomial
+    return spread

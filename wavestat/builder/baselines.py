@@ -4,16 +4,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from wavestat.builder.preparing import has_season
-from wavestat.design.parts import Harmonics, Part
-from wavestat.design.preparation import Preparation
+from wavestat.design.deterministic import DeterministicTerm, Harmonics
+from wavestat.design.prepared import Preparation
 from wavestat.design.sample import Sample
 from wavestat.errors import InputError
-from wavestat.fitting.arima import fit_arima
-from wavestat.fitting.ets import fit_ets
+from wavestat.fitting.arima_fit import fit_arima
 from wavestat.fitting.fit import Fit
-from wavestat.fitting.naive import fit_naive
-from wavestat.limits import as_list
+from wavestat.fitting.simple_fits import fit_ets, fit_naive
+from wavestat.preparation.choose import has_season
+from wavestat.utils.limits import as_list
 
 STANDARD = ("MAR", "ARIMA", "naive")
 _NAMED = (*STANDARD, "ETS", "drift", "random_walk", "seasonal_naive")
@@ -44,12 +43,14 @@ def model_name(model: Any) -> str:
     return getattr(maker, "__name__", str(model))
 
 
-def _holidays_and_events(model: Fit) -> list[Part]:
+def _holidays_and_events(model: Fit) -> list[DeterministicTerm]:
     """Those in use. Harmonics are a way to treat a season, and ARIMA has its own."""
-    steps = model.preparation
-    used = {*steps.effects, *steps.part_inputs}
+    preparation = model.preparation
+    used = {*preparation.effects, *preparation.part_inputs}
     return [
-        p for p in steps.parts if not isinstance(p, Harmonics) and {*p.names} <= used
+        p
+        for p in preparation.parts
+        if not isinstance(p, Harmonics) and {*p.names} <= used
     ]
 
 
@@ -64,12 +65,14 @@ def fit_baseline(
     period, seed = main.preparation.period, main.seed
     if callable(model):
         return model(replace(sample, period=period)).fit()
-    steps = Preparation(main.preparation.scale, period=period)
+    preparation = Preparation(main.preparation.scale, period=period)
     if model == "ARIMA":
-        steps = steps.with_parts(sample, _holidays_and_events(main), "dynamic")
-        return fit_arima(sample, steps, seed, **arima_orders)
+        preparation = preparation.with_parts(
+            sample, _holidays_and_events(main), "dynamic"
+        )
+        return fit_arima(sample, preparation, seed, **arima_orders)
     if model == "ETS":
-        return fit_ets(sample, steps, seed)
+        return fit_ets(sample, preparation, seed)
     if (
         model == "naive"
         and period < len(sample)

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from wavestat._typing import Array
 from wavestat.builder.recipe import Recipe
 from wavestat.builder.record import Build
 from wavestat.design.sample import Sample
 from wavestat.errors import InputError, WavestatWarning
 from wavestat.fitting.fit import Fit
-from wavestat.limits import check_cells, probability
-from wavestat.parallel import run_all
 from wavestat.tables.summary import Printable, Summary, Table
+from wavestat.utils.aliases import Array
+from wavestat.utils.jobs import run_all
+from wavestat.utils.limits import check_cells, probability
 
 _FEWEST_ALIKE = 20  # builds from which an interval is read
 
@@ -31,10 +31,14 @@ class Replicate:
     def of(cls, model: Fit) -> "Replicate":
         nodes = [f"nodes on {name}" for name in model.nodes]
         terms = (*model.inputs, *nodes, *["neurons"] * bool(model.neurons))
-        steps, estimate = model.preparation, model.estimate
-        linear = {*steps.effects, *model.network.terms.linear}
+        preparation, estimate = model.preparation, model.estimate
+        linear = {*preparation.effects, *model.network.terms.linear}
         pairs = zip(estimate.names, estimate.params.tolist(), strict=True)
-        meaning = (steps.scale.transform, *steps.differences, steps.exog_form)
+        meaning = (
+            preparation.scale.transform,
+            *preparation.differences,
+            preparation.exog_form,
+        )
         return cls(terms, {k: v for k, v in pairs if k in linear}, meaning)
 
 
@@ -141,12 +145,16 @@ def _before_pruning(built: Build) -> Fit:
 
 def simulate_training(model: Fit, training: Sample, count: int, seed: int) -> Array:
     """Series like the training span, from its own first values and regressors."""
-    network, steps = model.network, model.preparation
-    if steps.drift is not None:  # the data's own, not the one tempered for forecasts
-        steps = replace(steps, drift=replace(steps.drift, value=steps.drift.mean))
+    network, preparation = model.network, model.preparation
+    if (
+        preparation.drift is not None
+    ):  # the data's own, not the one tempered for forecasts
+        preparation = replace(
+            preparation, drift=replace(preparation.drift, value=preparation.drift.mean)
+        )
     z, known, first = (
-        steps.target(training),
-        steps.known(training),
+        preparation.target(training),
+        preparation.known(training),
         max(network.first_row, 1),
     )
     shocks = np.random.default_rng(seed).choice(
@@ -159,7 +167,7 @@ def simulate_training(model: Fit, training: Sample, count: int, seed: int) -> Ar
     if network.terms.is_linear and not network.explosive:
         lower, upper = lower - np.inf, upper + np.inf
     paths, _ = network.walk(window, known[first:], shocks, lower, upper)
-    values = steps.scale.inverse(steps.restore_within(training, paths))
+    values = preparation.scale.inverse(preparation.restore_within(training, paths))
     return np.where(np.isnan(training.observed), np.nan, values)
 
 

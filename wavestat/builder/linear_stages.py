@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wavestat._typing import Array
 from wavestat.builder.step import Step
 from wavestat.builder.workbench import Workbench, unchanged
 from wavestat.fitting.fit import Fit
@@ -12,6 +11,7 @@ from wavestat.numerics.projection import lengths, residualise
 from wavestat.stats.nested import increment
 from wavestat.stats.nonlinearity import terasvirta_test, white_test
 from wavestat.stats.result import EXACT_FIT, NO_ROWS_LEFT, TestResult
+from wavestat.utils.aliases import Array
 
 _MOST_MENDS = 10
 _NAMES = ("White", "Terasvirta")
@@ -94,7 +94,7 @@ def _try_input(
 ) -> Step:
     design = bench.design
     gain = increment(
-        design.target, basis, design.matrix([name]), design.preparation.spent
+        design.target, basis, design.matrix([name]), design.preparation.df_absorbed
     )
     tried = bench.with_linear(model.network.terms, [name])
     test = gain.f(null=f"{name} has no effect")

@@ -7,7 +7,6 @@ from itertools import groupby
 import numpy as np
 from scipy import stats
 
-from wavestat._typing import Array
 from wavestat.builder.step import Step
 from wavestat.builder.workbench import Workbench, unchanged
 from wavestat.fitting.fit import Fit
@@ -17,6 +16,7 @@ from wavestat.numerics.projection import new_directions
 from wavestat.stats.nested import Increment, increment
 from wavestat.stats.result import EXACT_FIT, NO_ROWS_LEFT, TestResult
 from wavestat.terms.radial import Nodes, place_nodes
+from wavestat.utils.aliases import Array
 
 _ROWS_PER_NODE = 8
 
@@ -166,7 +166,7 @@ def _batches(bench: Workbench, shapes: list[Nodes]) -> Iterator[Array]:
 def _gain(bench: Workbench, basis: Array, added: Terms) -> Increment:
     design = bench.design
     columns = basis_matrix(design, added.blocks)
-    return increment(design.target, basis, columns, design.preparation.spent)
+    return increment(design.target, basis, columns, design.preparation.df_absorbed)
 
 
 def _strongest(gains: list[Increment]) -> int:

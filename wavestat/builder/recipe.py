@@ -8,29 +8,28 @@ from typing import Any
 import numpy as np
 
 from wavestat.builder.baselines import fit_baseline
-from wavestat.builder.options import Finding, Options
-from wavestat.builder.preparing import choose_preparation, describe_drift, periods_of
 from wavestat.builder.procedures import PROCEDURES, Procedure
 from wavestat.builder.record import Build
 from wavestat.builder.regressors import common_factor_test
 from wavestat.builder.selection import selection_of
-from wavestat.builder.sizing import choose_lags, spare_lags, with_kept
 from wavestat.builder.step import Step
 from wavestat.builder.variance import settle_variance
 from wavestat.builder.workbench import Rules, Workbench, unchanged
+from wavestat.design.calendars import warn_beyond_calendar
 from wavestat.design.formula import read_formula
-from wavestat.design.holidays import warn_beyond_calendar
-from wavestat.design.inputs import read_trend
 from wavestat.design.lags import Lags, around_seasons, in_band_order
-from wavestat.design.preparation import Preparation
+from wavestat.design.matrix import make_design, read_trend
+from wavestat.design.prepared import Preparation
 from wavestat.design.sample import Sample, read_sample
-from wavestat.design.table import make_design
 from wavestat.errors import InputError
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.network import Terms
-from wavestat.limits import whole_number
-from wavestat.progress import track
+from wavestat.preparation.choose import choose_preparation, describe_drift, periods_of
+from wavestat.preparation.decisions import Finding, Options
+from wavestat.preparation.lag_selection import choose_lags, spare_lags, with_kept
 from wavestat.tables import numbers
+from wavestat.utils.jobs import track
+from wavestat.utils.limits import whole_number
 
 _SHORTEST = 4
 _EXOG_LAGS = 3
@@ -107,24 +106,26 @@ def _start(
         _apply_paper_settings(sample, plan, options)
     bench, linear = _set_up(sample, plan, options, rules)
     known = tuple(name for name in linear.linear if name not in bench.offered.names)
-    steps = bench.design.preparation
-    start = bench.fit_alone(Terms(known) if plan.starts_empty else linear, steps)
+    preparation = bench.design.preparation
+    start = bench.fit_alone(Terms(known) if plan.starts_empty else linear, preparation)
     if not options.is_open("exog_form"):
         return bench, linear, start, []
     test = common_factor_test(bench, start)
     found = numbers.p_equals(test.pvalue) if test.applicable else test.reason
     if dynamic := bool(test.pvalue < rules.alpha):
         options.settle("exog_form", "dynamic", f"the effects build up ({found})")
-        steps = steps.with_parts(sample, steps.parts, "dynamic")
-        steps = steps.fitted_to(sample, steps.drift is not None)
-        past = tuple(sample.spec.lagged(steps.exog_lags))
+        preparation = preparation.with_parts(sample, preparation.parts, "dynamic")
+        preparation = preparation.fitted_to(sample, preparation.drift is not None)
+        past = tuple(sample.spec.lagged(preparation.exog_lags))
         bench = replace(
-            bench, design=bench.design.at(steps), candidates=bench.candidates + past
+            bench,
+            design=bench.design.at(preparation),
+            candidates=bench.candidates + past,
         )
         linear = bench.with_linear(
             linear, [*sample.spec.columns, *sample.spec.lagged([1])]
         )
-        start = bench.fit_alone(linear, steps)
+        start = bench.fit_alone(linear, preparation)
     options.settle("exog_form", "errors", f"no sign of a delayed effect ({found})")
     step = replace(
         unchanged("regressors", "dynamic form", test, start), accepted=dynamic
@@ -151,7 +152,7 @@ def _set_up(
     linear = known + lags.names
     offered = lags.only(in_band_order(lags.names + candidates))
     offers = not plan.settings and options.was_chosen("order")
-    spare = spare_lags(offered, len(sample) - preparation.lost) if offers else ()
+    spare = spare_lags(offered, len(sample) - preparation.nobs_burn) if offers else ()
     offered = offered.only(in_band_order(offered.names + spare))
     if offers or options.is_open("exog_form"):
         preparation = _offering_exog_lags(sample, preparation, lags, candidates)

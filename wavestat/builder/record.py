@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from wavestat.builder.options import Choice
 from wavestat.builder.step import Step
 from wavestat.builder.workbench import Rules
 from wavestat.fitting.fit import Fit
+from wavestat.preparation.decisions import Choice
 
 _TRACE = {
     "stage": object,

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from wavestat.arrays import stack
 from wavestat.builder.workbench import Workbench
 from wavestat.design.lags import is_lag_name
 from wavestat.design.sample import Sample
 from wavestat.errors import InputError, WavestatWarning
 from wavestat.fitting.fit import Fit
-from wavestat.limits import as_list
 from wavestat.stats.nested import increment
 from wavestat.stats.result import TestResult
+from wavestat.utils.arrays import stack
+from wavestat.utils.limits import as_list
 
 _NULL = "the regressors' past adds nothing, so their whole effect comes at once"
 _ROWS_PER_LAG = 10
@@ -34,8 +34,8 @@ def common_factor_test(bench: Workbench, model: Fit) -> TestResult:
     past = stack(
         [design.effect_columns[design.places - k][:, own] for k in lags], design.rows
     )
-    basis, spent = bench.basis(model), design.preparation.spent
-    return increment(model.estimate.resid, basis, past, spent).f(null=_NULL)
+    basis, df_absorbed = bench.basis(model), design.preparation.df_absorbed
+    return increment(model.estimate.resid, basis, past, df_absorbed).f(null=_NULL)
 
 
 def read_keep(keep: Any, sample: Sample) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from wavestat.builder.step import Step
-from wavestat.design.parts import Event, Holiday
+from wavestat.design.deterministic import Event, Holiday
 from wavestat.fitting.fit import Fit
 
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from wavestat._typing import Array, Mask
 from wavestat.builder.pruning import prune, removal_step
 from wavestat.builder.step import Step
 from wavestat.builder.workbench import Workbench, unchanged
@@ -16,6 +15,7 @@ from wavestat.fitting.network import Terms
 from wavestat.numerics.projection import orthonormal, residualise
 from wavestat.stats.accuracy import diebold_mariano
 from wavestat.stats.result import TestResult
+from wavestat.utils.aliases import Array, Mask
 
 TERM = "nodes and neurons"
 _FOLDS = 5

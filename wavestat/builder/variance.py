@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from wavestat.builder.options import Options
 from wavestat.builder.step import Step
 from wavestat.builder.workbench import unchanged
 from wavestat.fitting.fit import Fit
-from wavestat.fitting.variance import VARIANCES, fit_garch
-from wavestat.limits import one_of
+from wavestat.fitting.garch import VARIANCES, fit_garch
+from wavestat.preparation.decisions import Options
 from wavestat.stats.diagnostics import arch_test
 from wavestat.tables import numbers
+from wavestat.utils.limits import one_of
 
 _FEWEST_ROWS = 150  # on fewer, GARCH's three parameters are too uncertain to help
 

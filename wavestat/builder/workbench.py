@@ -7,11 +7,10 @@ from math import nan
 
 import numpy as np
 
-from wavestat._typing import Array, Positions
 from wavestat.builder.step import Step
 from wavestat.design.lags import Lags
-from wavestat.design.preparation import Preparation
-from wavestat.design.table import Design, first_target, lay_out, true_rows
+from wavestat.design.matrix import Design, first_target, lay_out, true_rows
+from wavestat.design.prepared import Preparation
 from wavestat.fitting.effects import jacobian
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.least_squares import fit_terms, total_sum_of_squares
@@ -23,6 +22,7 @@ from wavestat.stats.regression import CovarianceType
 from wavestat.stats.result import TestResult
 from wavestat.stats.search import Search, search
 from wavestat.terms.radial import KERNELS
+from wavestat.utils.aliases import Array, Positions
 
 # Whatever decides a term draws from this, so that no user's seed can pick the model.
 FIXED_SEED = 0
@@ -89,14 +89,14 @@ class Workbench:
         widening = 1 + _CHOICES_COST / max(len(fitted.sample), 2 * _CHOICES_COST)
         return replace(fitted, paths=paths, widening=widening)
 
-    def fit_alone(self, terms: Terms | Trained, steps: Preparation) -> Fit:
+    def fit_alone(self, terms: Terms | Trained, preparation: Preparation) -> Fit:
         """The model on its own rows, with effects that start from those of `steps`."""
         inputs = (terms.terms if isinstance(terms, Trained) else terms).inputs
-        return self._on(steps, inputs, self._rows_for(inputs)).fit(terms)
+        return self._on(preparation, inputs, self._rows_for(inputs)).fit(terms)
 
     def at(self, model: Fit) -> "Workbench":
         """The workbench on the model's rows, with its effects taken out."""
-        places = model.positions - model.preparation.lost
+        places = model.positions - model.preparation.nobs_burn
         return self._on(model.preparation, model.network.terms.inputs, places)
 
     def beside(self, model: Fit, names: Iterable[str]) -> tuple["Workbench", Fit]:
@@ -111,9 +111,9 @@ class Workbench:
     def _rows_for(self, inputs: Collection[str]) -> Positions:
         if self.rules.procedure != "combined":
             return self.design.places
-        sample, steps = self.design.sample, self.design.preparation
-        first = first_target(sample, steps, self._lags_among(inputs), inputs)
-        return true_rows(sample, steps, first)
+        sample, preparation = self.design.sample, self.design.preparation
+        first = first_target(sample, preparation, self._lags_among(inputs), inputs)
+        return true_rows(sample, preparation, first)
 
     def _lags_among(self, inputs: Collection[str]) -> Lags:
         if self.rules.procedure != "combined":
@@ -121,13 +121,13 @@ class Workbench:
         return self.offered.only(name for name in self.offered.names if name in inputs)
 
     def _on(
-        self, steps: Preparation, inputs: Collection[str], places: Positions
+        self, preparation: Preparation, inputs: Collection[str], places: Positions
     ) -> "Workbench":
         design, lags = self.design, self._lags_among(inputs)
-        same = steps is design.preparation and len(places) == design.rows
+        same = preparation is design.preparation and len(places) == design.rows
         if same and {*lags.names} <= {*design.columns}:
             return self
-        return replace(self, design=lay_out(design.sample, steps, lags, places))
+        return replace(self, design=lay_out(design.sample, preparation, lags, places))
 
     def iterations(self, terms: Terms) -> int:
         """A budget for one fit. A long series needs few steps, and can afford few."""
@@ -167,9 +167,9 @@ class Workbench:
         )
         resid = design.target - network.value(design.columns, design.rows)
         draws = int(np.clip(10 * shares / self.rules.alpha - 1, 999, 19_999))
-        spent = design.preparation.spent * design.rows / self.design.rows
+        df_absorbed = design.preparation.df_absorbed * design.rows / self.design.rows
         level = self.rules.alpha / shares
-        return search(resid, basis, batches, draws, FIXED_SEED, spent, level)
+        return search(resid, basis, batches, draws, FIXED_SEED, df_absorbed, level)
 
     def contenders(self, found: Search, shares: int = 1) -> list[int]:
         """The candidates among which the best fit is chosen.

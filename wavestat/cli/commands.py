@@ -1,27 +1,88 @@
-"""What each command of the command line does."""
+"""What each command does, and the files that it reads."""
 
+import io
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from wavestat.arrays import label
-from wavestat.cli.inputs import Inputs
+from wavestat import datasets
 from wavestat.cli.printing import show, tell
 from wavestat.cli.wording import in_flags
 from wavestat.design import timeline
 from wavestat.design.grid import regular_series
 from wavestat.errors import InputError
-from wavestat.files import write_atomically
-from wavestat.limits import MAX_STEPS, whole_number
 from wavestat.models.build import build
 from wavestat.models.loading import load
 from wavestat.models.results import Results
-from wavestat.tables.documents.formats import writer_for
+from wavestat.reading.decoding import STANDARD_INPUT, read_bytes
+from wavestat.reading.series import read_columns, read_series
+from wavestat.tables.documents import writer_for
 from wavestat.tables.summary import csv_text
+from wavestat.utils.arrays import label
+from wavestat.utils.files import write_atomically
+from wavestat.utils.limits import MAX_STEPS, whole_number
 
+_READING = ("date", "dayfirst", "decimal", "delimiter", "encoding", "sheet")
+_LISTS = ("na_values", "where")  # flags that may be given several times
 _OTHER_FORMATS = {".csv", ".html", ".json", ".xlsx", ".xls", ".pdf", ".docx", ".tex"}
+
+
+class Inputs:
+    """Reads each file once, since a pipe cannot be read again."""
+
+    def __init__(self, arguments: Namespace) -> None:
+        self.arguments = arguments
+        self.notes: list[str] = []
+        self._files: dict[str, bytes] = {}
+        self._counted: pd.Index | None = None  # the dates that --evenly-spaced drops
+
+    def series(self) -> pd.Series:
+        y = self._as_read()
+        if self.arguments.evenly_spaced:
+            self._counted = y.index
+            self.notes.append("Took the values as evenly spaced, without their dates.")
+            return y.reset_index(drop=True)
+        return y
+
+    def columns(self, source: str, names: Sequence[str]) -> pd.DataFrame:
+        """Regressors, without their dates if the series has lost its own."""
+        table = read_columns(self._open(source), names, **self._options())
+        if self._counted is not None and source == self.arguments.series:
+            later = table.index[table.index > self._counted[-1]]
+            return table.reindex(self._counted.append(later)).reset_index(drop=True)
+        return table
+
+    def _as_read(self) -> pd.Series:
+        source, arguments = self.arguments.series, self.arguments
+        if source in datasets.names() and not Path(source).is_file():
+            for name in ("column", "exog", *_LISTS):
+                if getattr(arguments, name, None):
+                    flag = "--" + name.replace("_", "-")
+                    raise InputError(
+                        f"{source} is a single series. {flag} is for a file."
+                    )
+            return datasets.load(source)
+        if source != STANDARD_INPUT and not Path(source).expanduser().exists():
+            raise InputError(
+                f"There is no file {source!r}, and no dataset of that name. Check the "
+                f"path, or use one of {', '.join(datasets.names())}."
+            )
+        y = read_series(self._open(source), arguments.column, **self._options())
+        self.notes.append(y.attrs["source"])
+        return y
+
+    def _open(self, source: str) -> io.BytesIO:
+        if source not in self._files:
+            self._files[source] = read_bytes(source)
+        return io.BytesIO(self._files[source])
+
+    def _options(self) -> dict[str, Any]:
+        given = vars(self.arguments)
+        lists = {name: ",".join(given[name]) for name in _LISTS if given.get(name)}
+        return {name: given.get(name) for name in _READING} | lists
 
 
 def run(arguments: Namespace, build_options: list[str]) -> None:

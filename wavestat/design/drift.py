@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavestat._typing import Array
-from wavestat.design.season import by_cycle
-from wavestat.numerics.series import long_run_variance
+from wavestat.design.seasons import by_cycle
+from wavestat.numerics.time_series import long_run_variance
+from wavestat.utils.aliases import Array
 
 _STEADY = 15.0  # the t ratio above which growth is taken to be truly exponential
 

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wavestat._typing import Array
-from wavestat.arrays import as_complete, label
 from wavestat.design import timeline
 from wavestat.design.formula import Formula
 from wavestat.design.lags import is_lag_name
 from wavestat.errors import InputError
-from wavestat.frames import as_pandas, has_row_labels
+from wavestat.utils.aliases import Array
+from wavestat.utils.arrays import as_complete, as_pandas, has_row_labels, label
 
 DETERMINISTIC = ("const", "trend")
 

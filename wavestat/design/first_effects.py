@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.signal import lfilter
 
-from wavestat._typing import Array, Positions
-from wavestat.design.windows import past_windows
+from wavestat.design.lags import past_windows
+from wavestat.utils.aliases import Array, Positions
 
 _MOST_LAGS = 4
 _ITERATIONS = 4

@@ -17,9 +17,8 @@ import patsy
 
 from wavestat.design.lags import is_lag_name
 from wavestat.errors import InputError
-from wavestat.frames import as_pandas, plain_dtypes
-from wavestat.terms.radial import Nodes
-from wavestat.terms.rbf_transform import RadialBasis, rbf
+from wavestat.terms.radial import Nodes, RadialBasis, rbf
+from wavestat.utils.arrays import as_pandas, plain_dtypes
 
 _MOST_PROBES = 6
 _STANDARD = {"np": np, "numpy": np, "rbf": rbf}

@@ -8,11 +8,11 @@ import pandas as pd
 from pandas import offsets
 from pandas.tseries.frequencies import to_offset
 
-from wavestat.arrays import as_series, label, place
 from wavestat.design import timeline
 from wavestat.design.timeline import DAY, DROP_DATES
 from wavestat.errors import InputError
-from wavestat.limits import MAX_LENGTH
+from wavestat.utils.arrays import as_series, label, place
+from wavestat.utils.limits import MAX_LENGTH
 
 
 def regular_index(index: pd.Index) -> pd.Index:

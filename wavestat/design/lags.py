@@ -1,20 +1,27 @@
 """Lagged MODWT coefficients, each a fixed filter of the values before the target."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from wavestat._typing import Array
-from wavestat.design.windows import in_chunks
 from wavestat.errors import InputError
-from wavestat.limits import MAX_LEVEL, MAX_ORDER, as_list, check_cells, whole_number
+from wavestat.utils.aliases import Array
+from wavestat.utils.limits import (
+    MAX_LEVEL,
+    MAX_ORDER,
+    as_list,
+    check_cells,
+    whole_number,
+)
 from wavestat.wavelets.filters import band_filter, band_width
 
 _NAME = re.compile(r"([wv])([1-9]\d*)_L([1-9]\d*)")
+_CELLS_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,3 +145,24 @@ def _for_each_band(name: str, given: Any, bands: list[str], default: Any) -> lis
         f"{name} needs an entry for each of the {len(bands)} bands {bands}, but is "
         f"{given!r}. Give one for each, or one for all."
     )
+
+
+def past_windows(z: Array, memory: int, start: int, wrap: int | None = None) -> Array:
+    """For each target from `start` on, the `memory` values before it. Not a copy.
+
+    A window that reaches before the series goes on from the end of ``z[:wrap]``.
+    """
+    if start < memory:
+        before = z[:wrap].take(np.arange(start - memory, 0), mode="wrap")
+        z, start = np.concatenate([before, z]), memory
+    return sliding_window_view(z, memory)[start - memory : len(z) - memory]
+
+
+def in_chunks(function: Callable[..., Array], windows: Array, *others: Array) -> Array:
+    """Apply `function` to a few rows at a time, so that the windows stay a view."""
+    size = max(1, _CELLS_AT_ONCE // max(windows.shape[1], 100))
+    parts = [
+        function(windows[i : i + size].copy(), *(rows[i : i + size] for rows in others))
+        for i in range(0, max(len(windows), 1), size)
+    ]
+    return np.concatenate(parts)

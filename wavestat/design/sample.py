@@ -10,15 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wavestat._typing import Array, Mask, Positions
-from wavestat.arrays import as_series, label
 from wavestat.design import timeline
 from wavestat.design.exog import ExogSpec, describe_exog, on_rows_of
 from wavestat.design.formula import Formula
 from wavestat.design.grid import check_complete, check_order, regular_series
 from wavestat.errors import InputError, WavestatWarning
-from wavestat.frames import as_pandas, has_row_labels
-from wavestat.limits import one_of
+from wavestat.utils.aliases import Array, Mask, Positions
+from wavestat.utils.arrays import as_pandas, as_series, has_row_labels, label
+from wavestat.utils.limits import one_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,9 +11,9 @@ import pandas as pd
 from pandas import offsets
 from pandas.tseries.frequencies import to_offset
 
-from wavestat._typing import Positions
-from wavestat.arrays import label
 from wavestat.errors import InputError
+from wavestat.utils.aliases import Positions
+from wavestat.utils.arrays import label
 
 DROP_DATES = "or pass y.to_numpy() to take the values as evenly spaced"
 DAY = pd.Timedelta(days=1)

@@ -10,12 +10,12 @@ from typing import Any
 import pandas as pd
 
 from wavestat.errors import InputError, WavestatWarning
-from wavestat.frames import as_pandas, has_row_labels
-from wavestat.limits import MAX_STEPS, whole_number
 from wavestat.models.build import build
 from wavestat.models.build_results import BuildResults
-from wavestat.parallel import run_all
 from wavestat.tables.summary import Printable, Summary, Table
+from wavestat.utils.arrays import as_pandas, has_row_labels
+from wavestat.utils.jobs import run_all
+from wavestat.utils.limits import MAX_STEPS, whole_number
 
 _MODEL_COLUMNS = ["model", "preparation", "inputs", "nodes", "neurons", "nobs", "note"]
 _MOST_PRINTED = 50

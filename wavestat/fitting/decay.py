@@ -11,13 +11,13 @@ import numpy as np
 from scipy.linalg import block_diag
 from statsmodels.stats.sandwich_covariance import S_hac_simple
 
-from wavestat._typing import Array
-from wavestat.design.table import Design
+from wavestat.design.matrix import Design
 from wavestat.errors import InputError
 from wavestat.fitting.network import Terms
 from wavestat.numerics.projection import RANK_TOLERANCE, least_squares, lengths
 from wavestat.stats.regression import CovarianceType, square_root
 from wavestat.terms.neurons import Layer, standardiser
+from wavestat.utils.aliases import Array
 
 _MOST = 1_000_000
 _LEVERAGE_POWERS = {"HC2": 0.5, "HC3": 1.0}
@@ -61,7 +61,7 @@ def penalty(design: Design, terms: Terms, coefficients: Array) -> float:
 
 
 def shrunk_covariance(
-    slopes: Array, rows: Array, resid: Array, kind: CovarianceType, spent: float
+    slopes: Array, rows: Array, resid: Array, kind: CovarianceType, df_absorbed: float
 ) -> tuple[Array, float]:
     """The covariance root, and the effective number of parameters.
 
@@ -75,7 +75,7 @@ def shrunk_covariance(
     real = singular > RANK_TOLERANCE
     data, prior = basis[:n, real], basis[n:, real]
     count = float(2 * np.sum(data**2) - np.sum((data.T @ data) ** 2))
-    df = n - count - spent
+    df = n - count - df_absorbed
     if df <= 0:
         return np.full((len(scale), 1), np.nan), count
     variance = resid @ resid / df

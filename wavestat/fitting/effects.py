@@ -6,9 +6,8 @@ import numpy as np
 from scipy import special
 from scipy.signal import fftconvolve
 
-from wavestat._typing import Array, Positions
 from wavestat.design.exog import DETERMINISTIC
-from wavestat.design.table import Design
+from wavestat.design.matrix import Design
 from wavestat.fitting.network import Columns, Network, Terms, network_on
 from wavestat.fitting.training import Trained, basis_matrix, residuals_of, train
 from wavestat.numerics.projection import (
@@ -18,6 +17,7 @@ from wavestat.numerics.projection import (
     orthonormal,
     residualise,
 )
+from wavestat.utils.aliases import Array, Positions
 
 _MOST_STEPS = 50
 _SETTLED = 1e-3  # a step of this many standard errors changes no printed digit
@@ -29,23 +29,27 @@ _FEWEST_DF = 3
 
 def drop_aliased_effects(design: Design, terms: Terms) -> tuple[Design, list[str]]:
     """Drop each effect whose column the constant, the trend or earlier ones span."""
-    steps = design.preparation
+    preparation = design.preparation
     fixed = [name for name in DETERMINISTIC if name in terms.linear]
     columns = design.effect_columns[design.places]
-    floors = 1e-10 * np.abs(steps.effect_columns(design.sample)).max(axis=0)
+    floors = 1e-10 * np.abs(preparation.effect_columns(design.sample)).max(axis=0)
     kept = independent_columns(
         np.hstack([design.matrix(fixed), columns]), np.r_[np.zeros(len(fixed)), floors]
     )
-    aliased = [k for i, k in enumerate(steps.effects, len(fixed)) if i not in kept]
+    aliased = [
+        k for i, k in enumerate(preparation.effects, len(fixed)) if i not in kept
+    ]
     if not aliased:
         return design, []
     return without_effects(design, aliased, terms), aliased
 
 
 def without_effects(design: Design, names: list[str], terms: Terms) -> Design:
-    steps = design.preparation
-    rest = {name: size for name, size in steps.effects.items() if name not in names}
-    return design.at(steps.with_effects(design.sample, rest, not terms.is_linear))
+    preparation = design.preparation
+    rest = {
+        name: size for name, size in preparation.effects.items() if name not in names
+    }
+    return design.at(preparation.with_effects(design.sample, rest, not terms.is_linear))
 
 
 def settle_effects(design: Design, trained: Trained) -> tuple[Design, Trained]:
@@ -78,10 +82,10 @@ def _descend(design: Design, terms: Terms) -> Design:
         sizes = np.array([*design.preparation.effects.values()])
         for share in 0.25 ** np.arange(5):
             effects = dict(zip(names, (sizes + share * step).tolist(), strict=True))
-            steps = design.preparation.with_effects(
+            preparation = design.preparation.with_effects(
                 design.sample, effects, not terms.is_linear
             )
-            trial = design.at(steps)
+            trial = design.at(preparation)
             if np.sum(residuals_of(trial, terms) ** 2) < ssr:
                 design = trial
                 break
@@ -113,8 +117,8 @@ def through_lags(
         network, columns, -network.polynomial[:0:-1], places
     )
     for name, weights in zip(network.lags.names, network.lags.filters.T, strict=True):
-        if name in network.terms.bent_inputs:
-            slopes = network.bend_slopes(inputs, name)[:, None]
+        if name in network.terms.nonlinear_inputs:
+            slopes = network.nonlinear_slopes(inputs, name)[:, None]
             result -= slopes * _past(network, columns, weights, places)
     return result
 

@@ -1,13 +1,22 @@
 """What a fit found, as plain data."""
 
+import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+import pandas as pd
+from statsmodels.regression.linear_model import (
+    OLS,
+    OLSResults,
+    RegressionResultsWrapper,
+)
 
-from wavestat._typing import Array, Positions
-from wavestat.numerics.projection import lengths
+from wavestat.numerics.projection import RANK_TOLERANCE, lengths
 from wavestat.stats.regression import CovarianceType
 from wavestat.stats.result import EXACT_FIT, TestResult, chi2_test, f_test
+from wavestat.utils.aliases import Array, Positions
 
 NO_INFERENCE = "this model supports no valid inference"
 
@@ -35,7 +44,7 @@ class Estimate:
     errors: Array | None = None
     # Each residual's standard deviation over the errors', where they differ: a Kalman
     # filter's first forecasts have little past to go on.
-    spreads: Array | None = None
+    conditional_sd: Array | None = None
     # The rows left out for their filled-in values, counted from the first that is not.
     skipped: tuple[int, ...] = ()
     converged: bool = True
@@ -46,7 +55,11 @@ class Estimate:
     @property
     def innovations(self) -> Array:
         """The residuals, brought to one variance."""
-        return self.resid if self.spreads is None else self.resid / self.spreads
+        return (
+            self.resid
+            if self.conditional_sd is None
+            else self.resid / self.conditional_sd
+        )
 
     def with_gaps(self) -> Array:
         """`innovations` in their places, with NaN on the rows that were left out."""
@@ -128,3 +141,45 @@ def gaps_in(positions: Positions, length: int) -> tuple[int, ...]:
     """The positions that are absent, from the first of `positions` to `length`."""
     absent = np.setdiff1d(np.arange(positions[0], length), positions)
     return tuple((absent - positions[0]).tolist())
+
+
+def regression_results(
+    estimate: Estimate,
+    columns: pd.DataFrame,
+    resid: pd.Series,
+    statistics: Mapping[str, float],
+) -> Any:
+    """The results of the regression on `columns` that has this estimate and `resid`.
+
+    `statistics` are those that the regression cannot know: a network's R-squared is
+    about its own target, and a season spends parameters outside these columns.
+    """
+    model = _model(estimate, columns, resid)
+    results = OLSResults(model, estimate.params.copy(), model.normalized_cov_params)
+    root = estimate.restrict(np.eye(len(estimate.names)))
+    results.cov_params_default = root @ root.T
+    results.use_t, kind = estimate.use_t, estimate.cov_type
+    if kind.kind != "nonrobust":
+        rows = len(estimate.resid)
+        told = f"Standard errors are of the type {kind.describe(rows)}."
+        results.cov_type = kind.kind
+        results.cov_kwds = kind.keywords(rows) | {"description": told}
+    results._cache.update(statistics)
+    return RegressionResultsWrapper(results)
+
+
+def _model(estimate: Estimate, columns: pd.DataFrame, resid: pd.Series) -> OLS:
+    """An OLS model as `fit` would leave it, were it safe from the columns' units."""
+    x = columns.to_numpy()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about rank, which the estimate's notes cover
+        model = OLS(resid + x @ estimate.params, columns, hasconst=False)
+    model.k_constant = model.data.k_constant = int(estimate.has_constant)
+    if "const" in estimate.names:
+        model.data.const_idx = estimate.names.index("const")
+    scale = lengths(x)
+    model.pinv_wexog = np.linalg.pinv(x / scale, RANK_TOLERANCE) / scale[:, None]
+    model.normalized_cov_params = model.pinv_wexog @ model.pinv_wexog.T
+    model.rank, model.df_resid = estimate.rank, estimate.df_resid
+    model.df_model = estimate.rank - estimate.has_constant
+    return model

@@ -7,24 +7,30 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
-from wavestat._typing import Array, Positions
 from wavestat.design import timeline
-from wavestat.design.holidays import warn_beyond_calendar
-from wavestat.design.preparation import Preparation
+from wavestat.design.calendars import warn_beyond_calendar
+from wavestat.design.exog import DETERMINISTIC
+from wavestat.design.matrix import Design, lay_out
+from wavestat.design.prepared import Preparation
 from wavestat.design.sample import Sample
-from wavestat.design.table import Design, lay_out
 from wavestat.errors import InputError, Unavailable
-from wavestat.fitting.checks import check_residuals
 from wavestat.fitting.effects import jacobian
 from wavestat.fitting.estimate import Estimate
 from wavestat.fitting.forecaster import Forecaster
+from wavestat.fitting.garch import Garch
 from wavestat.fitting.inference import Inference
 from wavestat.fitting.network import Network, Terms
 from wavestat.fitting.predictor import Predictor
-from wavestat.fitting.variance import Garch
-from wavestat.limits import MAX_STEPS, whole_number
+from wavestat.stats.diagnostics import box_lags, diagnose, expected_correlations
 from wavestat.stats.result import TestResult
+from wavestat.utils.aliases import Array, Positions
+from wavestat.utils.limits import MAX_STEPS, whole_number
+
+_MOST_LAGS = 400
+_FURTHEST = 1000  # lags beyond this have no bearing on those tested
+_ECHO = 200  # steps past its inputs for which a shock is followed
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -129,7 +135,8 @@ class Fit(Inference):
         estimate = self.estimate
         if self.variance is not None:
             estimate = replace(
-                estimate, spreads=self.variance.spreads(estimate.resid)[:-1]
+                estimate,
+                conditional_sd=self.variance.conditional_sd(estimate.resid)[:-1],
             )
         return check_residuals(estimate, self.predictor, self.preparation)
 
@@ -155,7 +162,7 @@ class Fit(Inference):
             skipped, stop = self.estimate.skipped, self.trained_until
             span = np.arange(stop - self.nobs - len(skipped), stop)
             return np.delete(span, list(skipped))
-        first = self.preparation.lost + self.predictor.first_row
+        first = self.preparation.nobs_burn + self.predictor.first_row
         positions = np.arange(max(first, self.hidden), len(self.sample))
         return positions[~np.isnan(self.sample.observed[positions])]
 
@@ -164,7 +171,9 @@ class Fit(Inference):
         """The regression's residuals: on the training rows, or on `apply`'s series."""
         resid, positions = self.estimate.resid, self.positions
         if self.trained_until is None:
-            resid = np.subtract(*self.one_step())[positions - self.preparation.lost]
+            resid = np.subtract(*self.one_step())[
+                positions - self.preparation.nobs_burn
+            ]
         unbroken = len(positions) and positions[-1] - positions[0] < len(positions)
         rows = slice(positions[0], positions[-1] + 1) if unbroken else positions
         return pd.Series(resid, self.sample.index[rows], name="resid", copy=True)
@@ -174,16 +183,16 @@ class Fit(Inference):
         """`resid`, brought to one variance."""
         if self.trained_until is not None:
             return self.estimate.innovations
-        lost = self.preparation.lost
-        spreads = self.predictor.spreads(len(self.sample) - lost)
-        return self.resid.to_numpy() / spreads[self.positions - lost]
+        nobs_burn = self.preparation.nobs_burn
+        conditional_sd = self.predictor.conditional_sd(len(self.sample) - nobs_burn)
+        return self.resid.to_numpy() / conditional_sd[self.positions - nobs_burn]
 
     def design(self) -> Design:
         """A network's columns and target, on the rows of `resid`."""
-        network, steps = self.network, self.preparation
+        network, preparation = self.network, self.preparation
         sample = self.sample.head(self.trained_until or len(self.sample))
-        places = self.positions - steps.lost
-        return lay_out(sample, steps, network.lags, places, network.trained_on)
+        places = self.positions - preparation.nobs_burn
+        return lay_out(sample, preparation, network.lags, places, network.trained_on)
 
     def _regression_rows(self) -> tuple[pd.DataFrame, pd.Series]:
         if not isinstance(self.predictor, Network):
@@ -235,3 +244,37 @@ class Fit(Inference):
             f"<{self.name} of {self.sample.name}: {len(self.estimate.names)} "
             f"parameters on {self.nobs} rows; see .summary()>"
         )
+
+
+def check_residuals(
+    estimate: Estimate, predictor: Predictor, preparation: Preparation
+) -> dict[str, TestResult]:
+    rows = len(estimate.resid)
+    period = min(preparation.period, _MOST_LAGS // 2)
+    lags = max(box_lags(rows, predictor.lag_terms, period), 1)
+    leak = preparation.season.leak() if preparation.season else np.ones(1)
+    echoes: Array = np.eye(lags + _ECHO, min(predictor.lag_terms, lags))
+    share = 1.0
+    if isinstance(predictor, Network):
+        echoes, share = _echoes(predictor, estimate, lags)
+    return diagnose(
+        estimate.with_gaps(), expected_correlations(echoes, leak, share, lags)
+    )
+
+
+def _echoes(network: Network, estimate: Estimate, lags: int) -> tuple[Array, float]:
+    """The inputs as filters of the past errors, and the share of them that those are.
+
+    An input costs a whole degree of freedom only if it draws on the tested lags alone.
+    One that reaches far back costs less.
+    """
+    filters = network.lags.filters[::-1][:_FURTHEST]
+    echoes = np.pad(filters, ((0, lags + _ECHO), (0, 0)))
+    if not (filters.size and network.terms.is_linear) or network.explosive:
+        return echoes, 1.0
+    echoes = lfilter([1], network.polynomial, echoes, axis=0)
+    if {*network.known_inputs} <= {*DETERMINISTIC}:
+        return echoes, 1.0
+    root = estimate.restrict(estimate.selector(list(network.lags.names)))
+    share = len(estimate.resid) * np.sum((echoes @ root) ** 2) / len(root)
+    return echoes, float(np.fmin(share, 1))

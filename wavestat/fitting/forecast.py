@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from wavestat._typing import Array
-from wavestat.arrays import as_complete
 from wavestat.design import timeline
-from wavestat.design.scale import Scale
+from wavestat.design.transform import Transform
 from wavestat.errors import InputError
-from wavestat.limits import check_cells, probability
 from wavestat.tables.summary import Printable, Summary, Table
+from wavestat.utils.aliases import Array
+from wavestat.utils.arrays import as_complete
+from wavestat.utils.limits import check_cells, probability
 
 _NORMAL_GRID = special.ndtri((np.arange(400) + 0.5) / 400)
 _NORMAL_GRID /= _NORMAL_GRID.std()  # else it lacks the variance of the far tails
@@ -48,7 +48,7 @@ class Analytic:
         df, scale = self._shape
         return t.pdf(values[:, None], df, self.centre, scale)
 
-    def moments(self, scale: Scale) -> tuple[Array, Array]:
+    def moments(self, scale: Transform) -> tuple[Array, Array]:
         reach = self.centre + np.outer([-8, 8], self.se)
         free = replace(scale, bounds=(-np.inf, np.inf))
         within = np.array_equal(
@@ -91,7 +91,7 @@ class Simulated:
             row[:] = np.exp(-0.5 * distances**2).mean(axis=0)
         return heights / (np.sqrt(2 * np.pi) * width)
 
-    def moments(self, scale: Scale) -> tuple[Array, Array]:
+    def moments(self, scale: Transform) -> tuple[Array, Array]:
         return _moments(scale.inverse(self.paths))
 
 
@@ -107,7 +107,7 @@ class Joined:
     def density(self, values: Array) -> Array:
         return np.hstack([p.density(values)[:, steps] for p, steps in self.parts])
 
-    def moments(self, scale: Scale) -> tuple[Array, Array]:
+    def moments(self, scale: Transform) -> tuple[Array, Array]:
         both = np.hstack(
             [np.array(p.moments(scale))[:, steps] for p, steps in self.parts]
         )
@@ -121,7 +121,7 @@ def _moments(draws: Array) -> tuple[Array, Array]:
     return shares.mean(axis=0) * unit, np.where(bounded, shares.std(axis=0), 1) * unit
 
 
-def _slope(scale: Scale, values: Array) -> Array:
+def _slope(scale: Transform, values: Array) -> Array:
     """The transform's derivative, which carries a density to the data's scale."""
     if scale.transform is None:
         return np.ones(len(values))
@@ -149,7 +149,7 @@ class Forecast(Printable):
     point: str
     notes: tuple[str, ...]
     _spread: Analytic | Simulated | Joined
-    _scale: Scale
+    _scale: Transform
 
     @property
     def se_mean(self) -> pd.Series:

@@ -10,18 +10,18 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from wavestat._typing import Array
 from wavestat.design import timeline
-from wavestat.design.preparation import Preparation
+from wavestat.design.prepared import Preparation
 from wavestat.design.sample import Sample
 from wavestat.errors import InputError, UnstableForecastWarning
 from wavestat.fitting.effects import through_lags
 from wavestat.fitting.estimate import Estimate
 from wavestat.fitting.forecast import Analytic, Forecast, Simulated
+from wavestat.fitting.garch import Garch
 from wavestat.fitting.network import Columns, Network
 from wavestat.fitting.predictor import Predictor
-from wavestat.fitting.variance import Garch
-from wavestat.limits import MAX_CELLS, check_cells, one_of
+from wavestat.utils.aliases import Array
+from wavestat.utils.limits import MAX_CELLS, check_cells, one_of
 
 _HELD = (
     "The recursion ran far outside the range of the data and was held at a bound. "
@@ -93,7 +93,7 @@ class Forecaster:
         # Drawn a step at a time, so that a longer horizon extends the same paths.
         pool = self.estimate.shocks
         if self.garch is not None:
-            pool = pool / self.garch.spreads(self.estimate.resid)[: len(pool)]
+            pool = pool / self.garch.conditional_sd(self.estimate.resid)[: len(pool)]
             pool = (pool - pool.mean()) / pool.std()
         draws = pool[(rng.random((self._steps, count)).T * len(pool)).astype(int)]
         if self.garch is None:
@@ -113,7 +113,9 @@ class Forecaster:
             if len(z) > self.predictor.first_row
             else z[:0]
         )
-        return self.garch.expected(self.garch.spreads(errors)[-1] ** 2, self._steps)
+        return self.garch.expected(
+            self.garch.conditional_sd(errors)[-1] ** 2, self._steps
+        )
 
     def _restore(self, paths: Array) -> Array:
         return self.preparation.restore_paths(self.sample, paths, self.future_exog)
@@ -210,11 +212,15 @@ class Forecaster:
 
     def within_sample(self, centre: Array, rows: slice) -> Analytic:
         """The errors of one-step predictions: each as if it were the first forecast."""
-        (z, known), lost, n = self._history, self.preparation.lost, len(self.sample)
-        shares = np.r_[np.ones(lost), self.predictor.spreads(len(z)) ** 2]
+        (z, known), nobs_burn, n = (
+            self._history,
+            self.preparation.nobs_burn,
+            len(self.sample),
+        )
+        shares = np.r_[np.ones(nobs_burn), self.predictor.conditional_sd(len(z)) ** 2]
         if self.garch is not None:
             errors = z - self.predictor.one_step(z, known)
-            shares[lost:] += self.garch.spreads(errors)[:-1] ** 2 - 1
+            shares[nobs_burn:] += self.garch.conditional_sd(errors)[:-1] ** 2 - 1
         estimation = np.zeros(n)
         slopes, first = (
             self.predictor.one_step_slopes(z, known),
@@ -225,7 +231,7 @@ class Forecaster:
                 inputs = cast(Network, self.predictor).within(z, known)
                 slopes = np.c_[self._effect_slopes(inputs, first, len(z)), slopes]
             root = np.nan_to_num(self.estimate.root)
-            estimation[lost + first :] = np.linalg.norm(slopes @ root, axis=1)
+            estimation[nobs_burn + first :] = np.linalg.norm(slopes @ root, axis=1)
         level = self._pulse_before(np.arange(n)) / _REACH
         errors = np.c_[estimation, np.full(n, self._drift_error), level]
         return self._added(centre[rows], shares[rows], 0, errors[rows])
@@ -263,13 +269,13 @@ class Forecaster:
 
     def _fresh_variance(self, ahead: Any) -> Array:
         """The errors that each step meets afresh: in the season, and from a pulse."""
-        steps, season = self.preparation, self.preparation.season
+        preparation, season = self.preparation, self.preparation.season
         share = np.full_like(
-            ahead, 2 * season.spent / len(season.values) if season else 0, float
+            ahead, 2 * season.df_absorbed / len(season.values) if season else 0, float
         )
-        for cycle in steps.cycles:  # a moving pattern goes on moving
+        for cycle in preparation.cycles:  # a moving pattern goes on moving
             share += (cycle.gain * cycle.weight) ** 2 * (ahead // cycle.period.rows)
-        return self._variance * share + steps.recurrence
+        return self._variance * share + preparation.recurrence
 
     def _pulse_before(self, rows: Any) -> Array:
         """The size of any pulse that was found on the value before each row."""
@@ -311,9 +317,11 @@ class Forecaster:
 
     def _effect_slopes(self, inputs: Columns, start: int, stop: int) -> Array:
         """The derivatives by the effects, on the rows of z that have these inputs."""
-        network, steps = cast(Network, self.predictor), self.preparation
-        columns = steps.prepared_columns(self.sample, self.future_exog)
-        if not (network.terms.is_linear or steps.differences):  # z's level is held
+        network, preparation = cast(Network, self.predictor), self.preparation
+        columns = preparation.prepared_columns(self.sample, self.future_exog)
+        if not (
+            network.terms.is_linear or preparation.differences
+        ):  # z's level is held
             seen = len(self._history[0])
             columns = columns - columns[: min(network.trained_on, seen)].mean(axis=0)
         return through_lags(network, inputs, columns, np.arange(start, stop))

@@ -10,12 +10,11 @@ import patsy
 from statsmodels.stats.contrast import ContrastResults
 from statsmodels.tools import eval_measures
 
-from wavestat._typing import Array
 from wavestat.errors import InputError
-from wavestat.fitting.estimate import Estimate
-from wavestat.fitting.regression_results import regression_results
-from wavestat.limits import probability
+from wavestat.fitting.estimate import Estimate, regression_results
 from wavestat.stats.result import TestResult, f_test
+from wavestat.utils.aliases import Array
+from wavestat.utils.limits import probability
 
 
 class Inference:

@@ -5,11 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from wavestat._typing import Array
 from wavestat.design import timeline
 from wavestat.design.lags import in_band_order, is_lag_name, lag_names
+from wavestat.design.matrix import Design, lay_out, make_design
 from wavestat.design.sample import Sample
-from wavestat.design.table import Design, lay_out, make_design
 from wavestat.fitting.decay import penalty_rows, shrunk_coefficients, shrunk_covariance
 from wavestat.fitting.effects import (
     drop_aliased_effects,
@@ -28,6 +27,7 @@ from wavestat.numerics.projection import (
     residualise,
 )
 from wavestat.stats.regression import SMALL_SAMPLE, CovarianceType, Regressed, regress
+from wavestat.utils.aliases import Array
 
 
 def fit_terms(
@@ -46,7 +46,7 @@ def fit_terms(
     terms, repeated = drop_aliased(design, trained.terms)
     columns, effects = basis_matrix(design, terms.blocks), design.preparation.effects
     cov_type = cov_type.resolved(bool(effects))
-    solved = regress(columns, design.target, cov_type, design.preparation.spent)
+    solved = regress(columns, design.target, cov_type, design.preparation.df_absorbed)
     coefficients = solved.coefficients
     if terms.decay:
         coefficients = shrunk_coefficients(columns, design.target, terms)
@@ -54,7 +54,7 @@ def fit_terms(
     resid = without_rounding(design.target - columns @ coefficients, design.rounding)
     root, rank, defects = covariance(design, network, resid, cov_type, solved)
     has_constant = _spans_a_constant(design, terms.linear)
-    positions = design.places + design.preparation.lost
+    positions = design.places + design.preparation.nobs_burn
     estimate = Estimate(
         names=(*effects, *network.names),
         params=np.r_[list(effects.values()), network.params],
@@ -63,7 +63,7 @@ def fit_terms(
         tss=total_sum_of_squares(design, has_constant),
         has_constant=has_constant,
         rank=round(rank),
-        df_resid=design.rows - rank - design.preparation.spent,
+        df_resid=design.rows - rank - design.preparation.df_absorbed,
         method="NLS" if len(root) > len(coefficients) else "OLS",
         span=timeline.describe_span(
             design.sample.index[positions[0] : positions[-1] + 1]
@@ -168,15 +168,15 @@ def covariance(
     )
     notes, layer = list(defects), network.terms.layer
     # The others' errors are conditional on the doubtful, which still cost their df.
-    spent = design.preparation.spent + doubtful.sum()
+    df_absorbed = design.preparation.df_absorbed + doubtful.sum()
     if layer is not None and layer.decay:
         slopes = jacobian(design, network)[:, ~doubtful]
         rows = penalty_rows(design, layer, len(doubtful))[:, ~doubtful]
-        sound, rank = shrunk_covariance(slopes, rows, resid, cov_type, spent)
+        sound, rank = shrunk_covariance(slopes, rows, resid, cov_type, df_absorbed)
     else:
         if solved is None or len(doubtful) > len(network.coefficients):
             slopes = jacobian(design, network)[:, ~doubtful]
-            solved = _on_jacobian(slopes, resid, cov_type, spent)
+            solved = _on_jacobian(slopes, resid, cov_type, df_absorbed)
         sound, rank = solved.root, solved.rank
         if rank < len(sound):
             notes.append(
@@ -197,29 +197,31 @@ def _omitted_band_factors(design: Design, network: Network, root: Array) -> Arra
     They rest on the errors' persistence. A slow band that is pruned takes some of that
     with it, and a step's 95% interval then covers about 75% of the time.
     """
-    steps, lags = design.preparation, network.lags
-    own = np.isin(list(steps.effects), design.sample.spec.columns)
+    preparation, lags = design.preparation, network.lags
+    own = np.isin(list(preparation.effects), design.sample.spec.columns)
     every = lags.only(in_band_order(lags.names + lag_names(lags.level, 1)))
     if not own.any() or not network.terms.is_linear or {*every.names} == {*lags.names}:
         return np.ones(len(root))
     places = design.places[design.places >= every.first_row]
     terms = Terms((*network.known_inputs, *every.names))
-    if len(places) < 2 * (len(root) + len(terms.linear) + steps.spent):
+    if len(places) < 2 * (len(root) + len(terms.linear) + preparation.df_absorbed):
         return np.ones(len(root))
-    wider = lay_out(design.sample, steps, every, places)
+    wider = lay_out(design.sample, preparation, every, places)
     full = fit_terms(wider, terms, CovarianceType(), 0)
     sound = full.estimate.restrict(np.eye(len(full.estimate.names)))
     factors = small_sample_factors(wider.at(full.preparation), full.network, sound)
     errors = factors * np.linalg.norm(sound[: len(factors)], axis=1)
     theirs = dict(zip(full.preparation.effects, errors, strict=True))
-    ratios = [theirs.get(name, np.nan) for name in steps.effects] / lengths(root.T)
+    ratios = [theirs.get(name, np.nan) for name in preparation.effects] / lengths(
+        root.T
+    )
     return np.where(own & (ratios > 1), ratios, 1.0)
 
 
 def _on_jacobian(
-    slopes: Array, resid: Array, cov_type: CovarianceType, spent: float
+    slopes: Array, resid: Array, cov_type: CovarianceType, df_absorbed: float
 ) -> Regressed:
-    solved = regress(slopes, resid, cov_type, spent)
+    solved = regress(slopes, resid, cov_type, df_absorbed)
     # Short of a true minimum that regression explains some of the residuals.
     left = resid - slopes @ solved.coefficients
     ratio = np.linalg.norm(resid) / (np.linalg.norm(left) or 1.0)
@@ -228,8 +230,10 @@ def _on_jacobian(
 
 def refit(earlier: Fit, sample: Sample, cov_type: CovarianceType) -> Fit:
     """The same terms of a network, estimated again on `sample`."""
-    network, steps = earlier.network, earlier.preparation
-    preparation = replace(steps, level=0.0).fitted_to(sample, steps.drift is not None)
+    network, earlier_preparation = earlier.network, earlier.preparation
+    preparation = replace(earlier_preparation, level=0.0).fitted_to(
+        sample, earlier_preparation.drift is not None
+    )
     design = make_design(
         sample, preparation, network.lags, len(network.names), network.known_inputs
     )

@@ -7,15 +7,14 @@ from functools import cached_property
 import numpy as np
 from scipy.signal import lfilter
 
-from wavestat._typing import Array
-from wavestat.arrays import stack
-from wavestat.design.lags import Lags
-from wavestat.design.table import Design
-from wavestat.design.windows import past_windows
+from wavestat.design.lags import Lags, past_windows
+from wavestat.design.matrix import Design
 from wavestat.fitting.predictor import WindowPredictor
 from wavestat.terms.block import Block, Linear
 from wavestat.terms.neurons import Layer
 from wavestat.terms.radial import Nodes
+from wavestat.utils.aliases import Array
+from wavestat.utils.arrays import stack
 
 Columns = Mapping[str, Array]
 _UNIT_ROOT = 1 + 1e-6
@@ -38,7 +37,7 @@ class Terms:
         return {name for block in self.blocks for name in block.inputs}
 
     @property
-    def bent_inputs(self) -> set[str]:
+    def nonlinear_inputs(self) -> set[str]:
         """The inputs of nodes and neurons."""
         return {name for block in self.blocks[1:] for name in block.inputs}
 
@@ -125,7 +124,7 @@ class Network(WindowPredictor):
             parts += [block.columns(x), block.inner_jacobian(x, own)]
         return np.hstack(parts)
 
-    def bend_slopes(self, columns: Columns, name: str) -> Array:
+    def nonlinear_slopes(self, columns: Columns, name: str) -> Array:
         """The derivative of the nodes and neurons by one input, on each row."""
         x = columns[name]
         step = 1e-5 * (x.std() or np.abs(x).max() or 1.0)
@@ -221,7 +220,7 @@ class Network(WindowPredictor):
 
 
 def network_on(design: Design, terms: Terms, coefficients: Array) -> Network:
-    steps, sample = design.preparation, design.sample
+    preparation, sample = design.preparation, design.sample
     lags = design.lags.only(n for n in design.lags.names if n in terms.inputs)
-    length = len(sample) - steps.lost
-    return Network(lags, steps.known_names(sample), terms, coefficients, length)
+    length = len(sample) - preparation.nobs_burn
+    return Network(lags, preparation.known_names(sample), terms, coefficients, length)

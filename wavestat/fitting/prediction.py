@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wavestat.arrays import label
 from wavestat.design import timeline
 from wavestat.errors import InputError
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.forecast import Analytic, Forecast, Joined, Simulated
 from wavestat.fitting.forecaster import PATHS, Forecaster
-from wavestat.limits import MAX_CELLS, MAX_STEPS
-from wavestat.terms.clustering import thin
+from wavestat.terms.radial import thin
+from wavestat.utils.arrays import label
+from wavestat.utils.limits import MAX_CELLS, MAX_STEPS
 
 _ONE_STEP = "Within the sample each prediction looks one step ahead."
 
@@ -106,6 +106,6 @@ def _origin(fit: Fit, dynamic: Any, first: int) -> int:
         origin = fit.position(dynamic)
     return max(
         origin,
-        fit.preparation.lost + fit.predictor.first_row,
+        fit.preparation.nobs_burn + fit.predictor.first_row,
         fit.predictor.fewest_values,
     )

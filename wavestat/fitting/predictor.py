@@ -5,8 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from wavestat._typing import Array
-from wavestat.design.windows import in_chunks, past_windows
+from wavestat.design.lags import in_chunks, past_windows
+from wavestat.utils.aliases import Array
 
 
 class Predictor(ABC):
@@ -45,7 +45,7 @@ class Predictor(ABC):
         """The derivatives of `one_step` by the parameters, from `first_row` on."""
         return None
 
-    def spreads(self, length: int) -> Array:
+    def conditional_sd(self, length: int) -> Array:
         """The standard deviation of each one-step error, over that of a shock."""
         return np.ones(length)
 

@@ -7,9 +7,9 @@ import numpy as np
 from wavestat.design.sample import Sample
 from wavestat.errors import InputError
 from wavestat.fitting import least_squares
-from wavestat.fitting.arima import refit_arima
+from wavestat.fitting.arima_fit import refit_arima
 from wavestat.fitting.fit import Fit
-from wavestat.fitting.variance import fit_garch
+from wavestat.fitting.garch import fit_garch
 from wavestat.stats.regression import CovarianceType
 
 
@@ -21,9 +21,9 @@ def refit_terms(
     used = [column for name in earlier.exog_names for column in groups[name]]
     # Appended rows lack the regressors that were pruned, so those can have no say.
     exog = sample.exog * np.isin(sample.spec.columns, used)
-    steps = earlier.preparation.from_row(sample.origin, len(sample))
+    preparation = earlier.preparation.from_row(sample.origin, len(sample))
     sample = replace(sample.between(0, len(sample)), exog=exog)
-    earlier = replace(earlier, preparation=steps)
+    earlier = replace(earlier, preparation=preparation)
     if earlier.predictor.form == "arima":
         again = refit_arima(earlier, sample)
     else:

@@ -7,9 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import block_diag
 
-from wavestat._typing import Array
 from wavestat.design.lags import Lags
-from wavestat.design.table import Design
+from wavestat.design.matrix import Design
 from wavestat.fitting.decay import penalty, shrunk_coefficients
 from wavestat.fitting.network import Terms
 from wavestat.numerics.projection import (
@@ -22,6 +21,7 @@ from wavestat.numerics.solver import levenberg_marquardt
 from wavestat.terms.block import Block
 from wavestat.terms.neurons import Layer, neuron_pool
 from wavestat.terms.radial import Nodes, place_nodes
+from wavestat.utils.aliases import Array
 
 MAX_ITERATIONS = 500
 RESTARTS = 5

@@ -7,14 +7,17 @@ from typing import Any
 import pandas as pd
 
 from wavestat.builder.baselines import STANDARD, read_baselines
-from wavestat.builder.events import as_event_list
-from wavestat.builder.options import AUTO
 from wavestat.builder.procedures import PROCEDURES
 from wavestat.builder.recipe import Recipe, split, with_holdout
 from wavestat.builder.regressors import read_keep, warn_of_idle_regressors
 from wavestat.builder.workbench import Rules
 from wavestat.fitting.decay import read_decay
-from wavestat.limits import (
+from wavestat.models.build_results import BuildResults, as_build_results
+from wavestat.preparation.decisions import AUTO
+from wavestat.preparation.events import as_event_list
+from wavestat.stats.regression import read_cov_type
+from wavestat.terms.radial import KERNELS, read_kernel
+from wavestat.utils.limits import (
     MAX_NEURONS,
     MAX_NODES,
     as_list,
@@ -24,9 +27,6 @@ from wavestat.limits import (
     read_seed,
     whole_number,
 )
-from wavestat.models.build_results import BuildResults, as_build_results
-from wavestat.stats.regression import read_cov_type
-from wavestat.terms.radial import KERNELS, read_kernel
 
 
 def build(

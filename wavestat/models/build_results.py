@@ -12,15 +12,14 @@ from wavestat.builder.bootstrap import Bootstrap, bootstrap
 from wavestat.builder.record import Build
 from wavestat.builder.step import Step
 from wavestat.fitting.fit import Fit
-from wavestat.limits import MAX_STEPS, read_seed, whole_number
 from wavestat.models.display import draw
 from wavestat.models.results import INTERNAL, Results, as_results
-from wavestat.report.build_summary import build_summary, step_summary
-from wavestat.report.description import Description, describe
-from wavestat.report.outlook import outlook
-from wavestat.report.scores import score
+from wavestat.report.scores import default_forecast, score
+from wavestat.report.text.build_summary import build_summary, step_summary
+from wavestat.report.text.description import Description, describe
 from wavestat.saving import archive
 from wavestat.tables.summary import Summary
+from wavestat.utils.limits import MAX_STEPS, read_seed, whole_number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -130,10 +129,10 @@ class BuildResults(Build):
         That sets the final model beside the baselines: over the holdout if there is
         one, and otherwise over the forecast.
         """
-        from wavestat.report.plot_forecast import plot_forecast
+        from wavestat.report.plots.forecast_plots import plot_forecast
 
         final, baselines = self.final, self.baselines
-        forecast = outlook(final, steps, exog)
+        forecast = default_forecast(final, steps, exog)
         return draw(
             plot_forecast,
             final,
@@ -148,7 +147,7 @@ class BuildResults(Build):
 
     def plot_path(self, *, fig: Any = None, figsize: Any = None) -> Figure:
         """Plot each step's p-values and outcome, and the R-squared after it."""
-        from wavestat.report.plot_path import plot_path
+        from wavestat.report.plots.path_plot import plot_path
 
         return draw(plot_path, self, fig=fig, figsize=figsize)
 

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any
 
 from wavestat.errors import InputError
 from wavestat.models.forecasts import Forecasts
-from wavestat.report.equation import equation
-from wavestat.report.model_summary import model_summary
-from wavestat.report.outlook import outlook
-from wavestat.report.typeset import Equation
+from wavestat.report.scores import default_forecast
+from wavestat.report.text.equation import equation
+from wavestat.report.text.model_summary import model_summary
+from wavestat.report.text.typeset import Equation
 from wavestat.tables.summary import Summary
 
 if TYPE_CHECKING:
@@ -24,9 +24,9 @@ if TYPE_CHECKING:
 
 def draw(plot: Callable[..., Any], *args: Any, **where: Any) -> Figure:
     """Make a plot where the user asked, and return the figure that holds it."""
-    from wavestat import canvas
+    from wavestat.utils import plotting
 
-    return canvas.shown(plot(*args, place=canvas.Place(**where)))
+    return plotting.shown(plot(*args, place=plotting.Place(**where)))
 
 
 class Display(Forecasts):
@@ -75,9 +75,9 @@ class Display(Forecasts):
         figsize : (float, float), optional
             The width and height of a new figure, in inches.
         """
-        from wavestat.report.plot_forecast import plot_forecast
+        from wavestat.report.plots.forecast_plots import plot_forecast
 
-        forecast = outlook(self, steps, exog)
+        forecast = default_forecast(self, steps, exog)
         return draw(
             plot_forecast,
             self,
@@ -117,7 +117,7 @@ class Display(Forecasts):
         fig, figsize, ax
             As for `plot_forecast`.
         """
-        from wavestat.report.plot_forecast import plot_prediction
+        from wavestat.report.plots.forecast_plots import plot_prediction
 
         span = self._prediction(start, end, dynamic, exog, exog_oos)
         if not in_sample:
@@ -136,7 +136,7 @@ class Display(Forecasts):
 
     def plot_decomposition(self, *, fig: Any = None, figsize: Any = None) -> Figure:
         """Plot the prepared series and its bands, with the boundary region shaded."""
-        from wavestat.report.plot_decomposition import plot_decomposition
+        from wavestat.report.plots.model_plots import plot_decomposition
 
         return draw(plot_decomposition, self, fig=fig, figsize=figsize)
 
@@ -148,7 +148,7 @@ class Display(Forecasts):
         The other inputs are held at their means, and each curve is centred over the
         data. The band is pointwise, and takes the model's terms as given.
         """
-        from wavestat.report.plot_effects import plot_effects
+        from wavestat.report.plots.model_plots import plot_effects
 
         return draw(plot_effects, self, ax=ax, fig=fig, figsize=figsize)
 
@@ -169,7 +169,7 @@ class Display(Forecasts):
         input : str or tuple of str, optional
             By default the first input that has nodes, or else the first input.
         """
-        from wavestat.report.plot_dendrogram import plot_dendrogram
+        from wavestat.report.plots.model_plots import plot_dendrogram
 
         return draw(plot_dendrogram, self, input, ax=ax, fig=fig, figsize=figsize)
 
@@ -180,7 +180,7 @@ class Display(Forecasts):
 
         The correlogram has `lags` lags: by default 20, or two seasons if that is more.
         """
-        from wavestat.report.plot_diagnostics import plot_diagnostics
+        from wavestat.report.plots.model_plots import plot_diagnostics
 
         return draw(plot_diagnostics, self, lags, fig=fig, figsize=figsize)
 

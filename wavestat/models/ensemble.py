@@ -7,29 +7,30 @@ from typing import Any
 
 import numpy as np
 
-from wavestat._typing import Array, Positions
 from wavestat.design import timeline
 from wavestat.errors import InputError, LookaheadWarning
 from wavestat.fitting.estimate import Estimate
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.least_squares import without_rounding
-from wavestat.limits import MAX_ORDER, check_cells, whole_number
-from wavestat.models.learned import NetworkModel
-from wavestat.networks.ensemble.rule import LOOKAHEAD, EnsembleRule
-from wavestat.networks.ensemble.settings import (
-    EnsembleSettings,
-    random_settings,
-    read_settings,
-    usual_settings,
-)
-from wavestat.networks.ensemble.training import (
+from wavestat.models.network_model import NetworkModel
+from wavestat.networks.component_networks import (
+    LOOKAHEAD,
+    EnsembleRule,
     cross_validated_errors,
     train_ensemble,
     validation_scores,
     validation_start,
 )
-from wavestat.progress import track
+from wavestat.networks.ensemble_settings import (
+    EnsembleSettings,
+    random_settings,
+    read_settings,
+    usual_settings,
+)
 from wavestat.tables.numbers import compact
+from wavestat.utils.aliases import Array, Positions
+from wavestat.utils.jobs import track
+from wavestat.utils.limits import MAX_ORDER, check_cells, whole_number
 
 _MOST_CANDIDATES = 1000
 _MOST_WEIGHTS = 1000  # in one network: an iteration costs their number cubed
@@ -153,13 +154,13 @@ class WaveletEnsemble(NetworkModel):
     @property
     def _filled(self) -> Positions:
         """The places in z that are no targets."""
-        length = len(self._sample) - self._preparation.lost
+        length = len(self._sample) - self._preparation.nobs_burn
         return np.setdiff1d(np.arange(length), self._places(0))
 
     @property
     def _length(self) -> int:
         """How many prepared values the first networks are trained on."""
-        length = max(len(self._sample) - self._preparation.lost, 0)
+        length = max(len(self._sample) - self._preparation.nobs_burn, 0)
         return validation_start(length) if self._search else length
 
     def _check_size(self, settings: EnsembleSettings) -> None:

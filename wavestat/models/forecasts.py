@@ -10,7 +10,7 @@ from wavestat.fitting.fit import Fit
 from wavestat.fitting.forecast import Forecast
 from wavestat.fitting.forecaster import PATHS
 from wavestat.fitting.prediction import Prediction, read_prediction
-from wavestat.limits import MAX_STEPS, read_seed, whole_number
+from wavestat.utils.limits import MAX_STEPS, read_seed, whole_number
 
 
 class Forecasts(Fit):

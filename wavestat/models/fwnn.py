@@ -9,35 +9,40 @@ from typing import Any
 
 import numpy as np
 
-from wavestat._typing import Array
 from wavestat.design.lags import around_seasons
 from wavestat.errors import InputError, LookaheadWarning
-from wavestat.limits import (
+from wavestat.models.network_model import CrossValidatedModel
+from wavestat.networks.bspline import (
+    LOOKAHEAD,
+    DenoisedLags,
+    FuzzyRules,
+    WaveletRule,
+    fuzzy_rules,
+    noise_level,
+    resting_layer,
+)
+from wavestat.networks.bspline_training import (
+    TrainedLayer,
+    train_penalised,
+    train_with_momentum,
+)
+from wavestat.networks.cross_validated import Rows, TrainedNetwork
+from wavestat.numerics.projection import orthonormal, residualise, spread
+from wavestat.utils.aliases import Array
+from wavestat.utils.limits import (
     MAX_ORDER,
     check_cells,
     one_of,
     positive_number,
     whole_number,
 )
-from wavestat.models.learned import LearnedModel
-from wavestat.networks.fwnn.bspline import resting_layer
-from wavestat.networks.fwnn.denoised_lags import DenoisedLags, noise_level
-from wavestat.networks.fwnn.fuzzy import FuzzyRules, fuzzy_rules
-from wavestat.networks.fwnn.rule import LOOKAHEAD, WaveletRule
-from wavestat.networks.fwnn.training import (
-    TrainedLayer,
-    train_penalised,
-    train_with_momentum,
-)
-from wavestat.networks.learned import Learned, Rows
-from wavestat.numerics.projection import orthonormal, residualise, spread
 from wavestat.wavelets.filters import scaling_filter
 
 _MAX_CLUSTERS = 10
 _THRESHOLDS = (0, 0.5, 1, 2, 4)  # in standard deviations of the noise
 
 
-class BSplineWNN(LearnedModel):
+class BSplineWNN(CrossValidatedModel):
     """A network of B-spline wavelets on denoised lags, with learned output weights.
 
     The standardised inputs make c weighted sums. Sum j passes through c shifted and
@@ -155,7 +160,7 @@ class BSplineWNN(LearnedModel):
     def _rules(self, inputs: Array) -> FuzzyRules | None:
         return None
 
-    def _learn(self) -> Learned:
+    def _learn(self) -> TrainedNetwork:
         z = self._preparation.target(self._sample)
         lags = self._thresholded(z)
         rows = self._rows(z, lags.of_series(z))
@@ -163,11 +168,11 @@ class BSplineWNN(LearnedModel):
         inputs, target = (rows.inputs - centre) / unit, (rows.target - centre) / unit
         trained = self._train(Rows(inputs, rows.linear, target))
         layer = trained.layer
-        return Learned(
+        return TrainedNetwork(
             WaveletRule(lags, layer, centre, unit),
             rows,
             dict(zip(layer.labels(lags.names), layer.params, strict=True)),
-            spent=trained.spent,
+            df_absorbed=trained.df_absorbed,
             held_out=trained.held_out * unit,
             method="penalised NLS" if self._solver == "lm" else "momentum",
             epochs=trained.epochs,

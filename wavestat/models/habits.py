@@ -7,12 +7,12 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from wavestat._typing import Array
 from wavestat.errors import InputError, Unavailable, WavestatWarning
-from wavestat.fitting.arima import state_space_results
+from wavestat.fitting.arima_fit import state_space_results
 from wavestat.fitting.fit import Fit
-from wavestat.limits import whole_number
 from wavestat.stats import diagnostics
+from wavestat.utils.aliases import Array
+from wavestat.utils.limits import whole_number
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 
@@ -104,9 +104,11 @@ class Habits(Fit):
         model_df : int, optional
             The degrees of freedom lost. By default the number of parameters.
         """
-        resid, spent = _tested(self)
-        spent = spent if model_df is None else whole_number("model_df", model_df, 0)
-        return diagnostics.ljung_box_table(resid, _read_lags(lags, resid), spent)
+        resid, df_absorbed = _tested(self)
+        df_absorbed = (
+            df_absorbed if model_df is None else whole_number("model_df", model_df, 0)
+        )
+        return diagnostics.ljung_box_table(resid, _read_lags(lags, resid), df_absorbed)
 
     @_or_state_space_form
     def test_normality(self) -> Any:

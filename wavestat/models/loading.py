@@ -6,7 +6,7 @@ from typing import Any
 from wavestat.builder.record import Build
 from wavestat.models.build_results import as_build_results
 from wavestat.models.results import as_results
-from wavestat.saving import loading
+from wavestat.saving import archive
 
 
 def load(path: str | os.PathLike[str]) -> Any:
@@ -20,5 +20,5 @@ def load(path: str | os.PathLike[str]) -> Any:
     -------
     Fit or Build
     """
-    saved = loading.load(path)
+    saved = archive.load(path)
     return as_build_results(saved) if isinstance(saved, Build) else as_results(saved)

@@ -5,16 +5,15 @@ from typing import Any
 
 import pandas as pd
 
-from wavestat.design.inputs import TRENDS, read_lags, read_trend
-from wavestat.design.table import Design, make_design
+from wavestat.design.matrix import TRENDS, Design, make_design, read_lags, read_trend
 from wavestat.errors import InputError
 from wavestat.fitting.least_squares import fit_terms
 from wavestat.fitting.network import Terms
 from wavestat.fitting.training import Trained
-from wavestat.limits import as_list
 from wavestat.models.model import Model, timed
 from wavestat.models.results import Results
 from wavestat.stats.regression import read_cov_type
+from wavestat.utils.limits import as_list
 
 
 class MAR(Model):
@@ -238,7 +237,7 @@ def regressors(endog: Any, **options: Any) -> pd.DataFrame:
     """
     design = MAR(endog, **options)._design(0)
     names = design.lags.names
-    index = design.sample.index[design.places[0] + design.preparation.lost :]
+    index = design.sample.index[design.places[0] + design.preparation.nobs_burn :]
     if len(index) > design.rows:  # the rows of filled-in values are left out
         index = index[design.places - design.places[0]]
     return pd.DataFrame(design.matrix(names), index, list(names))

@@ -8,11 +8,10 @@ import pandas as pd
 
 from wavestat.errors import InputError
 from wavestat.fitting.fit import Fit
-from wavestat.limits import MAX_STEPS, probability, whole_number
 from wavestat.models.display import draw
 from wavestat.report.components import components
-from wavestat.report.lag_weights import cycle_length, lag_weights
-from wavestat.report.responses import response_table
+from wavestat.report.readings import cycle_length, lag_weights, response_table
+from wavestat.utils.limits import MAX_STEPS, probability, whole_number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -91,7 +90,7 @@ class Meaning(Fit):
 
         `ax`, `fig` and `figsize` are as for `plot_forecast`.
         """
-        from wavestat.report.plot_responses import plot_responses
+        from wavestat.report.plots.model_plots import plot_responses
 
         table = self.get_impulse_responses(
             max(24, 2 * self.preparation.period) if steps is None else steps,
@@ -151,7 +150,7 @@ class Meaning(Fit):
         fig, figsize
             As for `plot_forecast`.
         """
-        from wavestat.report.plot_components import plot_components
+        from wavestat.report.plots.forecast_plots import plot_components
 
         parts = self.components(steps, exog)
         ahead = 0 if steps is None else len(self.forecaster(steps, exog).index)

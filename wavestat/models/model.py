@@ -8,18 +8,18 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from wavestat.builder.events import as_event_list
-from wavestat.builder.options import AUTO, Options
-from wavestat.builder.preparing import choose_preparation
 from wavestat.builder.regressors import warn_of_idle_regressors
 from wavestat.design.formula import read_formula
-from wavestat.design.preparation import FORMS, Preparation
+from wavestat.design.prepared import FORMS, Preparation
 from wavestat.design.sample import read_sample
 from wavestat.errors import InputError
 from wavestat.fitting.fit import Fit
-from wavestat.fitting.variance import VARIANCES, fit_garch
-from wavestat.limits import one_of, read_seed
+from wavestat.fitting.garch import VARIANCES, fit_garch
 from wavestat.models.results import Results, as_results
+from wavestat.preparation.choose import choose_preparation
+from wavestat.preparation.decisions import AUTO, Options
+from wavestat.preparation.events import as_event_list
+from wavestat.utils.limits import one_of, read_seed
 
 AnyModel = TypeVar("AnyModel", bound="Model")
 

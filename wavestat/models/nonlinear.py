@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from wavestat.builder.options import AUTO
-from wavestat.models.learned import with_trend_warning
 from wavestat.models.mar import MAR
+from wavestat.models.network_model import with_trend_warning
 from wavestat.models.results import Results
+from wavestat.preparation.decisions import AUTO
 
 
 class NonlinearMAR(MAR):

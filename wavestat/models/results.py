@@ -10,19 +10,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wavestat.design.holidays import warn_beyond_calendar
+from wavestat.design.calendars import warn_beyond_calendar
 from wavestat.design.sample import Sample
 from wavestat.errors import InputError, WavestatWarning
-from wavestat.fitting.ets import fit_ets
 from wavestat.fitting.fit import Fit
-from wavestat.fitting.lasting import event_table, exog_effects
+from wavestat.fitting.long_run_effects import event_table, exog_effects
 from wavestat.fitting.refitting import refit_terms, with_covariance
-from wavestat.limits import probability
+from wavestat.fitting.simple_fits import fit_ets
 from wavestat.models.display import Display
 from wavestat.models.habits import Habits
 from wavestat.models.meaning import Meaning
 from wavestat.saving import archive
 from wavestat.stats.regression import read_cov_type
+from wavestat.utils.limits import probability
 
 # What the lower floors read. The rest of a fit is for users.
 INTERNAL = {field.name for field in fields(Fit)} - {"name"} | {
@@ -76,21 +76,21 @@ class Results(Display, Habits, Meaning):
     ) -> "Results":
         """The same model on another series. The arguments are as for `append`."""
         sample = self.sample.replaced(endog, exog, self.exog_names)
-        steps, refit = self.preparation, _asks(refit, fit_kwargs)
+        preparation, refit = self.preparation, _asks(refit, fit_kwargs)
         rule = self.predictor
-        timed = steps.season or rule.follows_time or "trend" in rule.known_inputs
-        if steps.parts or (timed and not refit):
+        timed = preparation.season or rule.follows_time or "trend" in rule.known_inputs
+        if preparation.parts or (timed and not refit):
             sample = sample.placed_like(self.sample)
-        if steps.events and not sample.goes_on_from(
-            self.sample, steps.lost + self.predictor.first_row
+        if preparation.events and not sample.goes_on_from(
+            self.sample, preparation.nobs_burn + self.predictor.first_row
         ):
-            steps = steps.with_events_idle()
+            preparation = preparation.with_events_idle()
         applied = replace(
-            self._on(sample), preparation=steps, trained_until=None, hidden=0
+            self._on(sample), preparation=preparation, trained_until=None, hidden=0
         )
         if refit:
             return applied._refitted(fit_kwargs)
-        shortest = self.preparation.lost + self.predictor.first_row + 1
+        shortest = self.preparation.nobs_burn + self.predictor.first_row + 1
         if len(sample) < shortest:
             raise InputError(
                 f"The series is too short: this model needs at least {shortest} "
@@ -108,13 +108,13 @@ class Results(Display, Habits, Meaning):
         return self._refitted(None)
 
     def _on(self, sample: Sample) -> "Results":
-        steps, scale = self.preparation, self.preparation.scale
+        preparation, scale = self.preparation, self.preparation.scale
         scale.of(sample)  # refuses now what the transform cannot take
         if scale.outside(sample.values).sum() > scale.outside(self.sample.values).sum():
             warnings.warn(scale.stand_in_note, WavestatWarning, stacklevel=3)
-        known = sample.index.isin(self.sample.index) if steps.parts else True
+        known = sample.index.isin(self.sample.index) if preparation.parts else True
         if not np.all(known):
-            warn_beyond_calendar(steps.parts, sample.index[~known])
+            warn_beyond_calendar(preparation.parts, sample.index[~known])
         low, high = scale.bounds
         if scale.stand_in is None and _count_beyond(sample, low, high) > _count_beyond(
             self.sample, low, high

@@ -3,12 +3,12 @@
 from itertools import islice
 from typing import Any
 
-from wavestat.design.table import Design
+from wavestat.design.matrix import Design
 from wavestat.errors import InputError
 from wavestat.fitting.decay import read_decay
 from wavestat.fitting.training import MAX_ITERATIONS, RESTARTS, Trained, grow
-from wavestat.limits import MAX_NEURONS, check_cells, whole_number
 from wavestat.models.nonlinear import NonlinearMAR
+from wavestat.utils.limits import MAX_NEURONS, check_cells, whole_number
 
 
 class WNN(NonlinearMAR):

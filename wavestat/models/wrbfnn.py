@@ -4,27 +4,32 @@ from typing import Any
 
 import numpy as np
 
-from wavestat._typing import Array
-from wavestat.design.inputs import read_lags
-from wavestat.design.windows import past_windows
+from wavestat.design.lags import past_windows
+from wavestat.design.matrix import read_lags
 from wavestat.errors import InputError
-from wavestat.limits import MAX_NEURONS, check_cells, positive_number, whole_number
-from wavestat.models.learned import LearnedModel
-from wavestat.networks.learned import Learned, Rows
-from wavestat.networks.wrbfnn.rule import RadialRule
-from wavestat.networks.wrbfnn.training import (
+from wavestat.models.network_model import CrossValidatedModel
+from wavestat.networks.cross_validated import Rows, TrainedNetwork
+from wavestat.networks.gaussian_units import (
     CANDIDATES,
+    GaussianUnits,
+    RadialRule,
     grow_units,
     unit_errors,
     unit_weights,
 )
-from wavestat.networks.wrbfnn.units import GaussianUnits
+from wavestat.utils.aliases import Array
+from wavestat.utils.limits import (
+    MAX_NEURONS,
+    check_cells,
+    positive_number,
+    whole_number,
+)
 
 _SPREADS = (1, 2, 4, 8, 16)  # in typical distances between two rows
 _SEARCH_ROWS = 2000
 
 
-class WRBFNN(LearnedModel):
+class WRBFNN(CrossValidatedModel):
     """Gaussian units, added greedily, on the MODWT of each window of past values.
 
     As in MATLAB's ``newrb``, each epoch adds the unit, centred on a training row,
@@ -94,7 +99,7 @@ class WRBFNN(LearnedModel):
         prepared = (self._sample, self._preparation)
         self._lags = read_lags(*prepared, wavelet, level, 2, None, "drop", None, window)
 
-    def _learn(self) -> Learned:
+    def _learn(self) -> TrainedNetwork:
         z, lags = self._preparation.target(self._sample), self._lags
         windows = past_windows(z, lags.memory, lags.memory)
         rows = self._rows(z, lags.read(windows))
@@ -110,11 +115,11 @@ class WRBFNN(LearnedModel):
             f"The goal was not met: the sum of squares stopped at {ssr:.4g}. Raise "
             "the goal or lower the spread."
         )
-        return Learned(
+        return TrainedNetwork(
             rule,
             rows,
             {f"unit{k}": weight for k, weight in enumerate(weights, 1)},
-            spent=len(units),
+            df_absorbed=len(units),
             held_out=self._cross_validate(search, units, self._enough(rows)),
             method="greedy OLS",
             epochs=len(units),
@@ -131,11 +136,13 @@ class WRBFNN(LearnedModel):
         distance = float(np.sqrt(2 * search.inputs.var(axis=0).sum())) or 1.0
         if self._goal is not None:  # wide units swing wildly when they interpolate
             return self._spread or distance / 2, CANDIDATES, "SSE goal"
-        spreads = [self._spread] if self._spread else [distance * k for k in _SPREADS]
-        scores = [self._scores(rows, search, spread) for spread in spreads]
+        conditional_sd = (
+            [self._spread] if self._spread else [distance * k for k in _SPREADS]
+        )
+        scores = [self._scores(rows, search, spread) for spread in conditional_sd]
         best = int(np.argmin([score.min() for score in scores]))
         rule = "validation" if self._held else "BIC"
-        return spreads[best], int(scores[best].argmin()), rule
+        return conditional_sd[best], int(scores[best].argmin()), rule
 
     def _scores(self, rows: Rows, search: Rows, spread: float) -> Array:
         """The stopping rule's score for no units, one, two and so on."""

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from wavestat.design.table import Design
+from wavestat.design.matrix import Design
 from wavestat.errors import InputError
 from wavestat.fitting.network import Terms
 from wavestat.fitting.training import Trained, train
-from wavestat.limits import MAX_NODES, one_of, whole_number
 from wavestat.models.nonlinear import NonlinearMAR
 from wavestat.terms.radial import place_nodes, read_kernel
+from wavestat.utils.limits import MAX_NODES, one_of, whole_number
 
 
 class WRBNN(NonlinearMAR):

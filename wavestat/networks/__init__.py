@@ -1,1 +1,1 @@
-"""The insides of the networks that give no inference, a folder for each paper."""
+"""The insides of the networks that give no inference."""

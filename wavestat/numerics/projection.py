@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wavestat._typing import Array
+from wavestat.utils.aliases import Array
 
 # A direction this much shorter than its columns is rounding error.
 RANK_TOLERANCE = 1e-11

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from wavestat._typing import Array
+from wavestat.utils.aliases import Array
 
 _TOLERANCE = 1e-9  # on the relative fall in the sum of squares
 

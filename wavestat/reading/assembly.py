@@ -3,9 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from wavestat._typing import Array
 from wavestat.errors import InputError
-from wavestat.limits import MAX_LENGTH
 from wavestat.reading import missing
 from wavestat.reading.cells import Column, count, is_missing, listing
 from wavestat.reading.frequency import describe, even_steps_as_positions, with_frequency
@@ -15,6 +13,8 @@ from wavestat.reading.roles import joined, read_times
 from wavestat.reading.selection import Selection, has_dates
 from wavestat.reading.settings import Options, option
 from wavestat.reading.stacked import finest
+from wavestat.utils.aliases import Array
+from wavestat.utils.limits import MAX_LENGTH
 
 
 def to_frame(found: Selection, options: Options, notes: list[str]) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from wavestat.errors import InputError
-from wavestat.limits import MAX_LENGTH, check_cells
+from wavestat.utils.limits import MAX_LENGTH, check_cells
 
 MAX_COLUMNS = 16_384  # as in Excel
 MAX_LINES = MAX_LENGTH + 1_000  # with room for titles and footnotes

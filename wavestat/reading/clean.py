@@ -13,7 +13,6 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from wavestat._typing import Array
 from wavestat.reading.assembly import as_frame, ends_in_total
 from wavestat.reading.cells import MAX_LINES, MISSING, Column, Grid, cell_at, check_size
 from wavestat.reading.choice import Key
@@ -32,6 +31,7 @@ from wavestat.reading.selection import Dates, Selection, select
 from wavestat.reading.settings import Options
 from wavestat.reading.splitting import ONE_COLUMN, split_text
 from wavestat.reading.stamps import read_stamps
+from wavestat.utils.aliases import Array
 
 HEAD = 300  # lines
 ABSENT = [*MISSING, *map(str.upper, MISSING), "NaN", "None"]

@@ -6,10 +6,10 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from wavestat._typing import Positions
 from wavestat.reading.cells import Column
 from wavestat.reading.datewords import Parts, clock_seconds, date_parts, split_clock
 from wavestat.reading.frequency import frequency
+from wavestat.utils.aliases import Positions
 
 ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?")
 LAST_SHORT_YEAR = 2039  # fixed, so that a file reads the same in any year

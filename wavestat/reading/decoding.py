@@ -13,8 +13,8 @@ from typing import IO, Any
 from charset_normalizer import from_bytes
 
 from wavestat.errors import InputError
-from wavestat.limits import MAX_FILE_BYTES
 from wavestat.reading.settings import option
+from wavestat.utils.limits import MAX_FILE_BYTES
 
 Source = str | os.PathLike[str] | IO[Any]
 

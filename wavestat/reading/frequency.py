@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from wavestat._typing import Positions
+from wavestat.utils.aliases import Positions
 
 ENOUGH = 400  # dates, to show what frequency a longer series may have
 MONTH_STEPS = {1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "yearly"}

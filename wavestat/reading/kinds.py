@@ -9,7 +9,6 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from wavestat._typing import Array
 from wavestat.reading.cells import Row, is_missing, plain, sample
 from wavestat.reading.datewords import (
     CLOCK,
@@ -19,6 +18,7 @@ from wavestat.reading.datewords import (
     split_clock,
 )
 from wavestat.reading.numerals import is_number
+from wavestat.utils.aliases import Array
 
 # Such as 12O, <5, 3.1* or #DIV/0!: these must be reported, not skipped as footnotes.
 SPOILT_NUMBER = re.compile(

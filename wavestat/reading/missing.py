@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from wavestat._typing import Array
 from wavestat.reading.cells import Column, count, listing, plain
 from wavestat.reading.settings import option
+from wavestat.utils.aliases import Array
 
 # Rows of one digit, such as 8888 and -99.9, and what programs write for an empty cell.
 CODES = np.array(

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from wavestat._typing import Array
 from wavestat.reading.cells import Column
 from wavestat.reading.dates import read_dates
 from wavestat.reading.kinds import are_years
 from wavestat.reading.numerals import is_number
+from wavestat.utils.aliases import Array
 
 COMPACT = re.compile(r"(1[5-9]\d\d|2[01]\d\d)(0[1-9]|1[0-2])([0-3]\d)?(?:\.0)?")
 EXCEL_EPOCH = np.datetime64("1899-12-30", "s")

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from wavestat._typing import Array
 from wavestat.reading.cells import Column, StoredNumber, count, is_missing, sample
 from wavestat.reading.settings import option
+from wavestat.utils.aliases import Array
 
 COMMA_NOTE, POINT_NOTE = "took the decimal mark to be a comma", "took the point in"
 MARK_NAMES = {".": "point", ",": "comma"}

@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Any
 
 from wavestat.errors import InputError
-from wavestat.limits import as_list, one_of
+from wavestat.utils.limits import as_list, one_of
 
 Where = str | Mapping[Any, Any] | None
 

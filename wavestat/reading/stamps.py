@@ -6,8 +6,8 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from wavestat._typing import Positions
 from wavestat.reading.dates import DAY_FIRST, MONTH_FIRST
+from wavestat.utils.aliases import Positions
 
 STAMP = re.compile(
     r"(?P<time>(?:(?P<iso>\d{4}[-/.]\d\d[-/.]\d\d)|\d\d[-/.]\d\d[-/.]\d{4})"

@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from itertools import islice
 
 from wavestat.errors import InputError
-from wavestat.limits import MAX_FILE_BYTES
 from wavestat.reading.cells import Grid, Row, check_size, listing, plain, quote
 from wavestat.reading.decoding import reading_as
 from wavestat.reading.kinds import is_data
 from wavestat.reading.settings import option
 from wavestat.reading.sheets import Sheet, check_ods, other_sheets, xlsx_sheets
+from wavestat.utils.limits import MAX_FILE_BYTES
 
 ZIP, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 MAIN_PARTS = {"xl/workbook.xml": ".xlsx", "content.xml": ".ods"}

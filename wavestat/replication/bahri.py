@@ -9,25 +9,27 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from wavestat.datasets import bahri_system, mackey_glass
 from wavestat.design.sample import Sample, read_sample
 from wavestat.errors import InputError
-from wavestat.generators import bahri_system, mackey_glass
 from wavestat.models.fwnn import FWNN, BSplineWNN
 from wavestat.models.results import Results
-from wavestat.networks.fwnn.denoised_lags import noise_level
+from wavestat.networks.bspline import noise_level
 from wavestat.numerics.projection import least_squares
-from wavestat.progress import track
 from wavestat.replication.drawing import Panel, draw_panels
 from wavestat.replication.findings import (
     NO_DATA,
     Finding,
     Replication,
     Request,
+    fit_quietly,
     judge_wins,
+    latest,
+    trend_notes,
 )
-from wavestat.replication.scoring import fit_quietly, latest, trend_notes
 from wavestat.tables import numbers
 from wavestat.tables.summary import Format, Table
+from wavestat.utils.jobs import track
 
 _TITLE = "Bahri, Widodo and Subanar: B-spline WNN and fuzzy WNN"
 _LINEAR = "Linear, same lags"

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pandas import Series
 
-from wavestat import canvas
 from wavestat.design.lags import lag_names, parse_name
+from wavestat.utils import plotting
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,47 +28,50 @@ def draw_panels(title: str, panels: Sequence[Panel]) -> Figure:
     """The panels, two to a row."""
     columns = min(len(panels), 2)
     rows = ceil(len(panels) / columns)
-    figure = canvas.new_figure(title, 1 + 2.3 * rows)
-    grid = canvas.panels(figure, rows, columns)
+    figure = plotting.new_figure(title, 1 + 2.3 * rows)
+    grid = plotting.panels(figure, rows, columns)
     for axes, panel in zip(grid, panels, strict=False):
         _draw(axes, panel, 10 // columns)
     for spare in grid[len(panels) :]:
         spare.remove()
-    canvas.legend(figure)
+    plotting.legend(figure)
     return figure
 
 
 def _draw(axes: Axes, panel: Panel, ticks: int) -> None:
-    x, width = canvas.times(panel.actual.index), canvas.line_width(len(panel.actual))
-    axes.plot(x, panel.actual.to_numpy(), c=canvas.BLUE, lw=width, label="actual")
+    x, width = (
+        plotting.times(panel.actual.index),
+        plotting.line_width(len(panel.actual)),
+    )
+    axes.plot(x, panel.actual.to_numpy(), c=plotting.BLUE, lw=width, label="actual")
     if panel.predicted is not None:
         predicted = panel.predicted.to_numpy()
-        axes.plot(x, predicted, "--", c=canvas.VERMILION, lw=width, label="predicted")
+        axes.plot(x, predicted, "--", c=plotting.VERMILION, lw=width, label="predicted")
         if panel.offsets is not None:
             lower, upper = (predicted + offset for offset in panel.offsets)
-            tint = (canvas.VERMILION, 0.2)
+            tint = (plotting.VERMILION, 0.2)
             axes.fill_between(x, lower, upper, fc=tint, label="95% interval")
     if panel.holdout:
         start = x[-panel.holdout]
-        axes.axvspan(start, x[-1], color=canvas.SHADE, zorder=0, label="test span")
-    canvas.heading(axes, canvas.literal(panel.heading, 9 * ticks))
-    canvas.time_axis(axes, x, ticks)
+        axes.axvspan(start, x[-1], color=plotting.SHADE, zorder=0, label="test span")
+    plotting.heading(axes, plotting.literal(panel.heading, 9 * ticks))
+    plotting.time_axis(axes, x, ticks)
 
 
 def draw_inputs(title: str, window: int, level: int) -> Figure:
     """Which of a window's wavelet coefficients feed a MAR of order 2."""
-    figure = canvas.new_figure(title, 3.2)
-    (axes,) = canvas.panels(figure, 1)
+    figure = plotting.new_figure(title, 3.2)
+    (axes,) = plotting.panels(figure, 1)
     inputs = map(parse_name, lag_names(level, order=2))
     used = [(window + 1 - lag, f"{kind}{j}") for kind, j, lag in inputs]
     positions = range(1, window + 1)
     every = [(t, band) for _, band in used[::2] for t in positions]
-    axes.plot(*zip(*every, strict=True), ".", c=canvas.GREY, label="coefficient")
-    axes.plot(*zip(*used, strict=True), "o", c=canvas.VERMILION, ms=9, label="input")
+    axes.plot(*zip(*every, strict=True), ".", c=plotting.GREY, label="coefficient")
+    axes.plot(*zip(*used, strict=True), "o", c=plotting.VERMILION, ms=9, label="input")
     axes.invert_yaxis()
     place = f"position in the window; the target is at {window + 1}"
     axes.set(xticks=positions, xlabel=place, ylabel="band, from fast to slow")
-    canvas.legend(figure)
+    plotting.legend(figure)
     return figure
 
 

@@ -10,28 +10,31 @@ from matplotlib.figure import Figure
 from numpy.lib.stride_tricks import sliding_window_view
 
 from wavestat import datasets
-from wavestat._typing import Array
 from wavestat.design.sample import read_sample
 from wavestat.errors import InputError
 from wavestat.models.ensemble import WaveletEnsemble
 from wavestat.models.results import Results
-from wavestat.networks.ensemble.rule import components
-from wavestat.networks.ensemble.settings import EnsembleSettings, usual_settings
-from wavestat.networks.ensemble.training import train_ensemble
-from wavestat.progress import track
+from wavestat.networks.component_networks import components, train_ensemble
+from wavestat.networks.ensemble_settings import EnsembleSettings, usual_settings
 from wavestat.replication import hickmann_leaks as leaks
 from wavestat.replication import hickmann_published as paper
 from wavestat.replication.drawing import Panel, draw_panels
-from wavestat.replication.findings import Finding, Replication, Request, judge, unjudged
-from wavestat.replication.scoring import (
+from wavestat.replication.findings import (
+    Finding,
+    Replication,
+    Request,
     fit_quietly,
+    judge,
     latest,
     mape,
     trend_notes,
+    unjudged,
     zero_notes,
 )
 from wavestat.tables.numbers import compact
 from wavestat.tables.summary import Format, Table
+from wavestat.utils.aliases import Array
+from wavestat.utils.jobs import track
 
 _TITLE = "Hickmann et al. (2015): wavelet ensemble"
 _SETTINGS = EnsembleSettings(

@@ -5,12 +5,11 @@ They are here, and not options of the model, because they can serve no forecast.
 
 import numpy as np
 
-from wavestat._typing import Array
-from wavestat.networks.ensemble.network import train_network
-from wavestat.networks.ensemble.rule import component_table
-from wavestat.networks.ensemble.settings import EnsembleSettings
-from wavestat.progress import track
+from wavestat.networks.component_networks import component_table, train_network
+from wavestat.networks.ensemble_settings import EnsembleSettings
 from wavestat.replication.findings import Request
+from wavestat.utils.aliases import Array
+from wavestat.utils.jobs import track
 
 RUNS = 40
 SHARE = 0.7  # of the rows, which MATLAB by default draws at random to train on

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from wavestat import datasets
+from wavestat.datasets import mackey_glass
 from wavestat.design.sample import read_sample
 from wavestat.errors import InputError
-from wavestat.generators import mackey_glass
-from wavestat.progress import track
 from wavestat.replication import kusdarwati_published as paper
 from wavestat.replication.findings import (
     NO_DATA,
@@ -19,13 +18,16 @@ from wavestat.replication.findings import (
     Request,
     judge,
     judge_wins,
+    latest,
+    trend_notes,
     unjudged,
+    zero_notes,
 )
 from wavestat.replication.kusdarwati_figures import Trials, drawings
 from wavestat.replication.kusdarwati_networks import LEVELS, MOST_NEURONS, Case, Trial
-from wavestat.replication.scoring import latest, trend_notes, zero_notes
 from wavestat.tables import numbers
 from wavestat.tables.summary import Format, Table
+from wavestat.utils.jobs import track
 
 _TITLE = "Kusdarwati and Handoyo (2018): WRBFNN and WFFNN"
 _SHORTEST = 40  # training values: enough for one neuron on a window of 17

@@ -9,20 +9,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wavestat._typing import Array
-from wavestat.design.inputs import read_lags
-from wavestat.design.lags import Lags
-from wavestat.design.preparation import Preparation
+from wavestat.design.lags import Lags, past_windows
+from wavestat.design.matrix import read_lags
+from wavestat.design.prepared import Preparation
 from wavestat.design.sample import read_sample
-from wavestat.design.windows import past_windows
 from wavestat.models.results import Results
 from wavestat.models.wnn import WNN
 from wavestat.models.wrbfnn import WRBFNN
-from wavestat.networks.learned import Rows
-from wavestat.networks.wrbfnn.training import CANDIDATES, unit_errors
-from wavestat.networks.wrbfnn.units import GaussianUnits, greedy_order
+from wavestat.networks.cross_validated import Rows
+from wavestat.networks.gaussian_units import (
+    CANDIDATES,
+    GaussianUnits,
+    greedy_order,
+    unit_errors,
+)
 from wavestat.replication import kusdarwati_published as paper
-from wavestat.replication.scoring import fit_quietly, mape
+from wavestat.replication.findings import fit_quietly, mape
+from wavestat.utils.aliases import Array
 
 LEVELS = {9: 3, 17: 4}
 MOST_NEURONS = 4

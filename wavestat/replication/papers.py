@@ -3,9 +3,9 @@
 from importlib import import_module
 from typing import Any
 
-from wavestat.limits import one_of, read_seed, whole_number
 from wavestat.replication import PAPERS
 from wavestat.replication.findings import Replication, Request, unjudged
+from wavestat.utils.limits import one_of, read_seed, whole_number
 
 
 def replicate(

@@ -25,8 +25,8 @@ from wavestat.replication.findings import (
     Replication,
     Request,
 )
-from wavestat.report.build_summary import describe_terms
-from wavestat.report.steps import step_table
+from wavestat.report.text.build_summary import describe_terms
+from wavestat.report.text.steps import step_table
 from wavestat.tables import numbers
 from wavestat.tables.markup import Grid
 from wavestat.tables.summary import Format, Table

@@ -6,10 +6,8 @@ import numpy as np
 import pandas as pd
 
 from wavestat import datasets
-from wavestat.arrays import as_series
 from wavestat.errors import InputError
 from wavestat.fitting.fit import Fit
-from wavestat.progress import track
 from wavestat.replication import suhartono_published as paper
 from wavestat.replication.drawing import Panel, draw_inputs, draw_panels
 from wavestat.replication.findings import (
@@ -21,9 +19,11 @@ from wavestat.replication.findings import (
     judge_wins,
 )
 from wavestat.replication.suhartono_networks import Study, errors, papers_mar, study
-from wavestat.report.build_summary import describe_terms
+from wavestat.report.text.build_summary import describe_terms
 from wavestat.tables import numbers
 from wavestat.tables.summary import Format, Table
+from wavestat.utils.arrays import as_series
+from wavestat.utils.jobs import track
 
 _TITLE = "Suhartono and others: neural networks multiscale autoregressive model"
 _HOLDOUT = 16

@@ -7,15 +7,21 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from wavestat._typing import Array
-from wavestat.design.cycle import half_cycle, recursive_season
-from wavestat.design.parts import Event, Harmonics, Holiday, Part, offsets_of
-from wavestat.design.windows import past_windows
+from wavestat.design.deterministic import (
+    DeterministicTerm,
+    Event,
+    Harmonics,
+    Holiday,
+    offsets_of,
+)
+from wavestat.design.lags import past_windows
+from wavestat.design.seasons import half_cycle, recursive_season
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.network import Network, gather
-from wavestat.numerics.differences import carried, integrate
+from wavestat.numerics.time_series import carried, integrate
 from wavestat.terms.neurons import Layer
 from wavestat.terms.radial import Nodes
+from wavestat.utils.aliases import Array
 
 _DETERMINISTIC = {"const": "constant", "trend": "trend"}
 _ORDER = (
@@ -41,7 +47,7 @@ def components(model: Fit, steps: Any, exog: Any, by_term: bool) -> pd.DataFrame
         path, future = forecaster.path, forecaster.future_exog
         index = index.append(forecaster.index)
         model = replace(model, sample=forecaster.sample)  # it knows the future's dates
-    first = max(model.preparation.lost + model.predictor.first_row, model.hidden)
+    first = max(model.preparation.nobs_burn + model.predictor.first_row, model.hidden)
     pieces = [*_prepared(model, path, future), *_predicted(model, path, future)]
     pieces.sort(key=_place)
     rows = len(index) - first
@@ -60,44 +66,50 @@ def _place(piece: Piece) -> tuple[int, float]:
 
 def _prepared(model: Fit, path: Array, future: Array) -> Iterator[Piece]:
     """What the preparation takes from the series to make z."""
-    steps, sample = model.preparation, model.sample
+    preparation, sample = model.preparation, model.sample
     n, total = len(sample), len(sample) + len(path)
     known = [*_known(model, future)]
     yield from known
-    net = steps.scale.of(sample) - sum(piece.values[:n] for piece in known)
-    drift = steps.drift.total if steps.drift else 0.0
+    net = preparation.scale.of(sample) - sum(piece.values[:n] for piece in known)
+    drift = preparation.drift.total if preparation.drift else 0.0
     seasons = [*_seasons(model, net, total)]
     adjusted = net - sum(piece.values[:n] for piece in seasons)
     if len(path):
-        ahead = integrate(path[None] + drift, adjusted, steps.polynomial)[0]
+        ahead = integrate(path[None] + drift, adjusted, preparation.polynomial)[0]
         adjusted = np.r_[adjusted, ahead]
-    if len(path) and steps.cycles:
+    if len(path) and preparation.cycles:
         # As in the forecast itself, whose first steps complete the last half cycle.
         longer = adjusted + sum(piece.values for piece in seasons)
-        seasons = [*_seasons(model, longer[: n + half_cycle(steps.cycles)], total)]
+        seasons = [
+            *_seasons(model, longer[: n + half_cycle(preparation.cycles)], total)
+        ]
     yield from seasons
-    if steps.differences:
-        yield Piece("carried", "carried", carried(adjusted, steps.polynomial))
-    if steps.drift:
+    if preparation.differences:
+        yield Piece("carried", "carried", carried(adjusted, preparation.polynomial))
+    if preparation.drift:
         yield Piece("drift", "drift", np.full(total, drift))
 
 
 def _known(model: Fit, future: Array) -> Iterator[Piece]:
     """The waves, holidays, events and regressors that come off the series."""
-    steps, sample = model.preparation, model.sample
-    owners = {name: _part_name(part) for part in steps.parts for name in part.names}
-    columns = steps.effect_columns(sample, future)
-    for (name, size), column in zip(steps.effects.items(), columns.T, strict=True):
+    preparation, sample = model.preparation, model.sample
+    owners = {
+        name: _part_name(part) for part in preparation.parts for name in part.names
+    }
+    columns = preparation.effect_columns(sample, future)
+    for (name, size), column in zip(
+        preparation.effects.items(), columns.T, strict=True
+    ):
         yield Piece(owners.get(name, "regressors"), name, size * column)
-    for event in steps.events:
+    for event in preparation.events:
         if event.offsets is not None:
             own = np.nan_to_num(offsets_of((event,), sample))
             yield Piece("events", event.label, np.r_[own, np.zeros(len(future))])
-    if steps.level:
-        yield Piece("constant", "const", np.full(len(columns), -steps.level))
+    if preparation.level:
+        yield Piece("constant", "const", np.full(len(columns), -preparation.level))
 
 
-def _part_name(part: Part) -> str:
+def _part_name(part: DeterministicTerm) -> str:
     if isinstance(part, Harmonics):
         return f"season {part.period}"
     return {Holiday: "holidays", Event: "events"}[type(part)]
@@ -105,15 +117,17 @@ def _part_name(part: Part) -> str:
 
 def _seasons(model: Fit, net: Array, total: int) -> Iterator[Piece]:
     """STL's season and the recursive ones, learnt from `net`, on `total` rows."""
-    steps, sample = model.preparation, model.sample
+    preparation, sample = model.preparation, model.sample
     ahead = total - len(sample)
     shorter: Array = np.zeros(total)
-    if steps.season is not None:
-        name = f"season {steps.period}"
-        times = sample.season_times(steps.period, ahead)
-        yield Piece(name, name, steps.season.component(net, times))
-    for count, cycle in enumerate(steps.cycles, 1):
-        both = recursive_season(steps.cycles[:count], net[:, None], sample, ahead)[:, 0]
+    if preparation.season is not None:
+        name = f"season {preparation.period}"
+        times = sample.season_times(preparation.period, ahead)
+        yield Piece(name, name, preparation.season.component(net, times))
+    for count, cycle in enumerate(preparation.cycles, 1):
+        both = recursive_season(
+            preparation.cycles[:count], net[:, None], sample, ahead
+        )[:, 0]
         name = f"season {cycle.period}"
         yield Piece(name, name, both - shorter)
         shorter = both
@@ -129,7 +143,7 @@ def _predicted(model: Fit, path: Array, future: Array) -> Iterator[Piece]:
         yield from _adjustment(terms, path, len(z) - rule.first_row)
     else:
         yield Piece("model", "model", np.r_[fitted, path])
-    missing = np.isnan(model.sample.observed[model.preparation.lost :])
+    missing = np.isnan(model.sample.observed[model.preparation.nobs_burn :])
     resid = np.where(missing, np.nan, z - fitted)
     yield Piece("residual", "residual", np.r_[resid, np.full(len(path), np.nan)])
 

@@ -8,21 +8,24 @@ from typing import Any
 from wavestat._version import __version__
 from wavestat.builder.record import Build
 from wavestat.fitting.fit import Fit
-from wavestat.report.build_summary import build_summary
-from wavestat.report.compare import compare
-from wavestat.report.description import methods_paragraph, sources
-from wavestat.report.equation import equation, has_equation, is_network
-from wavestat.report.model_summary import model_summary
-from wavestat.report.outlook import UNKNOWN_FUTURE, outlook
-from wavestat.report.plot_decomposition import has_bands, plot_decomposition
-from wavestat.report.plot_dendrogram import plot_dendrogram
-from wavestat.report.plot_diagnostics import plot_diagnostics
-from wavestat.report.plot_effects import plot_effects
-from wavestat.report.plot_forecast import plot_forecast
-from wavestat.report.plot_path import plot_path
-from wavestat.tables.documents.blocks import Block, Heading, Paragraph, Picture
-from wavestat.tables.documents.formats import writer_for
-from wavestat.tables.hints import without_hints
+from wavestat.report.plots.forecast_plots import plot_forecast
+from wavestat.report.plots.model_plots import (
+    has_bands,
+    plot_decomposition,
+    plot_dendrogram,
+    plot_diagnostics,
+    plot_effects,
+)
+from wavestat.report.plots.path_plot import plot_path
+from wavestat.report.scores import UNKNOWN_FUTURE, default_forecast
+from wavestat.report.text.build_summary import build_summary
+from wavestat.report.text.compare import compare
+from wavestat.report.text.description import methods_paragraph, sources
+from wavestat.report.text.equation import equation, has_equation, is_network
+from wavestat.report.text.model_summary import model_summary
+from wavestat.tables.blocks import Block, Heading, Paragraph, Picture
+from wavestat.tables.documents import writer_for
+from wavestat.tables.markup import without_hints
 from wavestat.tables.summary import Summary, facts
 
 _LIBRARIES = (
@@ -67,7 +70,7 @@ def write_report(
 def _forecast(
     model: Fit, built: Build | None, steps: int | None, exog: Any
 ) -> list[Block]:
-    forecast = outlook(model, steps, exog)
+    forecast = default_forecast(model, steps, exog)
     baselines = built.baselines if built else None
     plot = Picture.of(plot_forecast(model, forecast, baselines, exog))
     if forecast is None:

@@ -1,4 +1,4 @@
-"""Score fitted models on the same rows and on the data's own scale."""
+"""Scores on common rows and the data's scale, and the forecast shown by default."""
 
 import warnings
 from collections.abc import Mapping
@@ -7,16 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wavestat._typing import Array, Mask
-from wavestat.design.table import rounding_error
+from wavestat.design import timeline
+from wavestat.design.matrix import rounding_error
 from wavestat.errors import UnstableForecastWarning
 from wavestat.fitting.fit import Fit
+from wavestat.fitting.forecast import Forecast
+from wavestat.fitting.forecaster import PATHS
 from wavestat.fitting.prediction import one_step_spread
-from wavestat.numerics.differences import true_targets
+from wavestat.numerics.time_series import true_targets
 from wavestat.stats.accuracy import diebold_mariano, mae, mape, naive_scale, rmse
+from wavestat.utils.aliases import Array, Mask
+from wavestat.utils.arrays import as_pandas
 
 TIE = 0.01  # RMSEs that differ by a smaller share
 _ALPHA = 0.05
+UNKNOWN_FUTURE = "No forecast: it needs the regressors' future values (hint: exog=)."
 
 
 def score(models: Mapping[str, Fit]) -> pd.DataFrame:
@@ -93,3 +98,25 @@ def holdout_path(model: Fit, split: int) -> Array:
         # A runaway path shows in its score, and the model's summary says why.
         warnings.simplefilter("ignore", UnstableForecastWarning)
         return model.forecaster_at(split, model.sample.exog[split:]).point().to_numpy()
+
+
+def default_forecast(model: Fit, steps: int | None, exog: Any) -> Forecast | None:
+    """The forecast asked for; None if none was, and it needs unknown regressors."""
+    if steps is None:
+        if not model.exog_names:
+            seasons = max(2 * model.preparation.period, 12)
+            steps = max(min(seasons, len(model.sample) // 3), 1)
+        elif exog is None:
+            return None
+        else:
+            steps = _steps_covered(model.sample.index, exog)
+    return model.forecaster(steps, exog).forecast(None, None, PATHS, model.seed)
+
+
+def _steps_covered(index: pd.Index, exog: Any) -> int:
+    try:
+        rows = pd.DataFrame(as_pandas(exog)).index
+    except (ValueError, TypeError):
+        return 1  # the forecast says what is wrong with it
+    future = timeline.extend(index, len(rows))
+    return int(future.isin(timeline.in_terms_of(index, rows)).sum()) or len(rows) or 1

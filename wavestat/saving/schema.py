@@ -7,36 +7,34 @@ class or a field, change only the right: ``key=field`` says where a key now goes
 from typing import NamedTuple
 
 from wavestat import arima
-from wavestat.builder.options import Choice
 from wavestat.builder.record import Build
 from wavestat.builder.step import Step
 from wavestat.builder.workbench import Rules
-from wavestat.design.clock import Period
-from wavestat.design.cycle import Cycle
+from wavestat.design.deterministic import Event, Harmonics, Holiday
 from wavestat.design.drift import Drift
 from wavestat.design.exog import ExogSpec
 from wavestat.design.formula import Formula
 from wavestat.design.lags import Lags
-from wavestat.design.parts import Event, Harmonics, Holiday
-from wavestat.design.preparation import Preparation
+from wavestat.design.prepared import Preparation
 from wavestat.design.sample import Sample
-from wavestat.design.scale import Scale
-from wavestat.design.season import Season
-from wavestat.fitting.arima import ArimaRule
+from wavestat.design.seasons import Period, RecursiveSeasonal, STLSeasonal
+from wavestat.design.transform import Transform
+from wavestat.fitting.arima_fit import ArimaRule
 from wavestat.fitting.estimate import Estimate
-from wavestat.fitting.ets import SmoothingRule
 from wavestat.fitting.fit import Fit
+from wavestat.fitting.garch import Garch
 from wavestat.fitting.network import Network, Terms
-from wavestat.fitting.variance import Garch
-from wavestat.networks.ensemble.network import ComponentNetwork
-from wavestat.networks.ensemble.rule import EnsembleRule
-from wavestat.networks.ensemble.settings import EnsembleSettings
-from wavestat.networks.fwnn.bspline import WaveletLayer
-from wavestat.networks.fwnn.denoised_lags import DenoisedLags
-from wavestat.networks.fwnn.fuzzy import FuzzyRules
-from wavestat.networks.fwnn.rule import WaveletRule
-from wavestat.networks.wrbfnn.rule import RadialRule
-from wavestat.networks.wrbfnn.units import GaussianUnits
+from wavestat.fitting.simple_fits import SmoothingRule
+from wavestat.networks.bspline import (
+    DenoisedLags,
+    FuzzyRules,
+    WaveletLayer,
+    WaveletRule,
+)
+from wavestat.networks.component_networks import ComponentNetwork, EnsembleRule
+from wavestat.networks.ensemble_settings import EnsembleSettings
+from wavestat.networks.gaussian_units import GaussianUnits, RadialRule
+from wavestat.preparation.decisions import Choice
 from wavestat.stats.regression import CovarianceType
 from wavestat.stats.result import TestResult
 from wavestat.terms.neurons import Layer
@@ -78,9 +76,9 @@ RECORDS = {
     ),
     "estimate": Record(
         Estimate,
-        "names params covariance_root=root resid spreads tss has_constant rank "
-        "df_resid skipped method span cov_type use_t llf errors converged "
-        "epochs seconds notes",
+        "names params covariance_root=root resid spreads=conditional_sd tss "
+        "has_constant rank df_resid skipped method span cov_type use_t llf errors "
+        "converged epochs seconds notes",
     ),
     "covariance": Record(CovarianceType, "kind maxlags use_correction"),
     "sample": Record(
@@ -95,10 +93,10 @@ RECORDS = {
         "scale diff period seasonal season drift exog_lags exog_form effects level "
         "parts cycles exog_season exog_cycles part_inputs",
     ),
-    "scale": Record(Scale, "transform stand_in bounds"),
-    "season": Record(Season, "values period spent gain weights"),
+    "scale": Record(Transform, "transform stand_in bounds"),
+    "season": Record(STLSeasonal, "values period spent=df_absorbed gain weights"),
     "period": Record(Period, "length clock"),
-    "cycle": Record(Cycle, "period gain weight"),
+    "cycle": Record(RecursiveSeasonal, "period gain weight"),
     "harmonics": Record(Harmonics, "period orders"),
     "holiday": Record(Holiday, "name days first last years"),
     "event": Record(Event, "kind start stop dates pvalue score offsets share"),

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wavestat._typing import Array
 from wavestat.design import timeline
 from wavestat.errors import InputError
-from wavestat.limits import MAX_LENGTH, whole_number
+from wavestat.utils.aliases import Array
+from wavestat.utils.limits import MAX_LENGTH, whole_number
 
 
 def encode_array(array: Array) -> dict[str, Any]:

@@ -122,6 +122,10 @@ def complete(made: Any) -> Any:
         return made.with_nodes()
     if isinstance(made, Fit) and made.predictor.form == "arima":
         rule = made.predictor
-        spreads = rule.spreads(rule.first_row + made.nobs)[rule.first_row :]
-        return replace(made, estimate=replace(made.estimate, spreads=spreads))
+        conditional_sd = rule.conditional_sd(rule.first_row + made.nobs)[
+            rule.first_row :
+        ]
+        return replace(
+            made, estimate=replace(made.estimate, conditional_sd=conditional_sd)
+        )
     return made

@@ -6,16 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wavestat._typing import Array
-from wavestat.arrays import as_complete, as_series, label
 from wavestat.design import timeline
 from wavestat.design.grid import regular_index
 from wavestat.errors import InputError
-from wavestat.frames import has_row_labels
-from wavestat.limits import MAX_LEVEL, whole_number
+from wavestat.utils.aliases import Array
+from wavestat.utils.arrays import as_complete, as_series, has_row_labels, label
+from wavestat.utils.limits import MAX_LEVEL, whole_number
 from wavestat.wavelets.filters import band_width
+from wavestat.wavelets.modwt import modwt
 from wavestat.wavelets.periods import skips_holidays
-from wavestat.wavelets.transform import modwt
 
 FEWEST_CYCLES = 2  # of a band's longest period, for the level that is chosen
 _FEWEST_VALUES = 3

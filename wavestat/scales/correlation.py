@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from wavestat._typing import Array
-from wavestat.limits import check_cells, probability, whole_number
 from wavestat.scales.bands import Bands, choose_level, read_pair
+from wavestat.scales.by_scale import ByScale, periods
 from wavestat.scales.intervals import correlation_interval
-from wavestat.scales.results import ByScale, periods
 from wavestat.tables import numbers
 from wavestat.tables.summary import Format, Summary, Table
+from wavestat.utils.aliases import Array
+from wavestat.utils.limits import check_cells, probability, whole_number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -58,7 +58,7 @@ class WaveletCorrelation(ByScale):
         return "Wavelet correlation of {} and {}".format(*self._names)
 
     def _draw(self, place: Any) -> Figure:
-        from wavestat.scales.plots import plot_by_band, plot_by_lag
+        from wavestat.scales.scale_plots import plot_by_band, plot_by_lag
 
         common = self._frame, self._spacing, self._title, self._coverage, place
         if self._lagged:

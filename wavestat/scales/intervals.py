@@ -9,7 +9,7 @@ products themselves, which also sees heavy tails and spells of volatility.
 import numpy as np
 from scipy import fft, signal, stats
 
-from wavestat._typing import Array
+from wavestat.utils.aliases import Array
 
 _MEMORY = 4  # autocorrelations are summed up to this many of a band's shortest periods
 

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from wavestat.limits import probability
 from wavestat.scales.bands import Bands, choose_level, read
+from wavestat.scales.by_scale import ByScale, periods
 from wavestat.scales.intervals import variance_interval
-from wavestat.scales.results import ByScale, periods
 from wavestat.tables import numbers
 from wavestat.tables.summary import Format, Summary
+from wavestat.utils.limits import probability
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,7 +42,7 @@ class WaveletVariance(ByScale):
         return f"Wavelet variance of {self._names[0]}"
 
     def _draw(self, place: Any) -> Figure:
-        from wavestat.scales.plots import plot_by_band
+        from wavestat.scales.scale_plots import plot_by_band
 
         frame, spacing = self._frame, self._spacing
         return plot_by_band(frame, spacing, self._title, self._coverage, place)

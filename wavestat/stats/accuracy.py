@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from wavestat._typing import Array
-from wavestat.arrays import as_complete
 from wavestat.errors import InputError
-from wavestat.limits import one_of, whole_number
-from wavestat.numerics.series import long_run_variance
+from wavestat.numerics.time_series import long_run_variance
 from wavestat.stats.result import TestResult
+from wavestat.utils.aliases import Array
+from wavestat.utils.arrays import as_complete
+from wavestat.utils.limits import one_of, whole_number
 
 _NAME = "Diebold-Mariano"
 _NULL = "the two forecasts are equally accurate"

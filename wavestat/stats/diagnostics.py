@@ -10,10 +10,10 @@ from statsmodels.stats.stattools import jarque_bera
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 from statsmodels.tsa.stattools import acf
 
-from wavestat._typing import Array
 from wavestat.numerics.projection import orthonormal
-from wavestat.numerics.series import standard
+from wavestat.numerics.time_series import standard
 from wavestat.stats.result import EXACT_FIT, NO_ROWS_LEFT, TestResult, chi2_test
+from wavestat.utils.aliases import Array
 
 _NULLS = {
     "Ljung-Box": "no autocorrelation",

@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from wavestat._typing import Array
-from wavestat.arrays import as_complete, as_matrix
 from wavestat.errors import InputError
 from wavestat.numerics.projection import new_directions, orthonormal, residualise
 from wavestat.stats.result import (
@@ -17,6 +15,8 @@ from wavestat.stats.result import (
     chi2_test,
     f_test,
 )
+from wavestat.utils.aliases import Array
+from wavestat.utils.arrays import as_complete, as_matrix
 
 _NULL = "the added terms have no effect"
 
@@ -57,14 +57,16 @@ class Increment:
         return f_test(name, null, statistic, self.df, self.df_resid)
 
 
-def increment(y: Array, basis: Array, added: Array, spent: float = 0) -> Increment:
+def increment(
+    y: Array, basis: Array, added: Array, df_absorbed: float = 0
+) -> Increment:
     """The effect of adding columns to the regression on an orthonormal `basis`."""
     resid = residualise(y, basis)
     directions = new_directions(added, basis)
     after = residualise(resid, directions)
     before = resid @ resid if resid @ resid > 1e-24 * (y @ y) else 0.0
     df = directions.shape[1]
-    df_resid = len(y) - basis.shape[1] - df - spent
+    df_resid = len(y) - basis.shape[1] - df - df_absorbed
     return Increment(float(before), float(after @ after), len(y), df, df_resid)
 
 

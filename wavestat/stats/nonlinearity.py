@@ -9,13 +9,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import expit
 
-from wavestat._typing import Array
-from wavestat.arrays import as_complete, as_matrix
 from wavestat.errors import InputError
-from wavestat.limits import MAX_NEURONS, MAX_ORDER, one_of, whole_number
 from wavestat.numerics.projection import orthonormal, spread
 from wavestat.stats.nested import increment
 from wavestat.stats.result import TestResult, chi2_test, f_test
+from wavestat.utils.aliases import Array
+from wavestat.utils.arrays import as_complete, as_matrix
+from wavestat.utils.limits import MAX_NEURONS, MAX_ORDER, one_of, whole_number
 
 _FORMS = ("f", "lm", "tseries-chisq", "tseries-f")
 _NULL = "the mean is linear in the inputs"

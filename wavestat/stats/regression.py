@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from statsmodels.regression.linear_model import OLS
 
-from wavestat._typing import Array
 from wavestat.errors import InputError
-from wavestat.limits import one_of, whole_number
 from wavestat.numerics.projection import RANK_TOLERANCE, lengths
+from wavestat.utils.aliases import Array
+from wavestat.utils.limits import one_of, whole_number
 
 SMALL_SAMPLE = "small-sample"
 _ROBUST = ("HC0", "HC1", "HC2", "HC3", "HAC")
@@ -82,17 +82,17 @@ class Regressed(NamedTuple):
 
 
 def regress(
-    columns: Array, target: Array, kind: CovarianceType, spent: float = 0
+    columns: Array, target: Array, kind: CovarianceType, df_absorbed: float = 0
 ) -> Regressed:
     """OLS on an orthonormal basis of the columns, carried back to the columns.
 
-    `spent` counts the parameters that were estimated outside this regression.
+    `df_absorbed` counts the parameters that were estimated outside this regression.
     """
     (n, count), scale = columns.shape, lengths(columns)
     basis, singular, axes = np.linalg.svd(columns / scale, full_matrices=False)
     real = singular > RANK_TOLERANCE
     rank, back = int(real.sum()), axes[real].T / singular[real] / scale[:, None]
-    if n - rank - spent <= 0 or not rank:
+    if n - rank - df_absorbed <= 0 or not rank:
         coefficients = back @ (target @ basis[:, real])
         return Regressed(coefficients, np.full((count, rank), np.nan), rank)
     with warnings.catch_warnings():
@@ -102,7 +102,7 @@ def regress(
             cov_type=kind.kind if kind.is_robust else "nonrobust",
             cov_kwds=kind.keywords(n),
         )
-        cov = fit.cov_params() * (n - rank) / (n - rank - spent)
+        cov = fit.cov_params() * (n - rank) / (n - rank - df_absorbed)
     root = back @ square_root(cov)
     root[(axes[real] ** 2).sum(axis=0) < 1 - 1e-8] = np.nan
     return Regressed(back @ fit.params, root, rank)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavestat._typing import Array
 from wavestat.numerics.projection import lengths, residualise
+from wavestat.utils.aliases import Array
 
 # Longer series share a multiplier between neighbouring rows. That leaves the null
 # distribution as it is, and the cost of the draws no longer grows with the series.
@@ -43,14 +43,14 @@ def search(
     batches: Iterable[Array],
     draws: int,
     seed: int,
-    spent: float = 0,
+    df_absorbed: float = 0,
     level: float | None = None,
 ) -> Search:
     """Score candidates by a heteroskedasticity-robust LM statistic.
 
     Each batch is (rows, candidates, columns of a candidate). Candidates are projected
-    off the orthonormal `basis` of the current model. `spent` counts the parameters
-    that were estimated outside it. More is drawn while the best p-value is too near
+    off the orthonormal `basis` of the current model. `df_absorbed` counts the
+    parameters estimated outside it. More is drawn while the best p-value is too near
     `level` for the draws so far to say on which side it lies.
     """
     n = len(resid)
@@ -58,7 +58,7 @@ def search(
     # Residuals are smaller than errors, most of all where a row has high leverage.
     # As in HC3, they are enlarged wherever they stand for the errors' spread.
     unused = np.maximum(1 - np.einsum("ij,ij->i", basis, basis), 1e-3)
-    spread = resid / unused / np.sqrt(max(1 - spent / n, 1e-3))
+    spread = resid / unused / np.sqrt(max(1 - df_absorbed / n, 1e-3))
     edges = np.linspace(0, n, min(n, _MOST_MULTIPLIERS), endpoint=False).astype(int)
     parts = []
     for batch in batches:

@@ -1,11 +1,21 @@
-"""Set grids and text in LaTeX that needs no package."""
+"""LaTeX that needs no package: text, grids, and whole articles."""
 
 import re
 import textwrap
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
+from wavestat.tables.blocks import (
+    Block,
+    Files,
+    Heading,
+    Paragraph,
+    Picture,
+    Source,
+    picture_files,
+)
 from wavestat.tables.markup import Grid, split_marks
 
 _TALLEST = 40  # lines in one tabular, which cannot break across pages
@@ -39,6 +49,16 @@ _ESCAPES = {
     "]": "{]}",
     "*": "{*}",
 }
+_PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
+\usepackage[margin=2.5cm]{geometry}
+% In a thesis, copy what the document environment holds, and load these two packages.
+\usepackage{graphicx}
+\usepackage{float}
+\setlength{\emergencystretch}{3em}
+\raggedbottom
+\begin{document}"""
+_PAGE = 94  # the characters of a table that fit between these margins
+_SIZE = r"width=\linewidth,height=0.8\textheight,keepaspectratio"
 
 
 def latex_text(text: str) -> str:
@@ -176,3 +196,34 @@ def _number(match: re.Match[str]) -> str:
     power = rf"{{\times}}10^{{{int(match[2])}}}" if match[2] else ""
     marks = f"{{}}^{{{match[4]}}}" if match[4] else ""
     return f"${match[1].replace('<', '{<}')}{power}{match[3]}{marks}$"
+
+
+def render(title: str, blocks: Sequence[Block], path: Path) -> Files:
+    pictures = picture_files(path, blocks)
+    heading = rf"{{\centering\LARGE {breakable(title, 30)}\par}}\bigskip"
+    parts = [_PREAMBLE, *[heading] * bool(title)]
+    parts += (_block(block, pictures) for block in blocks)
+    files: Files = {name: png for png, name in pictures.items()}
+    return files | {path: "\n\n".join([*parts, "\\end{document}\n"])}
+
+
+def _block(block: Block, pictures: Mapping[bytes, Path]) -> str:
+    match block:
+        case str():
+            return latex_paragraph(block)
+        case Heading(text):
+            return rf"\section{{{breakable(text)}}}"
+        case Paragraph(text):
+            return breakable(text)
+        case Source(before, italic, after):
+            entry = r"{} \emph{{{}}}{}".format(*map(breakable, (before, italic, after)))
+            return rf"\noindent\hangindent=2em {entry}\par\smallskip"
+        case Picture(title, png):
+            image = rf"\includegraphics[{_SIZE}]{{{pictures[png].as_posix()}}}"
+            lines = [r"\centering", image, rf"\caption{{{breakable(title)}}}"]
+            return "\n".join([r"\begin{figure}[H]", *lines, r"\end{figure}"])
+        case Grid(title=""):
+            return as_latex(replace(block, page=_PAGE))
+        case Grid():
+            return as_float(replace(block, page=_PAGE), where="H")
+    return block.as_latex()

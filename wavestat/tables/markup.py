@@ -1,4 +1,9 @@
-"""Lay out cells of text as plain text or HTML."""
+"""Lay out cells of text as plain text or HTML.
+
+A hint for the keyboard stands in round brackets that open with ``hint:`` or
+``Hint:``, anywhere in a note, a title or a cell. It may hold one more level of
+brackets. A document leaves hints out.
+"""
 
 import html
 import re
@@ -8,8 +13,7 @@ from dataclasses import dataclass, replace
 from itertools import compress, zip_longest
 from math import ceil
 
-from wavestat.tables.hints import without_hints
-
+_HINT = re.compile(r"\s*\([Hh]int: (?:[^()]|\([^()]*\))*\)")
 WIDTH = 80
 # The last two classes keep Jupyter from typesetting a name between dollar signs.
 HTML_CLASSES = "wavestat tex2jax_ignore mathjax_ignore"
@@ -22,6 +26,15 @@ _WHOLE_PART = re.compile(r"[(<]?-?\d+(?=(\.\d+)?(e[+-]\d+)?\)?\**$)")
 _IN_DIGITS = {".": 0.5, "e": 0.9, "-": 0.67, "+": 1.1, ")": 0.67}  # in a text font
 
 Measure = Callable[[str], int]
+
+
+def without_hints(text: str) -> str:
+    """`text` as a document shows it.
+
+    >>> without_hints("Steps (hint: see res.steps[0].summary()) follow.")
+    'Steps follow.'
+    """
+    return _HINT.sub("", text).strip()
 
 
 @dataclass(frozen=True)

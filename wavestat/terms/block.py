@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavestat._typing import Array
+from wavestat.utils.aliases import Array
 
 
 @dataclass(frozen=True)

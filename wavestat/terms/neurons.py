@@ -6,9 +6,9 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.special import expit
 
-from wavestat._typing import Array
 from wavestat.numerics.projection import spread
 from wavestat.terms.block import Block, SearchBox
+from wavestat.utils.aliases import Array
 
 # On standardised inputs, a neuron with a weight this large is a step in all but name.
 _STEEPEST = 20.0

@@ -11,10 +11,10 @@ import pandas as pd
 import pywt
 from scipy.special import ndtri
 
-from wavestat._typing import Array
-from wavestat.arrays import as_complete
 from wavestat.errors import InputError
-from wavestat.limits import MAX_LEVEL, one_of, whole_number
+from wavestat.utils.aliases import Array
+from wavestat.utils.arrays import as_complete
+from wavestat.utils.limits import MAX_LEVEL, one_of, whole_number
 from wavestat.wavelets.filters import scaling_filter
 
 RULES = ("soft", "hard")

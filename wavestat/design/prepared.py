@@ -1,0 +1,402 @@
+"""From the series to z and back: transform, effects, season, differences, drift."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.signal import lfilter
+
+from wavestat.design.deterministic import (
+    DeterministicTerm,
+    Event,
+    Harmonics,
+    Holiday,
+    offsets_of,
+)
+from wavestat.design.drift import Drift, estimate_drift
+from wavestat.design.exog import DETERMINISTIC, ExogSpec
+from wavestat.design.first_effects import net_of_delayed_exog, refined_effects
+from wavestat.design.sample import Sample
+from wavestat.design.seasons import (
+    RecursiveSeasonal,
+    STLSeasonal,
+    estimate_season,
+    half_cycle,
+    recursive_season,
+)
+from wavestat.design.transform import Transform
+from wavestat.numerics.time_series import (
+    carried,
+    difference,
+    difference_polynomial,
+    integrate,
+    true_targets,
+)
+from wavestat.utils.aliases import Array, Mask, Positions
+from wavestat.utils.arrays import stack
+
+FORMS = ("dynamic", "errors")
+SEASONAL_TREATMENTS = (None, "lags", "diff", "stl", "recursive", "fourier")
+
+
+@dataclass(frozen=True, eq=False)
+class Preparation:
+    """What is done to a series before the regression, with what that estimated."""
+
+    scale: Transform = field(default_factory=Transform)
+    diff: int = 0
+    period: int = 1
+    seasonal: str | None = None
+    season: STLSeasonal | None = None
+    drift: Drift | None = None
+    exog_lags: tuple[int, ...] = ()  # the past values of each regressor on offer
+    exog_form: str = "dynamic"
+    # Regression with errors: these multiples of known columns come off the series.
+    effects: dict[str, float] = field(default_factory=dict)
+    level: float = 0.0  # added back to the series; see `with_effects`
+    parts: tuple[DeterministicTerm, ...] = ()  # harmonics, holidays and events
+    cycles: tuple[RecursiveSeasonal, ...] = ()  # recursive seasons
+    # In the dynamic form, what takes the season from the series takes it from the
+    # regressors too. Otherwise their own season would pass for a lack of effect.
+    exog_season: STLSeasonal | None = None
+    exog_cycles: tuple[RecursiveSeasonal, ...] = ()
+    # The columns of `parts` that the predictor takes as regressors, as ARIMA does.
+    part_inputs: tuple[str, ...] = ()
+
+    @property
+    def differences(self) -> list[int]:
+        return [self.period] * (self.seasonal == "diff") + [1] * self.diff
+
+    @cached_property
+    def polynomial(self) -> Array:
+        """The coefficients of (1 - B)^d (1 - B^s)."""
+        return difference_polynomial(self.differences)
+
+    @property
+    def nobs_burn(self) -> int:
+        """How many of the first values the seasons and the differences use up."""
+        return self._warm_up + sum(self.differences)
+
+    @property
+    def _warm_up(self) -> int:
+        return sum(cycle.warm_up for cycle in self.cycles)
+
+    @property
+    def events(self) -> list[Event]:
+        return [part for part in self.parts if isinstance(part, Event)]
+
+    @property
+    def recurrence(self) -> float:
+        """The variance that found pulses add to each value: they may come again."""
+        found = (e for e in self.events if e.kind == "pulse" and e.pvalue >= 0)
+        return sum(
+            e.share * float(e.offsets @ e.offsets)
+            for e in found
+            if e.offsets is not None
+        )
+
+    def unfitted(self, sample: Sample) -> Mask:
+        """Which values of z owe something to a filled-in value or to an event's own."""
+        kept = true_targets(np.isnan(sample.observed), self.differences)
+        own = ~np.isnan(offsets_of(self.parts, sample))
+        return ~(kept & true_targets(own, self.differences, interpolated=False))[
+            self._warm_up :
+        ]
+
+    @property
+    def df_absorbed(self) -> float:
+        """The degrees of freedom used before the regression starts."""
+        return (self.season.df_absorbed if self.season else 0) + (
+            self.drift is not None
+        )
+
+    def target(self, sample: Sample) -> Array:
+        """z, whose first value belongs to position `nobs_burn` of the sample."""
+        adjusted, _ = self._adjust(sample)
+        return self.difference(adjusted) - self._drift
+
+    def difference(self, values: Array) -> Array:
+        return difference(values[self._warm_up :], self.differences)
+
+    def known(self, sample: Sample, future_exog: Array | None = None) -> Array:
+        """The columns `known_names` on the rows of z, and on any future rows.
+
+        Exogenous columns are prepared as the series is, so that their coefficients
+        remain effects on its level.
+        """
+        exog = sample.exog_through(future_exog)
+        parts = self._columns(self.part_inputs, sample, future_exog)
+        time = sample.origin + np.arange(self.nobs_burn, len(exog)) + 1.0
+        exog = exog - self._season_of(exog, sample, self.exog_season, self.exog_cycles)
+        exog, rows = self.difference(exog), np.arange(len(time))
+        if self.drift and self.drift.exog_means:
+            exog = exog - self.drift.exog_means
+        lagged = (exog[np.maximum(rows - k, 0)] for k in (0, *self.exog_lags))
+        return np.column_stack(
+            [np.ones(len(time)), time, *lagged, parts[self.nobs_burn :]]
+        )
+
+    def known_names(self, sample: Sample) -> tuple[str, ...]:
+        """The columns whose future values do not depend on the series."""
+        spec = sample.spec
+        regressors = (*spec.columns, *spec.lagged(self.exog_lags))
+        return (*DETERMINISTIC, *regressors, *self.part_inputs)
+
+    def dynamic_columns(self, sample: Sample) -> tuple[str, ...]:
+        """The regressors that enter beside the lags of the series."""
+        return sample.spec.columns if self.exog_form == "dynamic" else ()
+
+    def restore_one_step(self, sample: Sample, predicted: Array) -> Array:
+        """One-step predictions of z as transformed values, for the whole sample."""
+        adjusted, removed = self._adjust(sample)
+        restored = predicted + self._drift + removed[self.nobs_burn :]
+        restored += carried(adjusted[self._warm_up :], self.polynomial)
+        return np.r_[np.full(self.nobs_burn, np.nan), restored]
+
+    def restore_paths(self, sample: Sample, paths: Array, future_exog: Array) -> Array:
+        """Future paths of z, one to a row, as transformed values."""
+        adjusted, removed = self._adjust(sample, future_exog)
+        paths = integrate(paths + self._drift, adjusted, self.polynomial)
+        n, removed = len(sample), removed[len(sample) :]
+        if self.cycles:  # the first forecasts take part in the later ones' season
+            net, known = self._net(sample, future_exog)
+            whole = np.r_[net, paths.mean(axis=0) + removed - known[n:]]
+            removed = known[n:] + self.season_of(whole, sample)[n:]
+        return paths + removed
+
+    def response(self, sample: Sample, impulse: Array) -> Array:
+        """What a shock on the row after `sample` does to the series, if so to z."""
+        n, steps = len(sample) + 1, len(impulse) - 1
+        if not steps or not (self.season or self.cycles):
+            return lfilter([1], self.polynomial, impulse)
+        # Every step is linear, so the shock may stand alone in a series of zeros.
+        shocked = replace(
+            sample,
+            observed=np.eye(1, n, n - 1)[0],
+            index=sample.dates(1),
+            exog=np.empty((n, 0)),
+            spec=ExogSpec(),
+        )
+        season = self.season and replace(self.season, values=0 * self.season.values)
+        bare = Preparation(
+            Transform(),
+            self.diff,
+            self.period,
+            self.seasonal,
+            season,
+            cycles=self.cycles,
+        )
+        later = bare.restore_paths(shocked, impulse[None, 1:], np.empty((steps, 0)))
+        return np.r_[impulse[0], later[0]]
+
+    def season_of(self, values: Array, sample: Sample) -> Array:
+        """The season of a series, whose values past the sample's are forecasts."""
+        stl = self.season and replace(self.season, values=self.season.values[:, None])
+        return self._season_of(values[:, None], sample, stl, self.cycles)[:, 0]
+
+    def _season_of(
+        self,
+        columns: Array,
+        sample: Sample,
+        stl: STLSeasonal | None,
+        cycles: tuple[RecursiveSeasonal, ...],
+    ) -> Array:
+        n, steps = len(sample), len(columns) - len(sample)
+        if stl is not None:
+            return stl.component(columns[:n], sample.season_times(self.period, steps))
+        if not cycles or not columns.size:
+            return np.zeros_like(columns)
+        return recursive_season(
+            cycles, columns[: n + half_cycle(cycles)], sample, steps
+        )
+
+    def restore_within(self, sample: Sample, paths: Array) -> Array:
+        """The sample, transformed, with each path in place of the last values of z."""
+        adjusted, removed = self._adjust(sample)
+        start = adjusted[: -paths.shape[1]]
+        rest = integrate(paths + self._drift, start, self.polynomial)
+        return np.hstack([np.tile(start, (len(paths), 1)), rest]) + removed
+
+    def effect_columns(self, sample: Sample, future_exog: Array | None = None) -> Array:
+        """The columns that `effects` multiply, on the sample's rows and any future."""
+        return self._columns(self.effects, sample, future_exog)
+
+    def _columns(
+        self, names: Iterable[str], sample: Sample, future_exog: Array | None
+    ) -> Array:
+        exog = sample.exog_through(future_exog)
+        columns = dict(zip(sample.spec.columns, exog.T, strict=True))
+        for part in self.parts if names else ():
+            made = part.columns(sample, len(exog) - len(sample))
+            columns |= zip(part.names, made.T, strict=True)
+        return stack([columns[name] for name in names], len(exog))
+
+    def prepared_columns(
+        self, sample: Sample, future_exog: Array | None = None
+    ) -> Array:
+        """What a unit of each effect takes from z.
+
+        The season and the drift take their share of a column, as they did of the
+        series. That of STL and the drift is known only beside the training rows.
+        """
+        columns, trained = self.effect_columns(sample, future_exog), sample.settled
+        times, stl = sample.season_times(self.period)[:trained], None
+        if self.season and trained and times[-1] + 1 == len(self.season.values):
+            stl = self.season.of_columns(columns[:trained], times)
+        columns = self.difference(
+            columns - self._season_of(columns, sample, stl, self.cycles)
+        )
+        if self.drift and trained > self.nobs_burn:
+            return columns - columns[: trained - self.nobs_burn].mean(axis=0)
+        return columns
+
+    def with_effects(
+        self, sample: Sample, effects: Mapping[str, float], hold_level: bool = False
+    ) -> "Preparation":
+        """The same steps on the training `sample`, with other effects or fewer.
+
+        Nodes and neurons bend at fixed places. `hold_level` keeps the mean of z from
+        sliding past them when an effect changes.
+        """
+        change = np.array([effects.get(k, 0) - b for k, b in self.effects.items()])
+        columns, season = self.effect_columns(sample), self.season
+        if season is not None:
+            theirs = season.of_columns(columns, sample.season_times(self.period))
+            season = replace(season, values=season.values - theirs.values @ change)
+        level = self.level + hold_level * float(columns.mean(axis=0) @ change)
+        moved = replace(
+            self, effects=dict(effects), level=level, season=season, drift=None
+        )
+        return moved._with_drift(sample) if self.drift else moved
+
+    def with_parts(
+        self, sample: Sample, parts: Iterable[DeterministicTerm], exog_form: str
+    ) -> "Preparation":
+        """The same steps with these known parts, their effects not yet estimated."""
+        parts = tuple(parts)
+        names = [*sample.spec.columns] * (exog_form == "errors")
+        effects = dict.fromkeys(names + [n for part in parts for n in part.names], 0.0)
+        return replace(
+            self, parts=parts, exog_form=exog_form, effects=effects, level=0.0
+        )
+
+    def with_events_idle(self) -> "Preparation":
+        """For another series, to which this one's found events did not happen."""
+        found = [event for event in self.events if event.pvalue >= 0]
+        parts = (
+            replace(p, start=0, stop=0) if isinstance(p, Event) and p in found else p
+            for p in self.parts
+            if p.names or p not in found
+        )
+        return replace(self, parts=tuple(parts))
+
+    def from_row(self, first: int, length: int) -> "Preparation":
+        """The same steps for a training span from row `first` of this one's."""
+        parts = [p.moved(-first) if isinstance(p, Event) else p for p in self.parts]
+        kept = tuple(
+            p for p in parts if not isinstance(p, Event) or p.falls_within(length)
+        )
+        gone = {name for part in parts if part not in kept for name in part.names}
+        effects = {
+            name: size for name, size in self.effects.items() if name not in gone
+        }
+        inputs = tuple(name for name in self.part_inputs if name not in gone)
+        return replace(self, parts=kept, effects=effects, level=0.0, part_inputs=inputs)
+
+    def fitted_to(self, sample: Sample, drift: bool) -> "Preparation":
+        """The same steps, with first estimates from `sample` of all that they need."""
+        dynamic = bool(self.dynamic_columns(sample))
+        fitted = replace(self, season=None, drift=None, exog_season=None)
+        fitted = replace(fitted, exog_cycles=self.cycles if dynamic else ())
+        if len(sample) <= self.nobs_burn + 1:
+            return fitted  # the model refuses, knowing how much more it needs
+        if self.effects:
+            fitted = replace(fitted, effects=self._first_effects(sample))
+        if self.seasonal == "stl":
+            fitted = fitted._with_stl(sample)
+        return fitted._with_drift(sample) if drift else fitted
+
+    def slots(self, sample: Sample) -> Positions:
+        """Each row's place in a season that no recursion or harmonic takes out."""
+        waves = (part.period.rows for part in self.parts if isinstance(part, Harmonics))
+        by_slot = self.seasonal in ("lags", "diff", "stl") and self.period not in waves
+        return sample.slots(self.period if by_slot else 1)
+
+    def _first_effects(self, sample: Sample) -> dict[str, float]:
+        values = self.scale.of(sample) - np.nan_to_num(offsets_of(self.parts, sample))
+        table = np.column_stack([values, self.effect_columns(sample)])
+        table = (table - self._season_of(table, sample, None, self.cycles))[
+            self._warm_up :
+        ]
+        first = refined_effects(table[:, 0], table[:, 1:], self.slots(sample))
+        return dict(zip(self.effects, first.tolist(), strict=True))
+
+    def _with_stl(self, sample: Sample) -> "Preparation":
+        net, times = self._net(sample, None)[0], sample.season_times(self.period)
+        if not self.dynamic_columns(sample):
+            return replace(self, season=estimate_season(net, self.period, times))
+        # The series' own season says how far to shrink. All are then shrunk alike.
+        own = net_of_delayed_exog(net, sample.exog, self.slots(sample))
+        season = estimate_season(own, self.period, times)
+        both = season.of_columns(np.c_[net, sample.exog], times)
+        values = both.shrunk(1.0 if season.weights is None else season.weights).values
+        return replace(
+            self,
+            season=replace(season, values=values[:, 0]),
+            exog_season=replace(season, values=values[:, 1:]),
+        )
+
+    def _with_drift(self, sample: Sample) -> "Preparation":
+        z, unit = self.target(sample), self.scale.log_unit
+        if unit and self.seasonal == "diff":
+            unit /= self.period  # each of these differences spans a whole cycle
+        if not (count := len(self.dynamic_columns(sample))):
+            return replace(self, drift=estimate_drift(z, self.period, unit))
+        exog = self.known(sample)[:, len(DETERMINISTIC) :][:, :count]
+        own = net_of_delayed_exog(z, exog, np.zeros(len(z), dtype=int))
+        drift = replace(
+            estimate_drift(own, self.period, unit),
+            exog_means=tuple(exog.mean(axis=0).tolist()),
+            explained=float(np.mean(z - own)),
+        )
+        return replace(self, drift=drift)
+
+    def describe(self) -> str:
+        steps = [str(self.scale)] * (self.scale.transform is not None)
+        if self.seasonal in ("stl", "diff"):
+            kind = "STL" if self.seasonal == "stl" else "diff"
+            steps.append(f"{kind}({self.period})")
+        steps += [f"recursive({cycle.period})" for cycle in self.cycles]
+        steps += [
+            f"Fourier({p.period})" for p in self.parts if isinstance(p, Harmonics)
+        ]
+        steps += ["holidays"] * any(isinstance(p, Holiday) for p in self.parts)
+        steps += ["events"] * bool(self.events)
+        steps += ["diff"] * self.diff + ["drift"] * (self.drift is not None)
+        return ", ".join(steps) or "none"
+
+    @property
+    def _drift(self) -> float:
+        return self.drift.total if self.drift else 0.0
+
+    def _net(self, sample: Sample, future_exog: Array | None) -> tuple[Array, Array]:
+        """The series less its effects and events, and those, into any future too."""
+        sizes, n = np.array([*self.effects.values()]), len(sample)
+        removed = self.effect_columns(sample, future_exog) @ sizes - self.level
+        removed[:n] += np.nan_to_num(offsets_of(self.parts, sample))
+        return self.scale.of(sample) - removed[:n], removed
+
+    def _adjust(
+        self, sample: Sample, future_exog: Array | None = None
+    ) -> tuple[Array, Array]:
+        """The series less its known parts, and those parts, into any future too."""
+        net, removed = self._net(sample, future_exog)
+        n, steps = len(net), len(removed) - len(net)
+        if self.season is not None:
+            times = sample.season_times(self.period, steps)
+            removed = removed + self.season.component(net, times)
+        elif self.cycles:
+            season = recursive_season(self.cycles, net[:, None], sample, steps)
+            removed = removed + season[:, 0]
+        return self.scale.of(sample) - removed[:n], removed

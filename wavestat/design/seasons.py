@@ -1,0 +1,346 @@
+"""Seasons: their periods, and the two patterns that can be taken from a series."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from math import ceil
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import uniform_filter1d
+from scipy.signal import lfilter
+
+from wavestat.design import timeline
+from wavestat.design.sample import Sample
+from wavestat.errors import InputError
+from wavestat.numerics.time_series import stl
+from wavestat.utils.aliases import Array, Positions
+from wavestat.utils.arrays import stack
+from wavestat.utils.limits import MAX_LENGTH, as_list
+
+_DAYS_IN = {"day": 1.0, "week": 7.0, "year": 365.25}
+_SAME = 0.005  # 52 and 52.18 weeks, or 365 and 365.25 days, both mean a year
+# The cycles that STL's loess spans, and the plain average that is as precise.
+_WINDOW = 9
+_CYCLES_AVERAGED = 6.0
+# A harmonic is dropped when its power is under this share of its sampling noise.
+_SHRINKAGE = 0.55
+_FILLING_ROUNDS = 3  # each leaves about a sixth of the error at a skipped value
+_LEAK_CYCLES, _LEAK_SHOCKS = 100, 23
+
+
+@dataclass(frozen=True)
+class Period:
+    """The length of a season in rows, and the clock that it follows."""
+
+    length: float
+    clock: str = "rows"
+
+    def __str__(self) -> str:
+        return f"{round(self.length, 2):g}"
+
+    @property
+    def rows(self) -> int:
+        return round(self.length)
+
+    @property
+    def name(self) -> str:
+        return str(self) if self.clock == "rows" else self.clock
+
+    def phase(self, sample: Sample, steps: int = 0) -> Array:
+        """The share of the season gone by, on the sample's rows and `steps` more."""
+        if self.clock == "rows":
+            return sample.season_times(self.length, steps) / self.length % 1
+        times = sample.local_times(steps)
+        days = ((times - times.normalize()) / pd.Timedelta(days=1)).to_numpy()
+        if self.clock == "year":
+            return (times.day_of_year.to_numpy() - 1 + days) / (
+                365 + times.is_leap_year
+            )
+        return (
+            days if self.clock == "day" else (times.day_of_week.to_numpy() + days) / 7
+        )
+
+    def slots(self, sample: Sample, steps: int = 0) -> Positions:
+        """A number for each row, the same for rows at the same point of the season."""
+        if self.clock != "year":
+            # Weekdays alone still have the places of a week of seven.
+            count = self.rows * 7 if self.clock == "week" else self.rows
+            return (
+                np.floor(self.phase(sample, steps) * count + 1e-6).astype(int) % count
+            )
+        # Counted back from the year's end, so that Christmas keeps its place. A leap
+        # day, or a 53rd week, shares the place of its neighbour.
+        times = sample.local_times(steps)
+        left = 365 + times.is_leap_year - times.day_of_year.to_numpy()
+        left = left - (times.is_leap_year & (times.month <= 2) & (left > 306))
+        days_a_row = max(int(365.25 / self.length + 0.02), 1)
+        return np.minimum(left // days_a_row, 365 // days_a_row - 1)
+
+    def repeats_over(self, sample: Sample, times: Positions) -> bool:
+        """Whether a count of these `times` gives the same season as the clock does."""
+        places = times % self.rows
+        pairs = self.slots(sample) * self.rows + places
+        return len(np.unique(pairs)) == len(np.unique(places))
+
+
+def calendar_periods(index: pd.Index) -> list[Period]:
+    """The day, the week and the year, as far as the dates are finer than they."""
+    days = timeline.days_a_row(index)
+    if days is None:
+        return []
+    share = timeline.weekly_share(index)
+    lengths = {k: v / days * (1 if k == "day" else share) for k, v in _DAYS_IN.items()}
+    whole = (k for k, n in lengths.items() if k == "year" or abs(n - round(n)) < 1e-9)
+    return [Period(lengths[clock], clock) for clock in whole if lengths[clock] >= 2]
+
+
+def read_periods(sample: Sample, period: Any) -> list[Period]:
+    """The seasons to consider, shortest first. By default, those of the dates."""
+    known = calendar_periods(sample.index)
+    if period is None:
+        usual = sample.period or timeline.usual_period(sample.index)
+        main = _on_clock(usual, known)
+        longer = [p for p in known if p.length > 1.5 * usual and not sample.period]
+        return [main, *longer] if usual > 1 else longer
+    lengths = as_list(period)
+    for length in lengths or [period]:
+        number = isinstance(length, Real) and not isinstance(length, bool)
+        if not number or not (length == 1 or 2 <= length <= MAX_LENGTH):
+            raise InputError(
+                "period must be 1 for no season, a number of rows from 2 up, or "
+                f"several such as (24, 168), not {period!r}."
+            )
+    found = (
+        _on_clock(float(length), known) for length in sorted(lengths) if length > 1
+    )
+    return list(dict.fromkeys(found))
+
+
+def _on_clock(length: float, known: list[Period]) -> Period:
+    same = (p for p in known if abs(p.length / length - 1) < _SAME)
+    return next(same, Period(float(length)))
+
+
+@dataclass(frozen=True, eq=False)
+class STLSeasonal:
+    """The seasonal component over the training span, of one column or of several.
+
+    Its methods take each row's time, from `Sample.season_times`.
+    """
+
+    values: Array
+    period: int
+    df_absorbed: float  # the effective number of parameters in `values`
+    gain: float  # the weight of each later cycle; 0 holds the pattern fixed
+    weights: Array | None  # by which each harmonic was shrunk; None if not saved
+
+    def component(self, series: Array, times: Positions) -> Array:
+        """The pattern at `times`, the first of which are those of `series`.
+
+        Past the training span each value depends only on earlier data.
+        """
+        m, trained, columns = self.period, len(self.values), self.values.shape[1:]
+        cycles = max(0, -(-(times[-1] + 1 - trained) // m))
+        seen = np.full((cycles * m, *columns), np.nan)
+        past, half = times[: len(series)], m // 2
+        unbroken = np.roll(past, -half) - np.roll(past, half) == 2 * half
+        later = (past >= trained) & unbroken
+        seen[past[later] - trained] = deviations(series, m)[later]
+        pattern, parts = self.values[-m:], [self.values]
+        for cycle in seen.reshape(cycles, m, *columns):
+            parts.append(pattern)
+            pattern = pattern + self.gain * np.nan_to_num(cycle - pattern)
+        return np.concatenate(parts)[np.where(times < 0, times % m, times)]
+
+    def of_columns(self, columns: Array, times: Positions) -> "STLSeasonal":
+        """The pattern that STL finds in each column. It is linear in the series."""
+        key = times.astype(np.int64).tobytes(), self.period
+        patterns = [_pattern_of(x.tobytes(), *key) for x in columns.T]
+        return replace(self, values=stack(patterns, times[-1] + 1))
+
+    def shrunk(self, weights: Array | float) -> "STLSeasonal":
+        """With each harmonic of each cycle multiplied by its weight."""
+        m, lead = self.period, -len(self.values) % self.period
+        padded = np.concatenate([self.values[m - lead : m], self.values]).T
+        cycles = padded.reshape(*padded.shape[:-1], -1, m)
+        shrunk = np.fft.irfft(np.fft.rfft(cycles) * weights, m)
+        return replace(self, values=shrunk.reshape(padded.shape).T[lead:])
+
+    def leak(self) -> Array:
+        """The autocorrelations, from lag 0, that taking it out leaves in white noise.
+
+        STL is two-sided, so each value is part of the season of its neighbours a cycle
+        away. Single shocks, spread over the span, show by how much.
+        """
+        trained, period = len(self.values), self.period
+        n = min(trained, _LEAK_CYCLES * period)
+        share = self.df_absorbed * min(trained / period, _CYCLES_AVERAGED) / trained
+        weights = share if self.weights is None else self.weights
+        shocks = np.zeros((n, _LEAK_SHOCKS))
+        places = (np.arange(_LEAK_SHOCKS) + 0.5) * n / _LEAK_SHOCKS
+        shocks[places.astype(int), np.arange(_LEAK_SHOCKS)] = 1
+        taken = self.of_columns(shocks, np.arange(n)).shrunk(weights).values
+        power = (np.abs(np.fft.rfft((shocks - taken).T, 2 * n)) ** 2).sum(axis=0)
+        products = np.fft.irfft(power)[:n]
+        return products / products[0]
+
+
+@lru_cache(maxsize=64)
+def _pattern_of(column: bytes, times: bytes, period: int) -> Array:
+    filled = fill_gaps(np.frombuffer(column), np.frombuffer(times, np.int64), period)
+    return stl_seasonal(filled, period)
+
+
+def fill_gaps(series: Array, times: Positions, period: int) -> Array:
+    """The series at every time from its first, with the season at skipped ones."""
+    every = np.arange(times[0], times[-1] + 1)
+    if np.array_equal(every, times):
+        return series
+    filled = np.interp(every, times, series)
+    for _ in range(_FILLING_ROUNDS):
+        pattern = stl_seasonal(filled, period)
+        filled = pattern + np.interp(every, times, series - pattern[times - times[0]])
+    return filled
+
+
+def deviations(series: Array, period: int) -> Array:
+    """The series less its centred moving average over one cycle; NaN at the ends."""
+    half = period // 2
+    result = np.full(series.shape, np.nan)
+    if len(series) > 2 * half:
+        centred = series - series[0]  # running sums lose digits on a high level
+        level = uniform_filter1d(centred, period, axis=0)[half : len(series) - half + 1]
+        level = (level[:-1] + level[1:]) / 2 if period % 2 == 0 else level[:-1]
+        result[half:-half] = centred[half:-half] - level
+    return result
+
+
+def by_cycle(values: Array, period: int) -> Array:
+    """The latest whole cycles of `values`, one to a row, without the NaN ends."""
+    values = values[~np.isnan(values)]
+    return values[len(values) % period :].reshape(-1, period)
+
+
+def estimate_season(series: Array, period: int, times: Positions) -> STLSeasonal:
+    """STL's seasonal component, each harmonic shrunk by its sampling noise."""
+    if len(series) <= 2 * period:
+        raise InputError(
+            f"The series is too short: seasonal='stl' needs at least {2 * period + 1} "
+            f"values, over two cycles, and it has {len(series)}. Pass seasonal=None."
+        )
+    series = fill_gaps(series, times, period)
+    seasonal = stl_seasonal(series, period)
+    averaged = min(len(series) / period, _CYCLES_AVERAGED)
+    weights = _harmonic_weights(series, seasonal, period, averaged)
+    kept = 2 * weights[1:].sum() - (weights[-1] if period % 2 == 0 else 0)
+    df_absorbed = kept / period * len(series) / averaged
+    gain = kept / (period - 1) / _CYCLES_AVERAGED
+    return STLSeasonal(
+        seasonal, period, float(df_absorbed), float(gain), weights
+    ).shrunk(weights)
+
+
+def stl_seasonal(series: Array, period: int) -> Array:
+    return stl(series, period, _WINDOW)[0]
+
+
+def _harmonic_weights(
+    series: Array, seasonal: Array, period: int, averaged: float
+) -> Array:
+    """James-Stein weights: noise that STL took for season would be forecast too."""
+    remainder = by_cycle(deviations(series, period) - seasonal, period)
+    noise = (np.abs(np.fft.rfft(remainder)) ** 2).sum(axis=0)
+    noise = (noise + noise[1:].mean()) / 2 / max(len(remainder) - 1, 1)
+    power = np.abs(np.fft.rfft(seasonal[-period:])) ** 2
+    share = np.divide(noise / averaged, power, np.zeros(len(power)), where=power > 0)
+    weights = np.clip(1 - _SHRINKAGE * share, 0, 1)
+    weights[0] = 1
+    return weights
+
+
+@dataclass(frozen=True)
+class RecursiveSeasonal:
+    """A running average of the deviations at each point of a period.
+
+    It is a linear filter with no estimates of its own, so a value never leaks into
+    the season that is taken from it.
+    """
+
+    period: Period
+    gain: float  # the least weight of the latest cycle; 0 weighs all alike
+    weight: float = 1.0  # under 1 shrinks a pattern that is mostly noise
+
+    @property
+    def warm_up(self) -> int:
+        """The rows before every point of the period has a value."""
+        return self.period.rows + self.period.rows // 2 + 1
+
+    def pattern(self, values: Array, sample: Sample, steps: int, start: int) -> Array:
+        """The season of each column, on the sample's rows and `steps` more.
+
+        It is learnt from row `start` to the last of `values`, which may be forecasts.
+        """
+        key = self.period, steps, start, len(values)
+        if key not in sample.memo:
+            slots, half = self.period.slots(sample, steps), self.period.rows // 2
+            sample.memo[key] = _Schedule.of(
+                slots, start + half, len(values) - half, half
+            )
+        plan = sample.memo[key]
+        table = np.zeros(
+            (plan.turns.max(initial=0) + 1, plan.slots.max() + 1, values.shape[1])
+        )
+        seen = deviations(values[start:], self.period.rows)[plan.rows - start]
+        table[plan.turns, plan.slots[plan.rows]] = seen
+        averages = np.concatenate([np.zeros_like(table[:1]), self._averaged(table)])
+        return self.weight * averages[plan.known, plan.slots]
+
+    def _averaged(self, table: Array) -> Array:
+        """Plain means of the first cycles, then an exponentially weighted one."""
+        early = min(ceil(1 / self.gain) - 1, len(table)) if self.gain else len(table)
+        early = max(early, 1)
+        means = table[:early].cumsum(axis=0) / np.arange(1, early + 1)[:, None, None]
+        if early == len(table):
+            return means
+        rest = 1 - self.gain
+        later, _ = lfilter([self.gain], [1, -rest], table[early:], 0, rest * means[-1:])
+        return np.concatenate([means, later])
+
+
+@dataclass(frozen=True)
+class _Schedule:
+    """Which deviations each row may use."""
+
+    slots: Positions
+    rows: Positions  # those that have a deviation, by slot and then by time
+    turns: Positions  # how many of the same slot come before each of those
+    known: Positions  # for every row, how many of its slot were complete before it
+
+    @classmethod
+    def of(cls, slots: Positions, first: int, stop: int, half: int) -> "_Schedule":
+        times = np.arange(len(slots))
+        rows = times[first : max(stop, first)]
+        rows = rows[np.argsort(slots[rows], kind="stable")]
+        keys = slots[rows] * len(slots) + rows
+        starts = np.searchsorted(keys, slots * len(slots))
+        # A deviation is from a centred average, which ends `half` rows later.
+        ends = np.searchsorted(keys, slots * len(slots) + np.maximum(times - half, 0))
+        return cls(slots, rows, np.arange(len(rows)) - starts[rows], ends - starts)
+
+
+def half_cycle(cycles: tuple[RecursiveSeasonal, ...]) -> int:
+    """The forecasts that complete the centred averages of the last values."""
+    return max(cycle.period.rows for cycle in cycles) // 2
+
+
+def recursive_season(
+    cycles: tuple[RecursiveSeasonal, ...], values: Array, sample: Sample, steps: int = 0
+) -> Array:
+    """The sum of the cycles, each learnt from what those before it leave."""
+    total, start = np.zeros((len(sample) + steps, values.shape[1])), 0
+    for cycle in cycles:
+        total += cycle.pattern(values - total[: len(values)], sample, steps, start)
+        start = min(start + cycle.warm_up, len(sample))
+    return total

@@ -1,1 +1,0 @@
-"""Hickmann and others: a network for each wavelet component."""

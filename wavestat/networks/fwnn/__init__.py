@@ -1,1 +1,0 @@
-"""Bahri, Widodo and Subanar: networks of B-spline wavelets."""

@@ -1,1 +1,0 @@
-"""Kusdarwati and Handoyo: Gaussian units, added greedily."""

@@ -1,0 +1,1 @@
+"""Our automatic choices: transform, seasons, calendar, events, differences, lags."""

@@ -1,0 +1,294 @@
+"""Find a series' events, or size those that the user gives."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+from scipy.ndimage import median_filter
+from scipy.stats import median_abs_deviation
+
+from wavestat.design import timeline
+from wavestat.design.deterministic import DeterministicTerm, Event, Harmonics
+from wavestat.design.first_effects import refined_effects
+from wavestat.design.matrix import rounding_error
+from wavestat.design.sample import Sample
+from wavestat.design.seasons import Period, deviations
+from wavestat.errors import InputError
+from wavestat.preparation.decisions import AUTO, Finding
+from wavestat.preparation.outliers import Filter, Outlier, find_outliers, sized
+from wavestat.stats.result import TestResult
+from wavestat.utils.aliases import Array
+from wavestat.utils.arrays import label, stack
+from wavestat.utils.limits import as_list, plain
+
+_SHORTEST = 24  # values; fewer cannot show what is usual
+_FEWEST_CYCLES = 3.5  # for a median at each point of the season
+_ROUGH_HARMONICS = 6
+_RETURNED = 0.25  # a shift is undone when this share of its depth is left
+_AFTERMATH = 6  # rows within which one event runs on into the next
+_BEYOND_DOUBT = 10  # a t ratio
+# A rare pulse lies outside a 95% interval however large it is. So it counts only
+# as one of this t ratio; in full, a typo would widen the interval thirtyfold.
+_WORST_AGAIN = 4
+_FAR = 6  # usual changes
+_LEVEL = 2  # the spread within a span of one size, in usual changes
+_LONGEST_SPAN = 1 / 3  # of the series
+
+
+@dataclass(frozen=True, eq=False)
+class OutlierSearch:
+    """A transformed series, with what is known of it before any event is."""
+
+    sample: Sample
+    values: Array
+    periods: Sequence[Period]
+    parts: Sequence[DeterministicTerm]
+    alpha: float
+
+    @cached_property
+    def seasons(self) -> list[Period]:
+        return [
+            p
+            for p in self.periods
+            if len(self.values) >= _FEWEST_CYCLES * p.length
+            and (p.length < 100 or p.clock != "year")
+        ]
+
+    @cached_property
+    def known(self) -> Array:
+        n, sample = len(self.values), self.sample
+        rough = [
+            Harmonics(p, tuple(range(1, min(_ROUGH_HARMONICS, (p.rows - 1) // 2) + 1)))
+            for p in self.periods
+            if p not in self.seasons and n >= 1.9 * p.length and p.rows > 2
+        ]
+        return stack(
+            [sample.exog, *(part.columns(sample) for part in (*self.parts, *rough))], n
+        )
+
+    def net(self, removed: Array | float = 0.0) -> Array:
+        """The series less its regressors and its seasons, learnt without `removed`."""
+        rest = self.values - removed
+        if self.known.size:
+            slots = self.sample.slots(self.seasons[0].rows if self.seasons else 1)
+            rest = rest - self.known @ refined_effects(rest, self.known, slots)
+        for period in self.seasons:
+            slots = period.slots(self.sample)
+            rest = rest - _usual(deviations(rest, period.rows), slots)
+        return rest + removed
+
+    @cached_property
+    def lags(self) -> list[int]:
+        n = len(self.values)
+        recent = range(1, int(np.clip(n // 30, 1, 4)) + 1)
+        # These follow a season that moves.
+        seasonal = [
+            p.rows + k for p in self.seasons[:1] if n > 8 * p.rows for k in (0, 1)
+        ]
+        return sorted({*recent, *seasonal})
+
+    @property
+    def df_absorbed(self) -> int:
+        """About how many parameters the seasons, regressors and lags take."""
+        short = (p.rows for p in self.seasons)
+        return max(short, default=1) + self.known.shape[1] + len(self.lags)
+
+    @cached_property
+    def usable(self) -> Any:
+        return ~np.isnan(self.sample.observed)
+
+    def search(self) -> list[Event]:
+        n, usable = len(self.values), self.usable
+        # Where most values are alike, as in sparse counts, all the others stand out.
+        alike = np.abs(np.diff(self.values)) <= 10 * rounding_error(self.values)
+        if usable.sum() < _SHORTEST or alike.mean() > 0.3:
+            return []
+        net = self.net(self._lone_spikes())
+        found = find_outliers(net, self.lags, usable, self.alpha)
+        if found and (self.seasons or self.known.size):
+            net = self.net(sum(outlier.path(n) for outlier in found))
+            found = find_outliers(net, self.lags, usable, self.alpha)
+        # A few last rows seldom show that a change will last, and a wrong shift would
+        # bias every forecast.
+        late = (o for o in found if o.lasting and o.row >= n - _AFTERMATH)
+        unsure = min((o.row for o in late if abs(o.score) < _BEYOND_DOUBT), default=n)
+        return list(self._events(net, [o for o in found if o.row < unsure]))
+
+    def _lone_spikes(self) -> Array:
+        """Far spikes that no regressor or season explains, which would spoil both."""
+        table = np.column_stack([self.values, self.known])
+        jumps = table - median_filter(table, (5, 1), mode="mirror")
+        far = np.abs(jumps) > _FAR * np.median(np.abs(np.diff(table, axis=0)), axis=0)
+        spikes, lone = jumps[:, 0], far[:, 0] & ~far[:, 1:].any(axis=1)
+        near = pd.Series(np.abs(spikes)).rolling(3, 1, center=True).max()
+        for period in self.periods:
+            for shift in (period.rows, -period.rows):
+                lone &= ~(near.shift(shift).to_numpy() > np.abs(spikes) / 3)
+        return spikes * lone
+
+    def _events(self, net: Array, found: list[Outlier]) -> Iterator[Event]:
+        """Pulses and shifts as they are, unless they add up to a passing span."""
+        n, rest = len(net), found
+        while rest:
+            first, last = rest[0], rest[_disturbance(rest, n) - 1]
+            stop = max(last.row + (not last.lasting), _recovery(net, first))
+            group = [o for o in rest if o.row + (not o.lasting) <= stop]
+            rest = [outlier for outlier in rest if outlier not in group]
+            if stop == first.row:
+                yield self.event("shift", first.row, None, first)
+            elif group == [first] and not first.lasting:
+                pulse = self.event("pulse", first.row, first.row + 1, first)
+                share = min(1, (_WORST_AGAIN / first.score) ** 2) / n
+                yield replace(pulse, offsets=np.array([first.size]), share=share)
+            else:
+                span = self.event("span", first.row, stop, first)
+                alone = net - sum(o.path(n) for o in found if o not in group)
+                level = first.lasting and _is_level(span, alone)
+                yield span if level else self._bridged(span, alone)
+
+    def _bridged(self, span: Event, net: Array) -> Event:
+        """The span with each of its values brought to a line between its two sides."""
+        start, stop = span.start, span.stop or 0
+        sides = [
+            np.median(s)
+            for s in (net[max(start - 3, 0) : start], net[stop : stop + 3])
+            if len(s)
+        ]
+        line = np.linspace(sides[0], sides[-1], stop - start + 2)[1:-1]
+        return replace(span, offsets=net[start:stop] - line)
+
+    def event(
+        self, kind: str, start: int, stop: int | None, found: Outlier | None = None
+    ) -> Event:
+        ends = [start] if stop is None else [start, stop - 1]
+        index = self.sample.dates(max(ends[-1] + 1 - len(self.sample), 0))
+        dates = [timeline.short_labels(index[row : row + 1])[0] for row in ends]
+        pvalue, score = (found.pvalue, found.score) if found else (np.nan, np.nan)
+        return Event(kind, start, stop, tuple(dates), pvalue, score)
+
+    def given(self, events: Any) -> list[Event]:
+        """The user's dates and spans, each with what it takes from its own values."""
+        read = [self._read(entry) for entry in as_list(events)]
+        n = len(self.values)
+        if spans := [e for e in read if e.kind == "span" and (e.stop or 0) <= n]:
+            net = self.net()
+            uneven = [span for span in spans if not _is_level(span, net)]
+            read = [self._bridged(e, net) if e in uneven else e for e in read]
+        pulses = [Outlier(e.start, False) for e in read if e.kind == "pulse"]
+        others = [*self.parts, *(e for e in read if e.kind != "pulse")]
+        sizes = replace(self, parts=others)._sizes(pulses)
+        return [
+            replace(e, offsets=sizes[e.start]) if e.kind == "pulse" else e for e in read
+        ]
+
+    def _sizes(self, pulses: list[Outlier]) -> dict[int, Array]:
+        """Each pulse's size, by its row."""
+        times, rows = np.arange(len(self.values)), self.usable.copy()
+        rows[[pulse.row for pulse in pulses]] = False
+        for _ in range(2 if pulses else 0):  # the second time, without their sway
+            net = self.net(sum(pulse.path(len(times)) for pulse in pulses))
+            filled = np.interp(times, times[rows], net[rows])
+            pulses = sized(
+                net, Filter.fitted(filled, self.lags, rows), pulses, self.usable
+            )
+        return {pulse.row: np.array([pulse.size]) for pulse in pulses}
+
+    def _read(self, entry: Any) -> Event:
+        if isinstance(entry, str) and entry == AUTO:
+            raise InputError(
+                "events cannot mix 'auto' with dates. Build once without naming any, "
+                "then list what the search found along with your own."
+            )
+        pair = isinstance(entry, tuple | list)
+        if pair and len(entry) != 2:
+            raise InputError(f"An event is a date or (start, end), not {entry!r}.")
+        first, last = entry if pair else (entry, entry)
+        start = self._row(first, False)
+        stop = None if last is None else self._row(last, True) + 1
+        if stop == start:
+            raise InputError(
+                f"The event {label(first)} falls where the series has no value. "
+                "Leave it out, or give a date that has one."
+            )
+        if not 0 <= start < len(self.values) or (stop is not None and stop <= start):
+            raise InputError(
+                f"The event {label(first)} must start within the training span, "
+                f"{timeline.describe_span(self.sample.index)}, and before it ends."
+            )
+        kind = "shift" if stop is None else "pulse" if stop == start + 1 else "span"
+        return self.event(kind, start, stop)
+
+    def _row(self, key: Any, last: bool) -> int:
+        index = self.sample.index
+        whole = isinstance(key, int | np.integer) and not timeline.is_numbered(index)
+        if whole and timeline.is_count(index, key):
+            return int(key)
+        return timeline.locate(index, str(key) if whole else key, last)
+
+
+def _usual(values: Array, slots: Any) -> Array:
+    """The median of the values in each row's slot."""
+    medians = pd.Series(values).groupby(slots).transform("median")
+    return np.nan_to_num(medians.to_numpy())
+
+
+def _usual_change(net: Array) -> tuple[float, float]:
+    """The median change from one row to the next, and the changes' robust spread."""
+    changes = np.diff(net)
+    return float(np.median(changes)), float(
+        median_abs_deviation(changes, scale="normal")
+    )
+
+
+def _is_level(span: Event, net: Array) -> bool:
+    """Whether one size describes the whole span."""
+    return bool(net[span.start : span.stop].std() <= _LEVEL * _usual_change(net)[1])
+
+
+def _recovery(net: Array, event: Outlier) -> int:
+    """The row by which a shift is undone, if too soon for chance; else its own."""
+    drift, spread = _usual_change(net)
+    flat, start = net - drift * np.arange(len(net)), event.row
+    if not event.lasting or start < 3:
+        return start
+    later = median_filter(flat[start:], 3)[: int(_LONGEST_SPAN * len(net))]
+    left = np.sign(event.size) * (later - np.median(flat[start - 3 : start]))
+    rows = int(np.argmax(left < 2 * spread))
+    return start + rows * bool(abs(event.size) > 3 * spread * np.sqrt(rows))
+
+
+def _disturbance(found: list[Outlier], n: int) -> int:
+    """How many of these events, from the first, leave the level much as it was."""
+    level = depth = 0.0
+    count = 1
+    for i, outlier in enumerate(found):
+        calm = abs(level) <= _RETURNED * depth
+        near = outlier.row - found[max(i - 1, 0)].row <= (_AFTERMATH if depth else 1)
+        if outlier.row - found[0].row > _LONGEST_SPAN * n or (calm and not near):
+            break
+        level += outlier.size * outlier.lasting
+        depth = max(depth, abs(level))
+        if abs(level) <= _RETURNED * depth and (depth or i >= 2):
+            count = i + 1
+    return count
+
+
+def event_finding(event: Event) -> Finding:
+    test = TestResult(
+        "t",
+        "it is an ordinary error",
+        event.score,
+        float(2 * special.ndtr(-abs(event.score))),
+    )
+    return Finding("events", event.label, test, event.pvalue, True)
+
+
+def as_event_list(events: Any) -> Any:
+    """A bare (start, end) is one span, where a list of two dates is two pulses."""
+    pair = isinstance(events, tuple) and len(events) == 2
+    bare = pair and not any(isinstance(end, tuple | list) for end in events)
+    return plain([events] if bare else events)

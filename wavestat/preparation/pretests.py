@@ -1,0 +1,122 @@
+"""The tests and scores behind the automatic choices: arrays in, numbers out."""
+
+import warnings
+
+import numpy as np
+from statsmodels.tsa.stattools import adfuller
+
+from wavestat.design.first_effects import within_slots
+from wavestat.design.lags import past_windows
+from wavestat.design.matrix import rounding_error
+from wavestat.design.seasons import by_cycle, deviations, fill_gaps, stl_seasonal
+from wavestat.numerics.projection import least_squares, orthonormal, residualise
+from wavestat.numerics.time_series import kpss, standard
+from wavestat.stats.nested import Increment
+from wavestat.stats.result import TestResult
+from wavestat.utils.aliases import Array, Positions
+
+
+def is_flat(values: Array, reference: Array) -> bool:
+    return bool(np.ptp(values) <= 10 * rounding_error(reference))
+
+
+def exact_cycle(values: Array) -> int | None:
+    """The shortest lag at which the series repeats exactly, up to a constant step."""
+    changes = np.diff(values)
+    lags = np.arange(2, len(values) // 2 + 1)
+    # A few probes rule out nearly every lag before any is checked in full.
+    for probe in {0, 1, int(changes[: len(changes) // 2 + 1].argmax())}:
+        lags = lags[lags + probe < len(changes)]
+        if len(lags):
+            gaps = np.abs(changes[lags + probe] - changes[probe])
+            lags = lags[gaps <= 10 * rounding_error(values)]
+    for lag in lags[:200]:
+        steps = values[lag:] - values[:-lag]
+        if len(steps) > 3 and is_flat(steps, values) and np.count_nonzero(changes) > 2:
+            return int(lag)
+    return None
+
+
+def _ssr(columns: Array, target: Array) -> float:
+    resid = target - columns @ least_squares(columns, target)
+    return float(resid @ resid)
+
+
+def _lag_table(values: Array, lags: int) -> Array:
+    """The lags of each value, then the value."""
+    return np.column_stack([past_windows(values, lags, lags), values[lags:]])
+
+
+def seasonality(values: Array, exog: Array, slots: Positions) -> TestResult:
+    """F test of seasonal dummies in an autoregression with a trend and regressors.
+
+    In levels it holds its size with or without a unit root. Differences of a
+    stationary series would not be an autoregression, and it would reject too often.
+    """
+    period = len(np.unique(slots))
+    spare = len(values) - period
+    lags = int(np.clip(spare // 12, 1 + (spare > 12), min(max(period - 1, 2), 4)))
+    # The regressors' past undoes what the series' lags carry of them.
+    delays = range(min(lags + 1, max(spare // (3 * exog.shape[1] or 1), 1)))
+    past = [exog[lags - k : len(exog) - k] for k in delays]
+    time = np.arange(lags, len(values))
+    table = np.column_stack([time, *past, _lag_table(values, lags)])
+    (before, fewer), (after, more) = (
+        _unexplained(table, groups) for groups in (0 * slots, slots)
+    )
+    return Increment(before, after, len(table), more - fewer, len(table) - more).f()
+
+
+def _unexplained(table: Array, slots: Positions) -> tuple[float, int]:
+    """The last column's sum of squares and the parameters, given each slot's mean."""
+    rest = within_slots(table, slots)
+    varies = np.ptp(rest, axis=0) > 1e-12 * np.abs(table).max(axis=0)
+    basis = orthonormal(rest[:, :-1][:, varies[:-1]])
+    resid = residualise(rest[:, -1] * varies[-1], basis)
+    means = len(np.unique(slots[-len(table) :]))
+    exact = resid @ resid <= 1e-22 * (rest[:, -1] @ rest[:, -1])
+    return 0.0 if exact else float(resid @ resid), basis.shape[1] + means
+
+
+def latest_cycle_advantage(values: Array, period: int) -> float:
+    """The error of predicting each cycle's pattern from the last, over that from six.
+
+    Near 1.7 for a fixed pattern; under 1 for one that moves too fast to average.
+    """
+    cycles = by_cycle(deviations(values, period), period)
+    if len(cycles) < 5:
+        return np.nan
+    cycles = cycles - cycles.mean(axis=1, keepdims=True)
+    recent = [cycles[max(k - 6, 0) : k].mean(axis=0) for k in range(2, len(cycles))]
+    averaged = np.sum((cycles[2:] - recent) ** 2)
+    return float(np.sum((cycles[2:] - cycles[1:-1]) ** 2) / averaged) if averaged else 1
+
+
+def deviance(
+    transformed: Array, log_slopes: Array, period: int, times: Positions
+) -> float:
+    """Minus twice the log-likelihood of an autoregression, on the data's own scale."""
+    if period > 1:
+        season = stl_seasonal(fill_gaps(transformed, times, period), period)
+        transformed = transformed - season[times - times[0]]
+    lags = int(np.clip(len(transformed) // 12, 1, 6))
+    table = _lag_table(transformed, lags)
+    table -= table.mean(axis=0)
+    ssr = max(_ssr(table[:, :-1], table[:, -1]), np.finfo(float).tiny)
+    return float(len(table) * np.log(ssr) - 2 * log_slopes[lags:].sum())
+
+
+def kpss_statistic(values: Array, trend: str) -> float:
+    """Large where the series is not stationary about a constant, or a line."""
+    return 0.0 if is_flat(values, values) else kpss(values, trend)
+
+
+def unit_root_pvalue(values: Array, trend: str) -> float:
+    """The augmented Dickey-Fuller test's p-value: small where there is no unit root."""
+    if len(values) < 20 or is_flat(values, values):
+        return 1.0
+    lags = min(int(np.cbrt(len(values) - 1)), 24)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # an exact fit, or a notice on return types
+        pvalue = adfuller(standard(values), lags, trend, autolag=None)[1]
+    return float(np.nan_to_num(pvalue, nan=1.0))

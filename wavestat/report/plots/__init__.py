@@ -1,0 +1,1 @@
+"""The plots of models and builds. Matplotlib loads only with these."""

@@ -1,0 +1,1 @@
+"""Tables and sentences: the only place where findings are put into English."""

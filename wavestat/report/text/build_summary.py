@@ -1,0 +1,233 @@
+"""The summaries of a build and of each of its steps."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from wavestat.builder.record import Build
+from wavestat.builder.regressors import constant_regressors
+from wavestat.builder.step import Step
+from wavestat.design import timeline
+from wavestat.design.deterministic import Event, Harmonics, Holiday
+from wavestat.fitting.fit import Fit
+from wavestat.report.scores import TIE, score, significant_winner
+from wavestat.report.text.model_summary import model_parts
+from wavestat.report.text.opening import opening
+from wavestat.report.text.steps import one_step_parts, question, step_parts
+from wavestat.report.text.wording import counted, listed
+from wavestat.tables import numbers
+from wavestat.tables.markup import Grid
+from wavestat.tables.summary import Summary, Table, facts
+
+_MEASURES = {
+    "nparams": ("Parameters", numbers.count),
+    "rmse_in": ("RMSE in sample", numbers.compact),
+    "rmse_1step": ("Holdout RMSE, one step ahead", numbers.compact),
+    "mae_1step": ("Holdout MAE, one step ahead", numbers.compact),
+    "mape_1step": ("Holdout MAPE %, one step ahead", numbers.compact),
+    "rmse_path": ("Holdout RMSE, one whole path", numbers.compact),
+    "mase_path": ("Holdout MASE, one whole path", numbers.compact),
+    "coverage_1step": ("Holdout share in 95% intervals", "{:.0%}".format),
+    "winkler_1step": ("Holdout Winkler interval score", numbers.compact),
+    "dm_pvalue": ("Diebold-Mariano p, one step", numbers.pvalue),
+}
+
+
+def build_summary(built: Build) -> Summary:
+    final, rules = built.final, built.rules
+    index = final.sample.index
+    head = facts(
+        "",
+        {
+            "Series": final.sample.name,
+            "Data": timeline.describe_span(index),
+            "Values": f"{len(index):,}"
+            + f", the last {built.holdout} held out" * bool(built.holdout),
+            "Procedure": rules.procedure,
+            "Alpha": f"{rules.alpha:g}; {rules.pvalues} p to add",
+            "Final model": describe_terms(final),
+        },
+    )
+    choices = Table(
+        "1. Choices (hint: build's options of the same names override them)",
+        built.choices,
+    )
+    model, estimates = model_parts(final, title="3. The final model", level=rules.alpha)
+    scores = score({"final": final, **built.baselines})
+    parts = [
+        opening(built, scores),
+        head,
+        choices,
+        *(note for note in built.notes if note not in final.estimate.notes),
+        *step_parts(built),
+        *model,
+        *_dropped_regressors(built),
+        *_comparison_parts(
+            "4. Beside the baselines", scores, final, built.baselines, rules.alpha
+        ),
+    ]
+    return Summary(f"Wavelet model of {final.sample.name}", parts, estimates)
+
+
+def step_summary(step: Step) -> Summary:
+    model, estimates = model_parts(
+        step.results, title="The model after this step", level=step.alpha
+    )
+    scores = score({"step": step.results, **step.baselines})
+    rivals = _comparison_parts(
+        "Beside the baselines", scores, step.results, step.baselines, step.alpha
+    )
+    parts = [*one_step_parts(step), *model, *rivals]
+    return Summary(f"Step: {question(step)}", parts, estimates)
+
+
+def describe_terms(model: Fit) -> str:
+    nodes = sum(count for _, count in model.nodes.values())
+    counts = {"input": len(model.inputs), "node": nodes, "neuron": model.neurons}
+    shown = [(word, n) for word, n in counts.items() if n or word == "input"]
+    text = ", ".join(f"{n} {word}{'s' * (n != 1)}" for word, n in shown)
+    return text if len(shown) > 1 else f"linear, {text}"
+
+
+def _dropped_regressors(built: Build) -> list[str]:
+    final, groups = built.final, built.final.sample.spec.groups
+    removed = {s.term: s for s in built.steps if s.stage == "prune" and s.accepted}
+    notes = [
+        f"The regressor {name} was dropped: its effect cannot be told from zero (p = "
+        f"{numbers.pvalue(step.test.pvalue)}). That does not show that it has none "
+        f"(hint: keep={name!r} keeps it in the model)."
+        for name, step in removed.items()
+        if name in groups and name not in final.exog_names
+    ]
+    if constant := constant_regressors(final):
+        notes.append(
+            f"Left out, being constant in the training span: {', '.join(constant)}."
+        )
+    return notes
+
+
+def _comparison_parts(
+    title: str,
+    scores: pd.DataFrame,
+    model: Fit,
+    baselines: Mapping[str, Fit],
+    alpha: float,
+) -> list[Table | str]:
+    rows = [
+        [_MEASURES[measure][0], *(_score_cell(measure, v) for v in values)]
+        for measure, values in scores.items()
+    ]
+    header = ["on the data's scale", *scores.index]
+    grid = Grid(title, header, rows, [False] + [True] * len(scores))
+    kinds = [_describe_baseline(key, rival, model) for key, rival in baselines.items()]
+    kinds += _shared_parts(model, baselines)
+    notes = (
+        [" ".join(filter(None, kinds)), _verdict(scores, alpha)] if baselines else []
+    )
+    if "winkler_1step" in scores:
+        notes.append(
+            "Winkler's score is the mean width of the one-step intervals, plus a "
+            "penalty for each miss. Lower is better."
+        )
+    if model.preparation.season is not None:
+        notes.append(
+            f"The STL season costs {model.preparation.season.df_absorbed:.0f} more "
+            "parameters, and in sample it has seen the values that it helps to predict."
+        )
+    return [Table(title, scores, printed=grid), *filter(None, notes)]
+
+
+def _shared_parts(model: Fit, baselines: Mapping[str, Fit]) -> Iterator[str]:
+    """Which baselines have the model's holidays, events and harmonics."""
+    nouns = {Event: "events", Holiday: "holidays", Harmonics: "harmonics"}
+
+    def kinds(fit: Fit) -> list[str]:
+        return list(dict.fromkeys(nouns[type(part)] for part in fit.preparation.parts))
+
+    lacking: dict[tuple[str, ...], list[str]] = {}
+    for kind in kinds(model):
+        names = tuple(key for key, fit in baselines.items() if kind not in kinds(fit))
+        lacking.setdefault(names, []).append(kind)
+    for names, parts in lacking.items():
+        if names:
+            yield f"The {listed(parts)} are left out of {listed(names)}."
+        elif baselines:
+            yield f"Every baseline has the {listed(parts)}."
+    if any(lacking):
+        yield "A lead may come from those, and not from the wavelets."
+
+
+def _score_cell(measure: str, value: float) -> str:
+    if np.isnan(value):
+        return "" if measure == "dm_pvalue" else "undefined"
+    return _MEASURES[measure][1](value)
+
+
+def _describe_baseline(key: str, model: Fit, main: Fit) -> str:
+    scale = model.preparation.scale
+    on = f" on the {scale} scale" * (scale.transform is not None)
+    if model.name == "ARIMA":
+        notes = " ".join(model.estimate.notes)
+        return f"{key} is {model.predictor.facts['Order']}{on}. {notes}".strip()
+    if model.name == "MAR":
+        return _describe_mar(key, model, main)
+    if model.name == "ETS":
+        return f"{key} is exponential smoothing, {model.predictor.facts['Form']}{on}."
+    if model.name == "drift":
+        return "Drift adds the mean change to the last value."
+    if model.name.endswith("naive"):
+        unit = "season" if "seasonal" in model.name else "value"
+        return f"{key.capitalize()} repeats the last {unit}."
+    return " ".join(model.predictor.cautions)
+
+
+def _describe_mar(key: str, model: Fit, main: Fit) -> str:
+    """The builder's own is prepared like the model. A user's class need not be."""
+    ours, theirs = (
+        (
+            m.preparation.describe(),
+            m.network.lags.wavelet,
+            m.network.lags.level,
+            m.widening,
+        )
+        for m in (main, model)
+    )
+    if ours == theirs:
+        return f"{key} has all the linear inputs, unpruned."
+    inputs = counted(len(model.inputs), "input")
+    return f"{key} is fitted apart, with {inputs} (preparation: {theirs[0]})."
+
+
+def _verdict(scores: pd.DataFrame, alpha: float) -> str:
+    ours = "the final model" if scores.index[0] == "final" else "this step's model"
+    if "rmse_1step" not in scores:
+        return (
+            f"{_winner(scores, 'rmse_in', 'In sample', ours)} That flatters larger "
+            "models (hint: pass holdout= for a fair comparison)."
+        )
+    one_step = _winner(scores, "rmse_1step", "One step ahead", ours)
+    if (best := significant_winner(scores, alpha)) is not None:
+        lead = _lead(scores["rmse_1step"], best, ours)
+        one_step = f"One step ahead, the {best} baseline wins: its RMSE is {lead}"
+        one_step += ", significantly."
+    return f"{one_step} {_winner(scores, 'rmse_path', 'Over the whole path', ours)}"
+
+
+def _winner(scores: pd.DataFrame, measure: str, where: str, ours: str) -> str:
+    errors = scores[measure]
+    if errors.isna().any():
+        return ""
+    best, own = errors.iloc[1:].idxmin(), errors.iloc[0]
+    if abs(own - errors[best]) <= TIE * own:
+        return f"{where}, {ours} ties with the {best} baseline."
+    if own < errors[best]:
+        return f"{where}, no baseline beats {ours}."
+    lead = _lead(errors, best, ours)
+    if measure != "rmse_1step":
+        return f"{where}, the RMSE of the {best} baseline is {lead}."
+    return f"{where}, the RMSE of the {best} baseline is {lead}, which could be chance."
+
+
+def _lead(errors: pd.Series, baseline: str, ours: str) -> str:
+    return f"{1 - errors[baseline] / errors.iloc[0]:.1%} below that of {ours}"

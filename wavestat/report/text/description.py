@@ -1,0 +1,84 @@
+"""A build's methods in a paragraph, with the works that it cites."""
+
+from html import escape
+from typing import Any
+
+from wavestat.builder.record import Build
+from wavestat.errors import InputError
+from wavestat.report.text.methods import SENTENCES
+from wavestat.report.text.references import REFERENCES, SOFTWARE, cited_in
+from wavestat.tables import markup
+from wavestat.tables.blocks import Source
+
+_FOUNDATIONS = ("percival2000", "renaud2003", "santoso2016", "seabold2010")
+
+
+class Description(str):
+    """A methods paragraph and its references, as text to paste.
+
+    Attributes
+    ----------
+    paragraph : str
+    references : list of str
+    """
+
+    @property
+    def paragraph(self) -> str:
+        return self.split("\n\n")[0]
+
+    @property
+    def references(self) -> list[str]:
+        return self.split("\n\n")[2:]
+
+    def __repr__(self) -> str:
+        return "\n\n".join(map(markup.paragraph, self.split("\n\n")))
+
+    def _repr_html_(self) -> str:
+        parts = "".join(f"<p>{escape(part)}</p>" for part in self.split("\n\n"))
+        return f'<div class="{markup.HTML_CLASSES}">{parts}</div>'
+
+
+def methods_paragraph(built: Build) -> str:
+    sentences = (sentence for maker in SENTENCES for sentence in maker(built))
+    return " ".join(" ".join(sentences).split())
+
+
+def sources(paragraph: str) -> list[Source]:
+    return [work.source() for work in cited_in(paragraph).values()]
+
+
+def describe(built: Build) -> Description:
+    paragraph = methods_paragraph(built)
+    entries = [f"{s.before} {s.italic}{s.after}" for s in sources(paragraph)]
+    return Description("\n\n".join([paragraph, "References", *entries]))
+
+
+def cite(results: Any = None) -> str:
+    """BibTeX entries for wavestat and the methods behind it.
+
+    Parameters
+    ----------
+    results : BuildResults, optional
+        With a build, the entries are those of the works that its ``describe()``
+        cites. Without one, they are those of the works that wavestat rests on.
+
+    Returns
+    -------
+    str
+        Print it, or write it to a ``.bib`` file.
+
+    Examples
+    --------
+    >>> print(cite().splitlines()[0])
+    @misc{wavestat,
+    """
+    if results is None:
+        works = {key: REFERENCES[key] for key in _FOUNDATIONS}
+    elif isinstance(results, Build):
+        works = cited_in(methods_paragraph(results))
+    else:
+        raise InputError(
+            f"cite takes what ws.build returned, not a {type(results).__name__}. "
+            "Call ws.cite() for the general references."
+        )
+    return "\n".join([SOFTWARE, *(work.bibtex(key) for key, work in works.items())])

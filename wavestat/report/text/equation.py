@@ -1,0 +1,246 @@
+"""Write out a fitted model as plain arithmetic."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from wavestat.arima.order import Factors
+from wavestat.design import timeline
+from wavestat.design.lags import Lags
+from wavestat.errors import InputError
+from wavestat.fitting.arima_fit import ArimaRule
+from wavestat.fitting.fit import Fit
+from wavestat.fitting.network import Network
+from wavestat.numerics.time_series import difference_polynomial
+from wavestat.report.text.typeset import Equation
+from wavestat.terms.neurons import Layer
+from wavestat.terms.radial import KERNELS, Nodes
+from wavestat.utils.aliases import Array
+
+Term = tuple[float, str]  # a coefficient and what it multiplies
+_PLAIN_NAME = re.compile(r"[A-Za-z]\w{0,15}", re.ASCII)
+_OWN_SYMBOL = re.compile(
+    r"[Bdenpstuyz]|where|[hrx]\d+|phi|theta|log|log10|logistic|exp"
+)
+
+
+def has_equation(model: Fit) -> bool:
+    return bool(model.predictor.form)
+
+
+def is_network(model: Fit) -> bool:
+    return model.predictor.form == "network"
+
+
+def equation(model: Fit) -> Equation:
+    if not has_equation(model):
+        raise InputError(
+            "Equations are written for MAR, WRBNN, WNN, ARIMA and naive models, not "
+            f"for {model.name}. Its summary() and params give the estimates."
+        )
+    writer = _Writer(model)
+    rule: Any = model.predictor
+    fitted = writer.network(rule) if is_network(model) else writer.arima(rule)
+    lines = (("z[t]", fitted), *writer.preparation(), *writer.definitions.items())
+    error = "the error"
+    if model.estimate.scale > 0:
+        error += f", with standard deviation {np.sqrt(model.estimate.scale):.4g}"
+    return Equation(lines, (*writer.legend.items(), ("e[t]", error)))
+
+
+class _Writer:
+    """Writes formulas, and collects the definitions and the legend that they need."""
+
+    def __init__(self, model: Fit) -> None:
+        self.model = model
+        self.definitions: dict[str, str] = {}
+        name = model.sample.name
+        self.legend = {"y[t]": "the series" if name == "y" else name}
+
+    def preparation(self) -> list[tuple[str, str]]:
+        preparation = self.model.preparation
+        level = _transformed(preparation.scale.transform)
+        if preparation.effects or preparation.level:
+            taken = [
+                (-b, self._symbol(name) + "[t]")
+                for name, b in preparation.effects.items()
+            ]
+            level = _sum(
+                [
+                    (1, level),
+                    *taken,
+                    *[(preparation.level, "")] * bool(preparation.level),
+                ]
+            )
+        if any(event.offsets is not None for event in preparation.events):
+            level += " - p[t]"
+            self.legend["p[t]"] = (
+                "the size of a pulse or an uneven span on its dates, else 0"
+            )
+        if preparation.cycles:
+            level += " - s[t]"
+            periods = " and ".join(str(cycle.period) for cycle in preparation.cycles)
+            self.legend["s[t]"] = f"the recursive season, of period {periods}"
+        if preparation.season is not None:
+            level += " - s[t]"
+            self.legend["s[t]"] = (
+                f"the STL seasonal pattern, of period {preparation.period}"
+            )
+        if not preparation.differences:
+            return [("z[t]", level)]
+        name = "y" if level == "y[t]" else "u"
+        drift = [(-preparation.drift.total, "")] if preparation.drift else []
+        change = _sum([*_lagged(name, preparation.polynomial), *drift])
+        return [("z[t]", change)] + [("u[t]", level)] * (name == "u")
+
+    def network(self, network: Network) -> str:
+        self._explain_bands(network.lags)
+        terms: list[Term] = []
+        for block, coefficients in network.parts():
+            inputs = [self._input(name) for name in block.inputs]
+            if isinstance(block, Nodes):
+                inputs = self._nodes(block, inputs)
+            elif isinstance(block, Layer):
+                inputs = self._neurons(block, inputs)
+            terms += zip(coefficients, inputs, strict=True)
+        return _sum([*terms, (1, "e[t]")])
+
+    def arima(self, rule: ArimaRule) -> str:
+        """A regression with ARIMA errors, in the notation of Box and Jenkins."""
+        order, params = rule.fit.order, rule.fit.params
+        degree = order.d + order.D
+        inputs = [self._input(name) for name in rule.names]
+        if order.constant:
+            time = self._input("trend" if degree else "const")
+            inputs.insert(0, time + f"^{degree}" * (degree > 1))
+        ar, ma, seasonal_ar, seasonal_ma = Factors.of(params, order)
+        operators = {
+            "phi(B)": _factors([(ar, 1), (seasonal_ar, order.period)]),
+            "theta(B)": _factors([(ma, 1), (seasonal_ma, order.period)]),
+        }
+        left, right = (f"{name}*" * bool(form) for name, form in operators.items())
+        self.definitions[f"{left}{'d' if degree else 'n'}[t]"] = f"{right}e[t]"
+        if degree:
+            change = _sum(_lagged("n", difference_polynomial(order.differences)))
+            self.definitions["d[t]"] = change
+        self.definitions |= {name: form for name, form in operators.items() if form}
+        if order.n_arma:
+            self.legend["B"] = "the lag operator, which steps back once"
+        return _sum([*zip(params, inputs, strict=False), (1, "n[t]")])
+
+    def _input(self, name: str) -> str:
+        sample = self.model.sample
+        if name == "const":
+            return ""
+        if name == "trend":
+            first = timeline.short_labels(sample.index[:1])[0]
+            self.legend["t"] = f"the time, which is {sample.origin + 1} at {first}"
+            return "t"
+        past = sample.spec.lagged(self.model.preparation.exog_lags)
+        column, lag = past.get(name, (name, 0))
+        if name in self.model.preparation.part_inputs:
+            return f"{self._symbol(name)}[t]"
+        return self._regressor(column, lag) if column in sample.spec.columns else name
+
+    def _symbol(self, name: str) -> str:
+        """A regressor's name, or a symbol in place of an awkward one."""
+        symbol = name
+        if not _PLAIN_NAME.fullmatch(name) or _OWN_SYMBOL.fullmatch(name):
+            preparation, own = self.model.preparation, self.model.sample.spec.columns
+            columns = [
+                *dict.fromkeys([*own, *preparation.effects, *preparation.part_inputs])
+            ]
+            symbol = f"x{columns.index(name) + 1}"
+        if symbol != name:
+            self.legend[f"{symbol}[t]"] = name
+        return symbol
+
+    def _regressor(self, name: str, lag: int) -> str:
+        """A regressor, prepared as the series is."""
+        symbol, preparation = self._symbol(name), self.model.preparation
+        if preparation.exog_season or preparation.exog_cycles:
+            symbol += "_sa"
+            self.legend[f"{symbol}[t]"] = (
+                f"{name} less its own season, found as s[t] is"
+            )
+        terms = _lagged(symbol, np.r_[np.zeros(lag), preparation.polynomial])
+        if preparation.drift and preparation.drift.exog_means:
+            column = self.model.sample.spec.columns.index(name)
+            terms.append((-preparation.drift.exog_means[column], ""))
+        return f"({_sum(terms)})" if preparation.differences else _sum(terms)
+
+    def _explain_bands(self, lags: Lags) -> None:
+        within = f" over the last {lags.window} values" if lags.window else ""
+        source = f"of the {lags.wavelet} MODWT of z{within}, k steps before t"
+        if any(name.startswith("w") for name in lags.names):
+            self.legend["wj_Lk"] = f"wavelet band j {source}"
+        if any(name.startswith("v") for name in lags.names):
+            self.legend["vj_Lk"] = f"the smooth band j {source}"
+
+    def _nodes(self, nodes: Nodes, inputs: list[str]) -> list[str]:
+        kernel, form = KERNELS[nodes.kernel].written
+        self.definitions[f"{kernel}(r)"] = form
+        calls = []
+        for centre, width, shape in zip(
+            nodes.centres, nodes.widths, nodes.shapes, strict=True
+        ):
+            offsets = [
+                f"({_sum([(1, x), (-c, '')])})"
+                for x, c in zip(inputs, centre, strict=True)
+            ]
+            if len(inputs) == 1:
+                calls.append(f"{kernel}({offsets[0]}/{width:.6g})")
+            else:
+                calls.append(f"{kernel}({self._distance(offsets, shape / width)})")
+        return calls
+
+    def _distance(self, offsets: list[str], whitener: Array) -> str:
+        """Define a Mahalanobis distance, and return its symbol."""
+        name = f"r{1 + sum(key.startswith('r') for key in self.definitions)}[t]"
+        squares = (f"({_sum(zip(row, offsets, strict=True))})^2" for row in whitener)
+        self.definitions[name] = f"({' + '.join(squares)})^(1/2)"
+        return name
+
+    def _neurons(self, layer: Layer, inputs: list[str]) -> list[str]:
+        names = [f"{label}[t]" for label in layer.labels]
+        for name, weights in zip(names, layer.weights, strict=True):
+            net = _sum(zip(weights, ["", *inputs], strict=True))
+            self.definitions[name] = f"logistic({net})"
+        self.definitions["logistic(a)"] = "1/(1 + exp(-a))"
+        return names
+
+
+def _sum(terms: Iterable[Term]) -> str:
+    text = ""
+    for coefficient, factor in terms:
+        size = f"{abs(coefficient):.6g}"
+        term = factor if size == "1" and factor else f"{size}*{factor}".rstrip("*")
+        text += f" {'-' if coefficient < 0 else '+'} {term}"
+    return "-" + text[3:] if text.startswith(" -") else text[3:]
+
+
+def _lagged(name: str, polynomial: Array) -> list[Term]:
+    return [
+        (polynomial[lag], f"{name}[t-{lag}]" if lag else f"{name}[t]")
+        for lag in np.flatnonzero(polynomial)
+    ]
+
+
+def _factors(polynomials: list[tuple[Array, int]]) -> str:
+    """The product of polynomials, each in its own power of B; empty if all are 1."""
+    factors = []
+    for polynomial, step in polynomials:
+        lags = range(step, step * len(polynomial), step)
+        powers = ["", *("B" if lag == 1 else f"B^{lag}" for lag in lags)]
+        if lags:
+            factors.append(_sum(zip(polynomial, powers, strict=True)))
+    return "*".join(f"({f})" for f in factors) if len(factors) > 1 else "".join(factors)
+
+
+def _transformed(transform: str | float | None) -> str:
+    if isinstance(transform, float):
+        power = f"({transform:g})" if transform < 0 else f"{transform:g}"
+        return f"(y[t]^{power} - 1)/{power}"
+    return f"{transform}(y[t])" if transform else "y[t]"

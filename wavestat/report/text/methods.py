@@ -1,0 +1,463 @@
+"""The sentences of a methods paragraph.
+
+A maker reads the record of a build and yields what it shows, which may be nothing. It
+never reads a procedure's plan, so that it cannot claim a step that was not run. List a
+new maker in `SENTENCES`, or in `_STAGES` if it tells of one stage of the trace.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from wavestat._version import __version__
+from wavestat.builder.record import Build
+from wavestat.builder.step import Step
+from wavestat.design import timeline
+from wavestat.design.deterministic import Holiday
+from wavestat.preparation.decisions import Choice
+from wavestat.report.scores import score
+from wavestat.report.text.references import cited
+from wavestat.report.text.steps import first_mend
+from wavestat.report.text.wording import counted, listed, season_treatments
+from wavestat.stats.regression import SMALL_SAMPLE
+
+Text = Iterator[str]
+_TRANSFORMS = {
+    "log": "The series was transformed to natural logarithms",
+    "log10": "The series was transformed to common logarithms",
+    "none": "The series was not transformed",
+}
+_SEASONS = {
+    "stl": f"was estimated by STL {cited('cleveland1990')} and subtracted",
+    "diff": "was removed by a seasonal difference",
+    "recursive": "was estimated from earlier cycles alone, and subtracted",
+    "fourier": "was estimated by sines and cosines, and subtracted",
+    "lags": "was left to seasonal lags",
+}
+_TESTS = {
+    "White": f"White's test {cited('lee1993')}",
+    "Terasvirta": f"Teräsvirta's test {cited('terasvirta1993')}",
+    "DM": "Diebold-Mariano",
+    "LM": "Lagrange multiplier",
+    "Ljung-Box": f"autocorrelation {cited('ljung1978')}",
+    "ARCH-LM": f"a changing variance {cited('engle1982')}",
+    "Jarque-Bera": f"non-normality {cited('jarque1987')}",
+}
+_CLOCKS = {"day": "daily", "week": "weekly", "year": "yearly"}
+_MOST_NAMED = 5
+_METHODS = {"OLS": "ordinary least squares", "NLS": "nonlinear least squares"}
+
+
+def choice(built: Build, option: str) -> Choice:
+    """How an option was settled. A build saved before it existed has "none"."""
+    found = (made for made in built.settled if made.option == option)
+    return next(found, Choice(option, "none", ""))
+
+
+def _why(made: Choice) -> str:
+    """The reason for a choice that no test made."""
+    if made.evidence.startswith("given"):
+        return ", as specified in advance"
+    if made.evidence.startswith("the paper's"):
+        return ", as in the published procedure"
+    known = made.evidence.startswith(("the series is exactly", "the series has"))
+    return made.evidence.split(";")[0].replace("the series", ", because it") * known
+
+
+def _data(built: Build) -> Text:
+    sample = built.final.sample
+    name = "" if sample.name == "y" else f" {sample.name}"
+    span = f", from {timeline.describe_span(sample.index)}"
+    span *= timeline.is_dated(sample.index)
+    yield f"The series{name} has {len(sample):,} values{span}."
+    if gaps := int(np.isnan(sample.observed).sum()):
+        yield f"Of these, {gaps:,} had to be filled in, and served only as inputs."
+    if built.holdout:
+        yield (
+            f"A holdout of the last {counted(built.holdout, 'value')} took no part in "
+            "any choice or estimate."
+        )
+
+
+def _transform(built: Build) -> Text:
+    made, scale = choice(built, "transform"), built.final.preparation.scale
+    done = _TRANSFORMS.get(str(scale))
+    if isinstance(scale.transform, float):
+        done = (
+            f"The series was given a Box-Cox transform {cited('box1964')} with power "
+            f"{scale.transform:g}"
+        )
+    yield f"{done or f'The series was given a {scale} transform'}{_why(made)}."
+    if made.evidence.startswith("likelihood ratio"):
+        yield (
+            "That choice compared the likelihood of an autoregression on the original, "
+            "square-root and logarithmic scales."
+        )
+
+
+def _season(built: Build) -> Text:
+    made = choice(built, "seasonal")
+    if tested := re.match(r"seasonal F = \S+, p[ =<]+([\d.e-]+)", made.evidence):
+        # That test is of the shortest period alone.
+        period = choice(built, "period").value.split(",")[0]
+        found = "a" if float(tested[1]) < built.rules.alpha else "no"
+        yield f"An F test of seasonal dummies found {found} season of period {period}."
+    for kind, periods in season_treatments(built.final.preparation).items():
+        which = listed(f"{round(period, 2):g}" for period in periods)
+        subject = "Each season" if periods[1:] else "The season"
+        why = _why(made) * (kind == made.value)
+        yield f"{subject} of period {which} {_SEASONS[kind]}{why}."
+
+
+def _events_not_found(built: Build) -> Text:
+    """Those that the search found are told with their stage."""
+    final = built.final
+    if given := [e.label for e in final.preparation.events if np.isnan(e.pvalue)]:
+        yield f"Events specified in advance were taken out: {listed(given)}."
+    elif not final.preparation.events and "search" in choice(built, "events").evidence:
+        yield "No outlier or shift in level was taken out."
+
+
+def _given_parts(built: Build) -> Text:
+    final = built.final
+    if final.variance is not None and choice(built, "variance").evidence == "given":
+        yield "The errors were given a GARCH(1, 1) variance."
+    if final.preparation.scale.is_bounded:
+        low, high = final.preparation.scale.bounds
+        sides = [f"above {low:g}"] * bool(np.isfinite(low)) + [
+            f"below {high:g}"
+        ] * bool(np.isfinite(high))
+        yield f"Forecasts were kept at or {listed(sides)}."
+
+
+def _differences(built: Build) -> Text:
+    made, preparation = choice(built, "diff"), built.final.preparation
+    tests = [f"the KPSS test {cited('kwiatkowski1992')}"] * ("KPSS" in made.evidence)
+    if "ADF" in made.evidence + choice(built, "trend").evidence:
+        tests.append(f"the augmented Dickey-Fuller test {cited('said1984')}")
+    why = f", on the evidence of {listed(tests)}" if tests else _why(made)
+    taken = ("No ordinary difference was", "One difference was", "Two differences were")
+    yield f"{taken[preparation.diff]} taken{why}."
+    if preparation.drift is not None:
+        yield "A drift was subtracted: the mean change, shrunk toward zero."
+
+
+def _inputs(built: Build) -> Text:
+    final = built.final
+    if choice(built, "order").value != "[0, 0]":
+        wavelet, level = choice(built, "wavelet").value, choice(built, "level")
+        by_bic = ", the level with the lowest BIC" * ("BIC" in level.evidence)
+        yield (
+            "The prepared series was split into bands by the maximal overlap discrete "
+            f"wavelet transform, or MODWT {cited('percival2000')}, with the "
+            f"{wavelet.replace('haar', 'Haar')} filter to level {level.value}{by_bic}."
+        )
+        yield (
+            "Past values of the bands were the candidate inputs of a multiscale "
+            f"autoregression {cited('renaud2003')}."
+        )
+        if choice(built, "boundary").value == "periodic":
+            yield "At the start, the filters wrapped round to the training span's end."
+        else:
+            yield "Rows whose filters reached back before the first value were dropped."
+    if regressors := final.sample.spec.groups:
+        yield f"The regressors on offer were {listed(regressors)}."
+        if final.preparation.exog_form == "errors":
+            yield "Their effects were taken out of the series, and estimated jointly."
+        else:
+            yield "They entered beside the past values of the series."
+    if built.rules.keep:
+        yield f"No test was allowed to remove {listed(built.rules.keep)}."
+
+
+def _procedure(built: Build) -> Text:
+    name = built.rules.procedure
+    if not any(step.test.applicable for step in built.steps):
+        return
+    if name.startswith("santoso"):
+        yield f"Terms were chosen by Santoso's procedure {cited('santoso2016')}."
+    elif name.startswith("suhartono"):
+        which = f"Suhartono's procedure {name.removeprefix('suhartono')}"
+        yield f"Terms were chosen by {which} {cited('suhartono')}."
+    yield f"Terms were tested at the {100 * built.rules.alpha:g}% level."
+
+
+def outcome(steps: list[Step], verb: str = "added") -> str:
+    """Which tests decided these steps, and which terms they took in or out."""
+    names = dict.fromkeys(_TESTS.get(s.test.name, s.test.name) for s in steps)
+    terms = [step.term for step in steps if step.accepted]
+    changed = listed(terms or ["none"]) if len(terms) <= _MOST_NAMED else len(terms)
+    return f"by {listed(names)} tests. These {verb} {changed}"
+
+
+def _nonlinearity(built: Build, steps: list[Step]) -> Text:
+    for rejected, verb in ((True, "rejected"), (False, "did not reject")):
+        alike = (s for s in steps if (s.test.pvalue < built.rules.alpha) == rejected)
+        if names := [_TESTS.get(step.test.name, step.test.name) for step in alike]:
+            yield f"{listed(names)} {verb} linearity."
+
+
+def _linear_terms(built: Build, steps: list[Step]) -> Text:
+    yield f"Linear terms were tried one at a time {outcome(steps)}."
+    if first_mend(built) is not None:
+        yield (
+            "After the first refusal, more were tried only because the Ljung-Box test "
+            "found the residuals autocorrelated."
+        )
+
+
+def _review(built: Build, steps: list[Step]) -> Text:
+    weak = [step.term for step in steps if step.test.pvalue >= built.rules.alpha]
+    found = listed(weak or ["no input"])
+    yield f"Wald tests of the linear terms found {found} to be insignificant."
+
+
+def _nodes(built: Build, steps: list[Step]) -> Text:
+    steps = [replace(step, term=_nodes_in_words(step.term)) for step in steps]
+    yield (
+        f"Radial-basis nodes {cited('santoso2016')}, which bend the effect of one "
+        f"input, were tried {outcome(steps)}."
+    )
+
+
+def _nodes_in_words(term: str) -> str:
+    if not (match := re.fullmatch(r"(.+) \((\d+) (\w+)\)", term)):
+        return term
+    nodes = counted(int(match[2]), f"{match[3].replace('_', ' ')} node")
+    return f"{nodes} on {match[1]}"
+
+
+def _neurons(built: Build, steps: list[Step]) -> Text:
+    yield (
+        f"Logistic neurons {cited('suhartono')}, which let inputs interact, were "
+        f"tried {outcome(steps)}."
+    )
+
+
+def _pruning(built: Build, steps: list[Step]) -> Text:
+    checks = [step for step in steps if step.test.name == "DM"]
+    steps = [step for step in steps if step not in checks]
+    # Only a removal for the sake of stable forecasts is both accepted and explained.
+    forced = [step for step in steps if step.accepted and step.note]
+    if tested := [step for step in steps if step not in forced]:
+        yield f"The weakest terms were checked {outcome(tested, 'removed')}."
+    for check in checks:
+        result = "failed, and were removed" if check.accepted else "passed"
+        yield f"The nonlinear terms were cross-validated. They {result}."
+    if forced:
+        terms = listed(step.term for step in forced)
+        yield f"Keeping the forecasts stable required the removal of {terms}."
+
+
+def _form(built: Build, steps: list[Step]) -> Text:
+    found = "found" if steps[0].accepted else "did not find"
+    yield f"An F test of the regressors' past values {found} a delayed effect."
+
+
+def _events(built: Build, steps: list[Step]) -> Text:
+    found = (
+        listed(s.term for s in steps)
+        if len(steps) <= _MOST_NAMED
+        else f"{len(steps)} events"
+    )
+    yield (
+        "A search of all dates for pulses and shifts, with p-values that allow for the "
+        f"search and for heavy tails, found {found}. Their effects were taken out."
+    )
+
+
+def _holidays(built: Build, steps: list[Step]) -> Text:
+    together = [step for step in steps if step.term == "holidays"]
+    parts = built.final.preparation.parts
+    named = any(isinstance(part, Holiday) and part.years for part in parts)
+    found = (
+        "an effect, so each was given its own"
+        if named
+        else "an effect, which they share"
+    )
+    for step in together:
+        result = found if step.accepted else "no effect"
+        yield f"An F test of all the holidays together found {result}."
+    if beside := [step for step in steps if step not in together]:
+        yield f"The days around each holiday were tried {outcome(beside)}."
+
+
+def _seasons(built: Build, steps: list[Step]) -> Text:
+    if len(steps) > 1 or not steps[0].accepted:
+        named = [replace(step, term=_season_in_words(step.term)) for step in steps]
+        yield f"Seasons were tried from the shortest on, {outcome(named)}."
+
+
+def _season_in_words(term: str) -> str:
+    name = term.removeprefix("season ")
+    plain = f"the season of period {name}"
+    return f"the {_CLOCKS[name]} season" if name in _CLOCKS else plain
+
+
+def _variance(built: Build, steps: list[Step]) -> Text:
+    if steps[0].accepted:
+        yield "A likelihood-ratio test preferred a GARCH(1, 1) variance for the errors."
+    else:
+        yield "A likelihood-ratio test did not prefer a GARCH(1, 1) variance."
+
+
+def _other_stage(built: Build, steps: list[Step]) -> Text:
+    yield f"The {steps[0].stage} stage was decided {outcome(steps, 'accepted')}."
+
+
+_STAGES: dict[str, Callable[[Build, list[Step]], Text]] = {
+    "holidays": _holidays,
+    "events": _events,
+    "seasons": _seasons,
+    "variance": _variance,
+    "regressors": _form,
+    "nonlinearity": _nonlinearity,
+    "inputs": _linear_terms,
+    "review": _review,
+    "nodes": _nodes,
+    "neurons": _neurons,
+    "prune": _pruning,
+}
+
+
+def _stages(built: Build) -> Text:
+    """Each stage that has a test which could be computed, in the order run."""
+    ran: dict[str, list[Step]] = {}
+    for step in built.steps:
+        if step.test.applicable or step.accepted:
+            ran.setdefault(step.stage, []).append(step)
+    for stage, steps in ran.items():
+        yield from _STAGES.get(stage, _other_stage)(built, steps)
+
+
+def _pvalues(built: Build) -> Text:
+    # Seasons, holidays and events allow for their searches in other ways.
+    terms = (s for s in built.steps if s.stage in ("inputs", "nodes", "neurons"))
+    if all(np.isnan(step.pvalue_adjusted) for step in terms):
+        return
+    if built.rules.nominal:
+        yield "Additions were decided by nominal p-values, which ignore the search."
+    else:
+        yield (
+            "Where the best of several candidate terms was tested, its p-value was "
+            f"adjusted for the search by a multiplier bootstrap {cited('hansen1996')}."
+        )
+
+
+def _final_model(built: Build) -> Text:
+    final, estimate = built.final, built.final.estimate
+    if not estimate.names:
+        yield "No term remained, so the preparation alone makes the forecasts."
+        return
+    nodes = sum(count for _, count in final.nodes.values())
+    counts = {"radial-basis node": nodes, "neuron": final.neurons}
+    parts = [counted(count, noun) for noun, count in counts.items() if count]
+    form = f"has {listed(parts)}" if parts else "is linear"
+    trend = ["a linear trend"] * ("trend" in estimate.names)
+    inputs = listed([*final.inputs, *trend] or ["a constant alone"])
+    yield f"The final model {form}, and uses {inputs}."
+    method = _METHODS.get(estimate.method, estimate.method)
+    yield f"It was estimated by {method} on {final.nobs:,} rows."
+    if decay := final.network.terms.decay:
+        yield f"A weight decay of {decay:.3g} shrank its standardised weights."
+        if built.rules.procedure.startswith("suhartono"):
+            yield "That is wavestat's addition: the published procedure has no decay."
+    if (kind := estimate.cov_type.kind) == "HAC":
+        robust = f"heteroskedasticity and autocorrelation {cited('newey1987')}"
+        yield f"Its standard errors are robust to {robust}."
+    elif estimate.cov_type.is_robust:
+        yield f"Its standard errors are robust to heteroskedasticity ({kind})."
+    elif kind == SMALL_SAMPLE and final.preparation.effects:
+        yield (
+            "The standard errors of the effects that were taken out of the series were "
+            "enlarged by wavestat's small-sample correction. It allows for the bias "
+            "and the uncertainty in the errors' estimated persistence, and for pruned "
+            "bands."
+        )
+
+
+def _intervals(built: Build) -> Text:
+    final, preparation = built.final, built.final.preparation
+    if final.estimate.exact:
+        return
+    sources = {
+        "the coefficients": bool(final.estimate.names),
+        "the season": bool(
+            preparation.season or any(cycle.gain for cycle in preparation.cycles)
+        ),
+        "the drift": preparation.drift is not None,
+    }
+    if allowed := [source for source, present in sources.items() if present]:
+        yield f"Prediction intervals allow for the error in {listed(allowed)}."
+    if preparation.recurrence:
+        yield "They also allow that an outlier may come again."
+    if final.widening > 1:
+        yield (
+            f"The intervals were widened by {final.widening - 1:.1%}, which is "
+            "wavestat's own allowance for the choice of the model."
+        )
+
+
+def _diagnostics(built: Build) -> Text:
+    tests = {k: t for k, t in built.final.diagnostics().items() if t.applicable}
+    alpha = built.rules.alpha
+    found = [_TESTS.get(name, name) for name in tests if tests[name].pvalue < alpha]
+    absent = [_TESTS.get(name, name) for name in tests if tests[name].pvalue >= alpha]
+    clauses = [f"found {listed(found)}"] if found else []
+    clauses += [f"did not find {listed(absent, 'or')}"] if absent else []
+    if clauses:
+        level = f"At the {100 * alpha:g}% level"
+        yield f"{level}, tests of the residuals {', but '.join(clauses)}."
+    if "Ljung-Box" in tests and built.final.predictor.inputs:
+        yield (
+            "The Ljung-Box test's degrees of freedom were corrected for the reach of "
+            "the wavelet inputs."
+        )
+    if "Ljung-Box" in tests and built.final.preparation.season is not None:
+        yield "The autocorrelation that STL itself leaves was subtracted first."
+
+
+def _comparison(built: Build) -> Text:
+    if not built.baselines:
+        return
+    rivals = listed(
+        f"ARIMA{model.predictor.facts['Order']}" if model.name == "ARIMA" else key
+        for key, model in built.baselines.items()
+    )
+    where = "on the holdout" if built.holdout else "in sample only"
+    plural = "s" * (len(built.baselines) > 1)
+    yield f"Accuracy was compared {where} with that of the baseline{plural} {rivals}."
+    scores = score({"final": built.final, **built.baselines})
+    if "dm_pvalue" in scores and scores["dm_pvalue"].notna().any():
+        yield (
+            "Differences in one-step squared error were judged by the Diebold-Mariano "
+            f"test {cited('diebold1995', 'harvey1997')}."
+        )
+
+
+def _software(built: Build) -> Text:
+    yield (
+        f"The analysis used wavestat {__version__}, which is built on statsmodels "
+        f"{cited('seabold2010')}."
+    )
+
+
+SENTENCES: list[Callable[[Build], Text]] = [
+    _data,
+    _transform,
+    _season,
+    _events_not_found,
+    _differences,
+    _inputs,
+    _procedure,
+    _stages,
+    _pvalues,
+    _final_model,
+    _intervals,
+    _given_parts,
+    _diagnostics,
+    _comparison,
+    _software,
+]

@@ -1,0 +1,424 @@
+"""The summary of one fitted model."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from wavestat.design import timeline
+from wavestat.design.calendars import beyond_calendar
+from wavestat.design.deterministic import Harmonics, Holiday
+from wavestat.fitting.fit import Fit
+from wavestat.fitting.garch import Garch
+from wavestat.fitting.long_run_effects import event_table, exog_effects
+from wavestat.report.readings import cycle_length, lag_weights, slope_table
+from wavestat.report.text.wording import lengths, listed
+from wavestat.stats.regression import SMALL_SAMPLE
+from wavestat.stats.result import tabulate
+from wavestat.tables import numbers
+from wavestat.tables.summary import Format, Summary, Table, facts
+from wavestat.wavelets.periods import spacing_of
+
+_SELECTED = "sel. p"
+_OUTLIER = 6
+_MOST_EVENTS = 12
+_MOST_ROWS = 60  # of estimates that have no standard errors
+_ADVICE = {
+    "Ljung-Box": "The residuals are autocorrelated, so the model misses some of the "
+    "series' memory. Its standard errors and intervals may be wrong. More lags may "
+    "help.",
+    "ARCH-LM": "The residuals' variance changes over time. Prediction intervals are "
+    "then too narrow in wild spells and too wide in calm ones.",
+    "Jarque-Bera": "The residuals are not normal, so intervals that assume it may miss "
+    "too often in the tails.",
+}
+_MENDS = {
+    "Ljung-Box": "cov_type='HAC' allows for it in the standard errors alone",
+    "ARCH-LM": "variance='garch' mends the intervals, and cov_type='HC3' the "
+    "standard errors",
+    "Jarque-Bera": "get_forecast(method='bootstrap') does not assume it",
+}
+_MOST_LAGS = 3
+_SLIGHT = 0.05  # a smaller weight is not worth naming
+_SLOPES = (
+    "The coefficient of such an input is only a part of its slope, and may even have "
+    "the other sign. Read the mean slope: the rise in the prediction when the input "
+    "rises by one, through all its terms. The last two columns are the mean slopes "
+    "over the lowest and the highest quarter of its values (hint: plot_effects() "
+    "draws the curves)."
+)
+
+
+def model_summary(model: Fit, alpha: float = 0.05) -> Summary:
+    parts, main = model_parts(model, alpha)
+    return Summary(f"{model.name} results", parts, main)
+
+
+def model_parts(
+    model: Fit, alpha: float = 0.05, title: str = "", level: float = 0.05
+) -> tuple[list[Table | str], Table]:
+    """The tables and notes of a model, and which of them holds its estimates.
+
+    Intervals cover 1 - `alpha`. The residuals are tested at `level`.
+    """
+    estimates = coefficient_table(model, alpha)
+    holidays = _holiday_table(model, estimates)
+    estimates = _as_printed(model, estimates)
+    parts: list[Table | str] = [facts(title, _facts(model))]
+    if len(estimates.frame):
+        parts += [
+            _abridged(estimates),
+            *_waves_note(model),
+            *_legend(model),
+            *_selection_note(model),
+        ]
+    else:
+        parts.append("No term remains: the preparation alone makes the forecasts.")
+    parts += [
+        *_node_table(model),
+        *meaning_parts(model),
+        *holidays,
+        *_effect_parts(model, alpha),
+        *_event_parts(model),
+        *_cautions(model),
+        *_diagnostics(model, level),
+    ]
+    return parts, estimates
+
+
+def coefficient_table(model: Fit, alpha: float = 0.05) -> Table:
+    if model.estimate.root is None:
+        return Table("", model.params.to_frame("coef"))
+    letter = "t" if model.estimate.use_t else "z"
+    limits = model.conf_int(alpha)
+    columns = {
+        "coef": model.params,
+        "std err": model.bse,
+        letter: model.tvalues,
+        f"P>|{letter}|": model.pvalues,
+        **({"adj. p": model.pvalues_adjusted} if model.selection else {}),
+        f"[{alpha / 2:g}": limits[0],
+        f"{1 - alpha / 2:g}]": limits[1],
+    }
+    formats: dict[str, Format] = {
+        letter: numbers.statistic,
+        f"P>|{letter}|": numbers.pvalue,
+        _SELECTED: numbers.pvalue,
+    }
+    return Table("", pd.DataFrame(columns), formats, "n/a")
+
+
+def _names_of(model: Fit, kind: type) -> list[str]:
+    parts = (part for part in model.preparation.parts if isinstance(part, kind))
+    return [n for part in parts for n in part.names if n in model.estimate.names]
+
+
+def _as_printed(model: Fit, table: Table) -> Table:
+    """Sines and cosines say nothing one by one, and holidays have their own table."""
+    hidden = _names_of(model, Harmonics) + _names_of(model, Holiday)
+    # In print "adj. p" is a step's p-value, which is another figure.
+    shown = table.frame.drop(hidden).rename(columns={"adj. p": _SELECTED})
+    # A table that is cut in two is hard to read. The p-values say what t does.
+    frames = shown, shown.drop(columns=["t", "z"], errors="ignore")
+    grids = [replace(table, frame=frame)._grid() for frame in frames]
+    whole = (grid for grid in grids if len(grid.panels()) == 1)
+    return replace(table, printed=next(whole, grids[0]))
+
+
+def _waves_note(model: Fit) -> list[str]:
+    count = len(_names_of(model, Harmonics))
+    note = (
+        f"The season's {count} sines and cosines are not shown (hint: params has them)."
+    )
+    return [note] * bool(count)
+
+
+def _holiday_table(model: Fit, table: Table) -> list[Table | str]:
+    if not (names := _names_of(model, Holiday)):
+        return []
+    # Without the t ratio and the limits, long names fit beside the figures.
+    frame = table.frame.loc[names].filter(regex=r"^(coef|std err|P>)")
+    scale = model.preparation.scale
+    note = "Each effect is the change that the holiday brings"
+    note += f", on the {scale} scale" * (scale.transform is not None) + "."
+    if any(name.endswith("]") for name in names):
+        note += " Brackets count the days from the holiday: [-1] is the day before."
+    frame = frame.rename(columns={"coef": "effect"})
+    return [replace(table, title="Holidays", frame=frame), note]
+
+
+def _abridged(table: Table) -> Table:
+    count = len(table.frame)
+    if count <= _MOST_ROWS or table.frame.shape[1] > 1:
+        return table
+    title = f"The first 10 of {count} estimates (hint: params has all)"
+    return Table(title, table.frame[:10])
+
+
+def _facts(model: Fit) -> dict[str, tuple[float, Format] | str]:
+    estimate = model.estimate
+    entries: dict[str, tuple[float, Format] | str] = {
+        "Series": model.sample.name,
+        "Model": f"{model.name}, by {estimate.method}",
+        "Sample": estimate.span,
+        "Preparation": model.preparation.describe(),
+        **model.predictor.facts,
+        "Observations": (model.nobs, numbers.count),
+    }
+    if estimate.epochs:
+        entries["Epochs"] = (estimate.epochs, numbers.count)
+    if estimate.root is None:
+        entries["Parameters"] = (len(estimate.names), numbers.count)
+        entries["Training MSE"] = (model.ssr / model.nobs, numbers.compact)
+        return entries | {"R-squared": (model.rsquared, "{:.4f}".format)}
+    entries["Covariance"] = estimate.cov_type.describe(model.nobs)
+    entries["Df residuals"] = (model.df_resid, numbers.count)
+    entries["Residual s.e."] = (np.sqrt(model.scale), numbers.compact)
+    if estimate.llf is None:
+        kind = "R-squared" if estimate.has_constant else "Uncentred R-sq."
+        entries[kind] = (model.rsquared, "{:.4f}".format)
+        entries["Adj. R-squared"] = (model.rsquared_adj, "{:.4f}".format)
+        entries["F-statistic"] = (model.fvalue, numbers.compact)
+        entries["Prob (F)"] = (model.f_pvalue, numbers.pvalue)
+    criteria = {"Log-likelihood": model.llf, "AIC": model.aic, "BIC": model.bic}
+    return entries | {name: (v, "{:.2f}".format) for name, v in criteria.items()}
+
+
+def _legend(model: Fit) -> list[str]:
+    if model.name == "ETS":
+        return ["No standard errors are given for exponential smoothing."]
+    if model.estimate.root is None:
+        return [
+            "No standard errors or p-values are given: this model's terms were fitted "
+            "to the noise too freely for them to be valid."
+        ]
+    if not model.predictor.inputs:
+        return []
+    text = (
+        "wj_Lk is wavelet band j of the prepared series, k steps before the target. A "
+        f"band holds the swings of one range of lengths: {_band_periods(model)}."
+    )
+    if {*model.inputs} & {*model.sample.spec.lagged(model.preparation.exog_lags)}:
+        text += " x.Lk is the regressor x, k steps before the target."
+    if model.neurons:
+        text += (
+            " h1 multiplies logistic(h1_bias + h1_x * x + ...), and so on. A neuron's "
+            "own t ratio is no test of whether it is needed."
+        )
+    return [text]
+
+
+def _band_periods(model: Fit) -> str:
+    spacing = spacing_of(model.sample.index)
+    bands = dict.fromkeys(name.partition("_")[0] for name in model.predictor.inputs)
+    return "; ".join(f"{band}, {spacing.periods(band)}" for band in bands)
+
+
+def _selection_note(model: Fit) -> list[str]:
+    note = (
+        "The other p-values and the intervals are conditional on the selection: they "
+        "take the chosen terms as given, and so overstate the evidence for them. "
+        f"{_SELECTED} allows for it: it is the chance that the best of all the inputs "
+        "on offer would look so good. It is never below the adj. p of a term's own "
+        "step."
+    )
+    return [note] * bool(model.selection)
+
+
+def _effect_parts(model: Fit, alpha: float) -> list[Table | str]:
+    if not model.exog_names:
+        return []
+    names = [
+        "at once",
+        "std err",
+        "lasting",
+        "std err ",
+        f"[{alpha / 2:g}",
+        f"{1 - alpha / 2:g}]",
+    ]
+    frame = exog_effects(model, alpha)
+    labelled = Table("", frame.set_axis(names, axis=1), missing="n/a")._grid()
+    title = "Effects of a lasting unit rise in a regressor"
+    scale = model.preparation.scale
+    unit = f" They are on the {scale} scale." * (scale.transform is not None)
+    how = (
+        "The effects are taken out of the series, and the other terms model the rest. "
+        "So each effect comes at once, and lasts."
+        if model.preparation.exog_form == "errors" or model.predictor.form == "arima"
+        else "The coefficient of a regressor is only its first effect. The lags of the "
+        "series then carry it on, until it settles at the lasting effect."
+    )
+    return [Table(title, frame, printed=replace(labelled, title=title)), how + unit]
+
+
+def _event_parts(model: Fit) -> list[Table | str]:
+    events = event_table(model)
+    if events.empty:
+        return []
+    frame = events[["effect", "pvalue_adjusted"]].set_axis(["effect", "adj. p"], axis=1)
+    title = "Events"
+    if len(frame) > _MOST_EVENTS:
+        title = (
+            f"The largest {_MOST_EVENTS} of {len(frame)} events (hint: .events has all)"
+        )
+        frame = frame[
+            frame["effect"].abs().rank(ascending=False, method="first") <= _MOST_EVENTS
+        ]
+    scale = model.preparation.scale
+    note = (
+        "A pulse is one unusual value, a shift a lasting change of level, and a span a "
+        "passing one. Their effects are taken out before the season, the lags and the "
+        "drift are estimated. Events found together share one adjusted p-value."
+    ) + f" They are on the {scale} scale." * (scale.transform is not None)
+    return [Table(title, frame, {"adj. p": numbers.pvalue}, "given"), note]
+
+
+def _node_table(model: Fit) -> list[Table]:
+    if not model.nodes:
+        return []
+    rows = {}
+    for nodes in model.network.terms.nodes:
+        for label, centre, width in zip(
+            nodes.labels, nodes.centres, nodes.widths, strict=True
+        ):
+            where = (
+                centre[0]
+                if len(centre) == 1
+                else ", ".join(map(numbers.number, centre))
+            )
+            rows[label] = [nodes.kernel, where, width]
+    frame = pd.DataFrame.from_dict(rows, "index", columns=["kernel", "centre", "width"])
+    return [Table("Radial-basis nodes", frame, {"centre": numbers.number})]
+
+
+def _cautions(model: Fit) -> list[str]:
+    sample, preparation = model.sample, model.preparation
+    notes = [*model.estimate.notes, *model.predictor.cautions, *sample.notes]
+    if model.estimate.exact and not model.estimate.notes:
+        notes.append("The fit is exact, so tests and standard errors are inapplicable.")
+    if filled := int(np.isnan(sample.observed).sum()):
+        notes.append(
+            f"Missing values filled: {filled}, by interpolation in the training span "
+            "and by the last value after it. They serve as inputs, never as targets."
+        )
+    if preparation.scale.outside(sample.values).any():
+        notes.append(preparation.scale.stand_in_note)
+    if (
+        preparation.differences
+        and model.exog_names
+        and preparation.exog_form == "dynamic"
+    ):
+        notes.append("The regressors are differenced with the series.")
+    if model.exog_names and (preparation.exog_season or preparation.exog_cycles):
+        notes.append("The regressors' own season is taken out as the series' is.")
+    if (garch := model.variance) is not None:
+        notes.append(
+            f"The errors' variance follows a GARCH(1, 1) model, with alpha "
+            f"{garch.alpha:.3f} and beta {garch.beta:.3f}{_tails(garch)}. Prediction "
+            "intervals follow it, and the diagnostics are of errors divided by its "
+            "root."
+        )
+    if model.cov_type == SMALL_SAMPLE and preparation.effects:
+        notes.append(
+            "The small-sample covariance enlarges the standard errors of the effects "
+            "that come off the series. It allows for the doubt about how long the "
+            "errors persist (hint: cov_type='nonrobust' leaves that out)."
+        )
+    if beyond := beyond_calendar(preparation.parts, sample.index):
+        notes.append(beyond)
+    if preparation.df_absorbed:
+        notes.append(_spent_note(model))
+    if model.trained_until != len(sample):
+        notes.append(
+            "The statistics are those of the sample above. Forecasts follow the data "
+            f"of {timeline.describe_span(sample.index)}."
+        )
+    return notes
+
+
+def _tails(garch: Garch) -> str:
+    if np.isinf(garch.tails):
+        return ""
+    return f", and their tails are those of Student's t with {garch.tails:.1f} df"
+
+
+def _spent_note(model: Fit) -> str:
+    season, drift = model.preparation.season, model.preparation.drift
+    costs = [f"{season.df_absorbed:.1f} for the STL season"] if season else []
+    if drift:
+        costs.append(f"1 for the drift of {numbers.compact(drift.value)} a step")
+    return f"The residual df allow {' and '.join(costs)}."
+
+
+def _diagnostics(model: Fit, level: float) -> list[Table | str]:
+    tests = model.diagnostics()
+    labelled = {f"{name} ({test.null})": test for name, test in tests.items()}
+    parts = tabulate("Residual diagnostics", labelled)
+    failed = [name for name, test in tests.items() if test.pvalue < level]
+    mends = {name: _mend(model, name) for name in failed}
+    advice = (
+        _ADVICE[k][:-1] + f" (hint: {m})" * bool(m) + "." for k, m in mends.items()
+    )
+    return [*parts, *_outlier(model), *advice]
+
+
+def _mend(model: Fit, test: str) -> str:
+    """The option that helps, where the model has it and does not yet use it."""
+    if test == "Jarque-Bera":
+        return _MENDS[test] * (model.predictor.impulse(1) is not None)
+    helped = model.cov_type == "HAC" or (
+        test == "ARCH-LM" and model.estimate.cov_type.is_robust
+    )
+    return _MENDS[test] * (model.predictor.form == "network" and not helped)
+
+
+def _outlier(model: Fit) -> list[str]:
+    resid = model.estimate.innovations
+    i = int(np.abs(resid).argmax())
+    others = np.delete(resid, i)
+    if len(others) < 10 or not abs(resid[i]) > _OUTLIER * others.std() > 0:
+        return []
+    if model.trained_until is None:
+        return []
+    row = "" if timeline.is_dated(model.sample.index) else "row "
+    when = row + timeline.short_labels(model.resid.index[i : i + 1])[0]
+    return [
+        f"The residual of {when} is {abs(resid[i]) / others.std():.0f} times the "
+        "others' spread. If it is an error or a one-off event, it weighs on every "
+        "estimate (hint: correct it, or name it in events=; a holiday goes in "
+        "holidays=)."
+    ]
+
+
+def meaning_parts(model: Fit) -> list[Table | str]:
+    if model.predictor.form != "network" or not len(model.positions):
+        return []
+    parts: list[Table | str] = []
+    if not model.network.terms.is_linear:
+        title = "Slopes of the inputs that have nodes or feed neurons"
+        parts += [Table(title, slope_table(model), missing="n/a"), _SLOPES]
+    return [*parts, _autoregression(model)] if model.predictor.inputs else parts
+
+
+def cycle_in_words(model: Fit) -> str:
+    """The implied cycle, as in ``a cycle of about 9.8 years``; empty if none."""
+    length = cycle_length(model)
+    if np.isnan(length):
+        return ""
+    return f"a cycle of about {lengths([length], model.sample.index, int(length < 20))}"
+
+
+def _autoregression(model: Fit) -> str:
+    weights = lag_weights(model)["weight"]
+    # Rounded, so that of equal weights the shortest lags are named in any units.
+    sizes = weights.abs().round(8).nlargest(_MOST_LAGS)
+    largest = sizes[sizes >= min(_SLIGHT, sizes.max())].sort_index().index
+    named = listed(f"{weights[lag]:.2f} on lag {lag}" for lag in largest)
+    kind = "mean " * (not model.network.terms.is_linear)
+    kind += "weights are" if len(largest) > 1 else "weight is"
+    cycle = cycle_in_words(model)
+    return (
+        "The bands amount to an autoregression on the prepared series. Its largest "
+        f"{kind} {named} (hint: lag_weights() has all). Together the weights sum "
+        f"to {weights.sum():.2f}" + f", and imply {cycle}" * bool(cycle) + "."
+    )

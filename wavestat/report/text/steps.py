@@ -1,0 +1,235 @@
+"""A build's steps as a table, with the notes that explain it."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+
+import numpy as np
+import pandas as pd
+
+from wavestat.builder.record import Build
+from wavestat.builder.step import Step
+from wavestat.builder.validation import TERM as NONLINEAR_TERMS
+from wavestat.builder.workbench import Rules
+from wavestat.report.text.wording import listed
+from wavestat.stats.result import remarks
+from wavestat.tables import numbers
+from wavestat.tables.markup import Grid
+from wavestat.tables.summary import Table
+
+_HEADER = ["question", "test", "statistic", "p", "adj. p", "result"]
+_NUMERIC = [False, False, True, True, True, False]
+_CLOSE = 1.5  # a p-value within this factor of alpha
+_MOST_EVENTS = 4
+_STAGE_NOTES = {
+    "nodes": "A node is a bump or bend in the effect of one input.",
+    "review": "A node is tried in place of each input whose Wald p exceeds {alpha:g}.",
+    "neurons": "A neuron lets inputs interact.",
+    "prune": "An input is dropped if its Wald p exceeds {alpha:g}.",
+}
+_LINEARITY_INFORMS = "The tests of linearity are for information, and change nothing."
+_LINEARITY_GATES = "Neurons are tried only if a test of linearity rejects."
+_OUTCOMES = {
+    "regressors": ("refused", "adopted"),
+    "variance": ("refused", "GARCH"),
+    "prune": ("kept", "dropped"),
+    "nonlinearity": ("noted", "noted"),
+    "review": ("noted", "noted"),
+}
+
+
+def question(step: Step) -> str:
+    if step.stage == "nonlinearity":
+        return f"linear? ({step.test.name})"
+    if step.stage == "variance":
+        return "variance in spells?"
+    if step.stage == "review":
+        return f"{step.term} significant?"
+    if step.stage == "regressors":
+        return "delayed effects?"
+    if step.term == NONLINEAR_TERMS:
+        return "bends forecast better?" if _validates(step) else "bends stable?"
+    if step.stage == "nodes" and step.test.applicable:
+        name, _, shape = step.term.rstrip(")").partition(" (")
+        return f"add {shape.replace('inverse_', 'inv. ')} on {name}"
+    return f"{'drop' if step.stage == 'prune' else 'add'} {step.term}"
+
+
+def _validates(step: Step) -> bool:
+    return step.term == NONLINEAR_TERMS and step.test.name == "DM"
+
+
+def is_close(step: Step, rules: Rules) -> bool:
+    """Whether the p-value that decided was so near alpha that chance did."""
+    searched = not rules.nominal and not np.isnan(step.pvalue_adjusted)
+    pvalue = step.pvalue_adjusted if searched else step.test.pvalue
+    decides = step.stage != "nonlinearity" and not step.note
+    return decides and bool(1 / _CLOSE < pvalue / rules.alpha < _CLOSE)
+
+
+def outcome(step: Step) -> str:
+    if not step.test.applicable:
+        return "inapplicable"
+    return _OUTCOMES.get(step.stage, ("refused", "added"))[step.accepted]
+
+
+def step_parts(built: Build) -> list[Table | str]:
+    if not built.steps:
+        return ["No step was tested: the model has no inputs to choose among."]
+    table = step_table("2. Steps (hint: res.steps[i].summary() shows one)", built)
+    legend = [*_starting_inputs(built.steps[0]), *_legend(built)]
+    notes = remarks({f"step {i}": step.test for i, step in enumerate(built.steps)})
+    notes += [*_shared_rows(built), *_mending(built)]
+    notes += [f"Step {i}: {s.note}" for i, s in enumerate(built.steps) if s.note]
+    if any(is_close(step, built.rules) for step in built.steps):
+        notes.append(
+            f"* A close decision: its p-value is near {built.rules.alpha:g}, so "
+            "slightly different data could turn it (hint: bootstrap() shows how often "
+            "a term enters)."
+        )
+    return [table, *legend, *notes]
+
+
+def one_step_parts(step: Step) -> list[Table | str]:
+    null = [f"Null hypothesis: {step.test.null}."] * step.test.applicable
+    notes = remarks({"this test": step.test}) + [step.note] * bool(step.note)
+    return [_test_table(step), *null, *notes]
+
+
+def _starting_inputs(first: Step) -> list[str]:
+    """The model before the first step is not kept: it is that after, less the term."""
+    added = first.term.rsplit(" (", 1)[0] if first.accepted else None
+    names = [name for name in first.results.inputs if name != added]
+    if first.accepted and first.stage == "prune":
+        names.append(first.term)
+    return [f"The search began with {listed(names)} in the model."] if names else []
+
+
+def _legend(built: Build) -> Iterator[str]:
+    rules, stages = built.rules, {step.stage for step in built.steps}
+    decided = (
+        "Additions were decided by the nominal p, as in the papers. It ignores the "
+        "search behind each candidate, and so accepts too much; adj. p allows for it."
+        if rules.nominal
+        else "Additions were decided by the adjusted p, which allows for the search "
+        "behind each candidate; the papers' nominal p does not."
+    )
+    sampled = f" The search used a random {rules.searched_rows:,} of the rows."
+    yield decided + sampled * (built.final.nobs > rules.searched_rows)
+    if "inputs" in stages and rules.procedure == "combined":
+        yield "A longer lag costs rows, so each test uses those that its terms allow."
+    said = [text for stage, text in _STAGE_NOTES.items() if stage in stages]
+    if "nonlinearity" in stages:
+        gates = rules.procedure.startswith("suhartono")
+        said.insert(0, _LINEARITY_GATES if gates else _LINEARITY_INFORMS)
+    final = built.final
+    dynamic = final.exog_names and final.preparation.exog_form == "dynamic"
+    if dynamic and "prune" in stages and rules.procedure == "combined":
+        said.append("The smooth band stays, since it carries a regressor's effect on.")
+    if any(step.term == NONLINEAR_TERMS for step in built.steps):
+        said.append("Bends are the nodes and neurons together.")
+    if said:
+        yield " ".join(said).format(alpha=rules.alpha)
+
+
+def _shared_rows(built: Build) -> list[str]:
+    idle = (run for run in _runs(built) if not built.steps[run[0]].accepted)
+    spans = [f"{run[0]}-{run[-1]}" for run in idle if len(run) > 1]
+    if not spans:
+        return []
+    return [
+        f"Steps {listed(spans)} found nothing; the test that came nearest is shown."
+    ]
+
+
+def first_mend(built: Build) -> int | None:
+    """The step after a refused input: only autocorrelated residuals lead to one."""
+    tried = [i for i, step in enumerate(built.steps) if step.stage == "inputs"]
+    later = (j for i, j in pairwise(tried) if not built.steps[i].accepted)
+    return next(later, None) if built.rules.procedure == "combined" else None
+
+
+def _mending(built: Build) -> list[str]:
+    first = first_mend(built)
+    note = (
+        f"From step {first}, lags were tried because the residuals were still "
+        "autocorrelated. Their adj. p comes from the Ljung-Box test of that."
+    )
+    return [note] * (first is not None)
+
+
+def step_table(title: str, built: Build) -> Table:
+    rows = [_row(built, run) for run in _runs(built)]
+    grid = Grid(title, ["#", *_HEADER], rows, [True, *_NUMERIC])
+    return Table(title, built.trace, printed=grid)
+
+
+def _runs(built: Build) -> Iterator[list[int]]:
+    """The steps of each row. A stage that found nothing has one, as do many events."""
+    steps = built.steps
+    for stage, group in groupby(range(len(steps)), lambda i: steps[i].stage):
+        run = list(group)
+        crowd = stage == "events" and len(run) > _MOST_EVENTS  # their table names them
+        idle = not any(_tells(steps[i], built.rules) for i in run)
+        # A paper's procedure is read beside the paper, test by test.
+        if crowd or (idle and built.rules.procedure == "combined"):
+            yield run
+        else:
+            yield from ([i] for i in run)
+
+
+def _tells(step: Step, rules: Rules) -> bool:
+    rejects = step.stage == "nonlinearity" and step.test.pvalue < rules.alpha
+    return step.accepted or bool(step.note) or rejects
+
+
+def _row(built: Build, run: Sequence[int]) -> list[str]:
+    """Of several steps, the one that came nearest to a change stands for all."""
+    i = min(run, key=lambda i: _distance(built.steps[i]))
+    step, cells = built.steps[i], _step_cells(built.steps[i])
+    cells[-1] += "*" * is_close(step, built.rules)
+    if len(run) > 1 and step.accepted:
+        cells[0] = f"add {len(run)} events"
+    elif i and (names := _brought_in(built.steps[i - 1], step)):
+        cells[0] += f", which brings in {listed(names)}"
+    return [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(i), *cells]
+
+
+def _distance(step: Step) -> tuple[float, float]:
+    pvalue = step.test.pvalue if step.test.applicable else np.inf
+    if step.stage == "prune":  # here it is a large p-value that changes the model
+        return np.nan_to_num(-step.test.pvalue, nan=np.inf), 0
+    return np.nan_to_num(step.pvalue_adjusted, nan=pvalue), pvalue
+
+
+def _brought_in(before: Step, step: Step) -> list[str]:
+    """The inputs that enter with a step, though its own name does not show them."""
+    shown = {*before.results.inputs, step.term, step.term.rpartition(" (")[0]}
+    return [name for name in step.results.inputs if name not in shown]
+
+
+def _test_table(step: Step) -> Table:
+    names = ["statistic", "df", "df_denom", "pvalue"]
+    figures = {name: getattr(step.test, name) for name in names}
+    frame = pd.DataFrame(
+        figures | {"pvalue_adjusted": step.pvalue_adjusted}, [step.term]
+    )
+    return Table(
+        "The test",
+        frame,
+        printed=Grid("The test", _HEADER, [_step_cells(step)], _NUMERIC),
+    )
+
+
+def _step_cells(step: Step) -> list[str]:
+    test = step.test
+    if not test.applicable:
+        return [question(step), "inapplicable", "", "", "", "-"]
+    name = "F" if step.stage == "nonlinearity" else test.name
+    dfs = ",".join(
+        numbers.count(df) for df in (test.df, test.df_denom) if not np.isnan(df)
+    )
+    adjusted = (
+        "" if np.isnan(step.pvalue_adjusted) else numbers.pvalue(step.pvalue_adjusted)
+    )
+    figures = [numbers.statistic(test.statistic), numbers.pvalue(test.pvalue), adjusted]
+    return [question(step), f"{name}({dfs})" if dfs else name, *figures, outcome(step)]

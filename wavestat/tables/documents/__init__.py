@@ -1,1 +1,0 @@
-"""Whole documents: the same blocks as Word, LaTeX, Markdown or HTML."""
