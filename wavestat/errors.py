@@ -1,4 +1,10 @@
-"""The errors and warnings that wavestat raises."""
+"""The errors and warnings that wavestat raises, and how they name an option."""
+
+import shlex
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
 
 
 class InputError(ValueError):
@@ -19,3 +25,46 @@ class UnstableForecastWarning(WavestatWarning):
 
 class LookaheadWarning(WavestatWarning):
     """A model was told to see the future, so its errors are not forecast errors."""
+
+
+# A message that names an option spells it for whoever will read it.
+_flags: ContextVar[Collection[str] | None] = ContextVar("flags", default=None)
+_NO_VALUE = object()
+
+
+@contextmanager
+def for_command_line(flags: Collection[str]) -> Iterator[None]:
+    """Within this, messages name these options as flags, and give no Python."""
+    token = _flags.set(flags)
+    try:
+        yield
+    finally:
+        _flags.reset(token)
+
+
+def option_name(name: str) -> str:
+    """An option as the subject of a sentence: ``max_nodes``, or ``--max-nodes``."""
+    return "--" + name.replace("_", "-") if name in (_flags.get() or ()) else name
+
+
+def option(name: str, value: Any = _NO_VALUE) -> str:
+    """An option as it is typed.
+
+    >>> option("bounds", (0, None)), option("period")
+    ('bounds=(0, None)', 'period=')
+    >>> with for_command_line({"bounds"}):
+    ...     option("bounds", (0, None))
+    '--bounds 0,none'
+    """
+    if (flag := option_name(name)) == name:
+        return f"{name}={'' if value is _NO_VALUE else repr(value)}"
+    if value is _NO_VALUE:
+        return flag
+    items = value if isinstance(value, list | tuple) else [value]
+    words = ("none" if item is None else str(item) for item in items)
+    return f"{flag} {shlex.quote(','.join(words) or 'none')}"
+
+
+def in_python(text: str, on_command_line: str = "") -> str:
+    """Advice that only Python can follow, or what the command line says instead."""
+    return text if _flags.get() is None else on_command_line

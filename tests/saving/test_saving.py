@@ -11,7 +11,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import wavestat as ws
-from wavestat.saving.schema import RECORDS, VERSION
+from wavestat.saving.builds import RECORDS
+from wavestat.saving.schema import VERSION
 from wavestat.terms import radial
 
 from saved_kinds import FUTURE, KINDS, SAVED, figures

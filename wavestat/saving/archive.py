@@ -17,8 +17,9 @@ from wavestat.design.formula import Formula
 from wavestat.errors import InputError
 from wavestat.fitting.fit import Fit
 from wavestat.saving import version1, version2
+from wavestat.saving.builds import RECORDS
 from wavestat.saving.safe_formula import check_formula
-from wavestat.saving.schema import FORMAT, RECORDS, VERSION
+from wavestat.saving.schema import FORMAT, VERSION
 from wavestat.saving.values import (
     decode_array,
     decode_column,

@@ -7,9 +7,6 @@ class or a field, change only the right: ``key=field`` says where a key now goes
 from typing import NamedTuple
 
 from wavestat import arima
-from wavestat.builder.record import Build
-from wavestat.builder.step import Step
-from wavestat.builder.workbench import Rules
 from wavestat.design.deterministic import Event, Harmonics, Holiday
 from wavestat.design.drift import Drift
 from wavestat.design.exog import ExogSpec
@@ -34,7 +31,6 @@ from wavestat.networks.bspline import (
 from wavestat.networks.component_networks import ComponentNetwork, EnsembleRule
 from wavestat.networks.ensemble_settings import EnsembleSettings
 from wavestat.networks.gaussian_units import GaussianUnits, RadialRule
-from wavestat.preparation.decisions import Choice
 from wavestat.stats.regression import CovarianceType
 from wavestat.stats.result import TestResult
 from wavestat.terms.neurons import Layer
@@ -55,19 +51,7 @@ class Record(NamedTuple):
         return {key: field or key for key, _, field in pairs}
 
 
-RECORDS = {
-    "build": Record(Build, "final steps baselines choices=settled rules notes given"),
-    "step": Record(
-        Step,
-        "stage term test accepted model=results pvalue_adjusted rsquared "
-        "rsquared_increment note baselines alpha",
-    ),
-    "choice": Record(Choice, "option value evidence"),
-    "rules": Record(
-        Rules,
-        "procedure pvalues alpha kernels max_nodes max_neurons cov_type seed "
-        "searched_rows keep decay",
-    ),
+MODEL_RECORDS = {
     "test": Record(TestResult, "name null statistic pvalue df df_denom reason notes"),
     "model": Record(
         Fit,

@@ -5,7 +5,7 @@ from itertools import islice
 from numbers import Integral, Real
 from typing import Any
 
-from wavestat.errors import InputError
+from wavestat.errors import InputError, option_name
 
 MAX_FILE_BYTES = 200_000_000
 MAX_LENGTH = 5_000_000
@@ -17,21 +17,26 @@ MAX_NODES = 50
 MAX_CELLS = 100_000_000  # of one matrix: regressors, or simulated paths
 
 
+def _refusal(name: str, allowed: str, value: Any) -> InputError:
+    shown = (
+        int(value) if hasattr(value, "dtype") and isinstance(value, Integral) else value
+    )
+    return InputError(f"{option_name(name)} must be {allowed}, not {shown!r}.")
+
+
 def whole_number(name: str, value: Any, low: int, high: int = MAX_LENGTH) -> int:
     """Return `value` as an int, or refuse it with the range that `name` allows."""
     if isinstance(value, bool) or not isinstance(value, Integral):
-        raise InputError(f"{name} must be a whole number, not {value!r}.")
+        raise _refusal(name, "a whole number", value)
     if not low <= int(value) <= high:
-        raise InputError(f"{name} must be from {low} to {high:,}, not {value}.")
+        raise _refusal(name, f"from {low} to {high:,}", value)
     return int(value)
 
 
 def probability(name: str, value: Any) -> float:
     """Return `value` as a float strictly between 0 and 1, or refuse it."""
     if not isinstance(value, Real) or not 0 < float(value) < 1:
-        raise InputError(
-            f"{name} must be between 0 and 1, such as 0.05, not {value!r}."
-        )
+        raise _refusal(name, "between 0 and 1, such as 0.05", value)
     return float(value)
 
 
@@ -39,7 +44,7 @@ def one_of(name: str, value: Any, allowed: Collection[Any]) -> Any:
     """Return `value`, or refuse it with the list of what `name` accepts."""
     if not isinstance(value, str | None) or value not in allowed:
         choices = ", ".join(map(repr, allowed))
-        raise InputError(f"{name} must be one of {choices}, not {value!r}.")
+        raise _refusal(name, f"one of {choices}", value)
     return value
 
 
@@ -63,7 +68,7 @@ def positive_number(name: str, value: Any) -> float:
     """Return `value` as a finite float above zero, or refuse it."""
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if not is_number or not 0 < float(value) < float("inf"):
-        raise InputError(f"{name} must be a number above zero, not {value!r}.")
+        raise _refusal(name, "a number above zero", value)
     return float(value)
 
 
