@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from wavestat.models.wnn import WNN as WNN
     from wavestat.models.wrbfnn import WRBFNN as WRBFNN
     from wavestat.models.wrbnn import WRBNN as WRBNN
-    from wavestat.reading.series import read_series as read_series
+    from wavestat.reading import read_series as read_series
     from wavestat.replication.papers import replicate as replicate
     from wavestat.report.text.compare import compare as compare
     from wavestat.report.text.description import cite as cite
@@ -72,7 +72,7 @@ _HOMES = {
     "modwt": "wavelets.modwt",
     "mra": "wavelets.modwt",
     "rbf": "terms.radial",
-    "read_series": "reading.series",
+    "read_series": "reading",
     "regressors": "models.mar",
     "replicate": "replication.papers",
     "wavelet_correlation": "scales.correlation",

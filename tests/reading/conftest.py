@@ -2,7 +2,7 @@ import io
 
 import pytest
 
-from wavestat.reading.series import read_series
+from wavestat.reading import read_series
 
 
 @pytest.fixture(scope="session")

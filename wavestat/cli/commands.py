@@ -17,8 +17,7 @@ from wavestat.errors import InputError
 from wavestat.models.build import build
 from wavestat.models.loading import load
 from wavestat.models.results import Results
-from wavestat.reading.decoding import STANDARD_INPUT, read_bytes
-from wavestat.reading.series import read_columns, read_series
+from wavestat.reading import STANDARD_INPUT, read_bytes, read_columns, read_series
 from wavestat.tables.documents import writer_for
 from wavestat.tables.summary import csv_text
 from wavestat.utils.arrays import label

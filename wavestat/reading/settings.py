@@ -1,16 +1,17 @@
 """What the caller says about a file, and how a message asks for more."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from wavestat.errors import InputError
+from wavestat.errors import InputError, in_python, option_name
 from wavestat.utils.limits import as_list, one_of
 
+Key = str | int
+Dates = Key | Sequence[Key] | None
 Where = str | Mapping[Any, Any] | None
-
 DELIMITER_NAMES = {
     "comma": ",",
     "semicolon": ";",
@@ -24,6 +25,8 @@ DELIMITER_NAMES = {
 class Options:
     """The options of `read_series`, checked. None leaves a choice to the file."""
 
+    columns: Sequence[Key] = ()
+    date: Dates = None
     dayfirst: bool | None = None
     decimal: str | None = None
     encoding: str | None = None
@@ -60,14 +63,17 @@ def _one_character(delimiter: str) -> str:
     character = DELIMITER_NAMES.get(delimiter.lower(), delimiter)
     if len(character) != 1 or character in '"\r\n' or character.isalnum():
         raise InputError(
-            "delimiter must be one character, or 'comma', 'semicolon', 'tab' or "
-            f"'space', not {delimiter!r}."
+            f"{option_name('delimiter')} must be one character, or 'comma', "
+            f"'semicolon', 'tab' or 'space', not {delimiter!r}."
         )
     return character
 
 
-def option(name: str, value: Any) -> str:
-    """Spell an option for both Python and the command line."""
+def option(name: str, value: Any = None) -> str:
+    """Spell an option both ways in Python, and as its flag on the command line."""
+    flag = "--" + name.replace("_", "-")
+    if value is None:
+        return both_ways(f"{name}=", flag)
     word, python = str(value), repr(value)
     if isinstance(value, dict):
         word = ",".join(f"{key}={text}" for key, text in value.items())
@@ -77,4 +83,8 @@ def option(name: str, value: Any) -> str:
     if not re.fullmatch(r"[\w.,=-]*\w", word):  # quoted as a shell needs it
         quoted = "'" + word.replace("'", "'\\''") + "'"
         word = f'"{word}"' if re.fullmatch(r"[^\"$`\\!]*'[^\"$`\\!]*", word) else quoted
-    return f"{name}={python} (--{name.replace('_', '-')} {word})"
+    return both_ways(f"{name}={python}", f"{flag} {word}")
+
+
+def both_ways(python: str, flag: str) -> str:
+    return in_python(f"{python} ({flag})", flag)

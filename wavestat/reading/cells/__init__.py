@@ -1,0 +1,1 @@
+"""The first room: from bytes to cells of text."""

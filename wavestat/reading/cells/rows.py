@@ -1,0 +1,184 @@
+"""Rows and columns of text. Each cell knows its line, so a message can point to it."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from wavestat.errors import InputError
+from wavestat.reading.settings import Key, option
+from wavestat.utils.limits import MAX_LENGTH, check_cells
+
+MAX_COLUMNS = 16_384  # as in Excel
+MAX_LINES = MAX_LENGTH + 1_000  # with room for titles and footnotes
+MISSING = frozenset(
+    {"", "na", "n/a", "n.a.", "n.a", "#n/a", "#n/d", "<na>", "nan", "null", "none"}
+    | {"nd", "n/d", "n.d.", "missing", "?", ":", ".", "..", "..."}
+    | {"\N{HORIZONTAL ELLIPSIS}"}
+    | {"-", "--", "---", "\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}"}
+    | {"*" * n for n in range(1, 13)}
+    | {"(na)", "[x]", "[z]", "[c]", "....", "----", "-----"}
+)
+FLAGGED_GAP = re.compile(r": ?@?[a-zA-Z]{1,3}$")
+Row = tuple[str, ...]
+Item = TypeVar("Item")
+NAMES = {
+    "date": r"dates?|date ?time|timestamp|ds|tanggal|tgl|data|year ?month|yyyymm(dd)?",
+    "time": r"time|(time )?period[eo]?|waktu|tempo",
+    "year": r"years?|yr|yyyy|tahun|thn|ano",
+    "quarter": r"quarter|qtr|triwulan|kuartal|trimestre",
+    "month": r"months?|mon?|mm|bulan|bln|mes",
+    "week": r"week|minggu|semana",
+    "day": r"day|dd|dy|hari|dia",
+    "day of year": r"doy|day of year|yday",
+    "hour": r"hour|hr|jam|hora",
+    "step": r"t|step",
+    "row": r"|unnamed: \d+|index|row|rownames|obs|no|nr|nomor|id|#|x|\.\.\.1",
+}
+CALENDAR = ("year", "quarter", "month", "week", "day", "day of year", "hour")
+
+
+class StoredNumber(str):
+    """A number that a workbook holds as such, so that its point is not in doubt."""
+
+
+@dataclass
+class Grid:
+    """The rows of a file or sheet, without the blank ones."""
+
+    rows: list[Row]
+    lines: list[int]
+    delimiter: str | None = None
+
+
+@dataclass(eq=False)
+class Column:
+    """A column of a table. `position` counts from 1; `name` may be empty."""
+
+    name: str
+    position: int
+    cells: list[str]
+    lines: list[int]
+    heads: Row = ()  # every word that heads it, by which it may be asked for too
+    noun: str = "column"  # what it was in the file
+
+    @property
+    def label(self) -> str:
+        return f"{self.noun} {quote(self.name) if self.name else self.position}"
+
+    @property
+    def key(self) -> str | int:
+        """What a user passes to ask for this column."""
+        return self.name or self.position
+
+    def take(self, rows: Sequence[int]) -> "Column":
+        cells, lines = [self.cells[i] for i in rows], [self.lines[i] for i in rows]
+        return replace(self, cells=cells, lines=lines)
+
+    def error(self, row: int, problem: str) -> InputError:
+        """An error that names the line and value of one cell."""
+        value = quote(self.cells[row]) if self.cells[row] else "an empty cell"
+        return InputError(f"Line {self.lines[row]}, {self.label}: {value} {problem}")
+
+    def date_error(self, row: int, problem: str) -> InputError:
+        return self.error(
+            row, f"{problem} Correct it, or name another column with {option('date')}."
+        )
+
+
+def take(columns: Iterable[Column], rows: Sequence[int]) -> list[Column]:
+    return [column.take(rows) for column in columns]
+
+
+def is_missing(cell: str) -> bool:
+    """Eurostat writes a flag after its colon, as in ': c'."""
+    return cell.lower() in MISSING or (
+        cell[0] == ":" and FLAGGED_GAP.match(cell) is not None
+    )
+
+
+def cell_at(row: Row, position: int) -> str:
+    return row[position] if position < len(row) else ""
+
+
+def carried_on(cells: Iterable[str]) -> list[str]:
+    """Fill each empty cell from the one before, as a merged cell means."""
+    last = ""
+    return [last := cell or last for cell in cells]
+
+
+def count(number: int, noun: str) -> str:
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def plain(text: str) -> str:
+    """Drop letter case, accents and stray spaces, for comparing names."""
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", text)
+        text = "".join(char for char in letters if not unicodedata.combining(char))
+    return " ".join(text.casefold().split())
+
+
+def quote(text: str) -> str:
+    return repr(text[:] if len(text) <= 40 else text[:37] + "...")
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """Join items for a message, cutting a long list short."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def name_lines(lines: Sequence[int]) -> str:
+    return f"{'lines' if len(lines) > 1 else 'line'} {listing(lines, most=5)}"
+
+
+def sample(items: Sequence[Item], size: int = 300) -> Sequence[Item]:
+    """Items spread evenly from first to last: enough to tell what they are."""
+    return items[:: len(items) // size + 1]
+
+
+def check_size(rows: int, columns: int) -> None:
+    """Refuse a table past the limits."""
+    mend = "Save the part that you need as a file of its own."
+    if rows > MAX_LINES:
+        raise InputError(f"The file is over the limit of {MAX_LENGTH:,} rows. {mend}")
+    if columns > MAX_COLUMNS:
+        raise InputError(
+            f"The file is over the limit of {MAX_COLUMNS:,} columns. Write a long "
+            "series down a column, one value to a row."
+        )
+    check_cells("The table", rows, columns, mend)
+
+
+def filled(cells: Sequence[str]) -> int:
+    return sum(map(bool, cells))
+
+
+def role(column: Column) -> str | None:
+    name = plain(column.name.replace("_", " ")).removesuffix(".")
+    return next(
+        (key for key, words in NAMES.items() if re.fullmatch(words, name)), None
+    )
+
+
+def named(table: list[Column], key: Key) -> list[Column]:
+    """The columns with this name or position, or else with these words above them."""
+    text = plain(str(key))
+    exact = [column for column in table if column.name == key]
+    alike = [column for column in table if plain(column.name) == text]
+    alike = alike or [c for c in table if f"#{plain(c.name)}" == text]  # in a comment
+    placed = [c for c in table if c.position and str(c.position) == str(key)]
+    found = (exact or alike or placed) if isinstance(key, str) else (placed or alike)
+    return found or [c for c in table if text and _is_headed(c, text)]
+
+
+def _is_headed(column: Column, text: str) -> bool:
+    """Whether the text is some of the column's heads, with commas between them."""
+    rest = f",{text},".replace(", ", ",")
+    for head in sorted(column.heads, key=len, reverse=True):
+        rest = rest.replace(f",{plain(head)},".replace(", ", ","), ",")
+    return rest == ","

@@ -1,0 +1,1 @@
+"""The third room: from a table to a series."""

@@ -1,0 +1,1 @@
+"""The second room: from cells to a table. `layouts` explains it."""
