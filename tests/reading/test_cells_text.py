@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wavestat.errors import InputError
+from wavestat.errors import InputError, for_command_line
 from wavestat.reading import read_columns, read_series
 from wavestat.reading.cells import decoding, rows
 
@@ -285,3 +285,22 @@ def test_any_file_gives_a_series_or_an_input_error(save, content):
         return
     assert np.isfinite(series.iloc[[0, -1]]).all()
     assert series.index.is_monotonic_increasing
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "python", "flag"),
+    [
+        ("a,b c\n5,2\n3,9\n8,4\n", {}, "column='a'", "--column a"),
+        (CLEAN, {"column": "cost"}, "column=", "--column"),
+        (CLEAN, {"where": "sales"}, "where=", "--where"),
+        ("date,y\n01/02/2010,5\n03/04/2010,7\n", {}, "dayfirst=False", "--monthfirst"),
+    ],
+)
+def test_a_hint_is_spelled_for_its_reader(save, text, options, python, flag):
+    with pytest.raises(InputError) as in_python:
+        read_series(save(text), **options)
+    with for_command_line(()), pytest.raises(InputError) as in_shell:
+        read_series(save(text), **options)
+    assert f"{python} ({flag})" in str(in_python.value)
+    assert flag in str(in_shell.value)
+    assert python not in str(in_shell.value)

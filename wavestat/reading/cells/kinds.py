@@ -5,20 +5,32 @@ mark, thousands, a currency or a flag.
 """
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 from enum import Enum, auto
 from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from wavestat.reading.cells.rows import Row, is_missing, plain, sample
 from wavestat.utils.aliases import Array
 
+Row = tuple[str, ...]
+Item = TypeVar("Item")
+
+MISSING = frozenset(
+    {"", "na", "n/a", "n.a.", "n.a", "#n/a", "#n/d", "<na>", "nan", "null", "none"}
+    | {"nd", "n/d", "n.d.", "missing", "?", ":", ".", "..", "..."}
+    | {"\N{HORIZONTAL ELLIPSIS}"}
+    | {"-", "--", "---", "\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}"}
+    | {"*" * n for n in range(1, 13)}
+    | {"(na)", "[x]", "[z]", "[c]", "....", "----", "-----"}
+)
+FLAGGED_GAP = re.compile(r": ?@?[a-zA-Z]{1,3}$")
 # Such as 12O, <5, 3.1* or #DIV/0!: these must be reported, not skipped as footnotes.
 SPOILT_NUMBER = re.compile(
     r"[<>~≤]?\s?[+-]?\d[\d.,]*\s?\S{0,3}\d*|[+-]?inf(inity)?|#\S+[!?]|=\w\S*",
@@ -38,6 +50,7 @@ DRESSED_YEAR = re.compile(
     r"(?:\.0|\s?(?:\*+|[a-z]|\d?\)|[(\[].*[)\]]))?"
 )
 COMPACT = re.compile(r"(1[5-9]\d\d|2[01]\d\d)(0[1-9]|1[0-2])([0-3]\d)?(?:\.0)?")
+
 MONTH_NAMES = (
     "january januari janeiro",
     "february februari pebruari fevereiro",
@@ -69,6 +82,7 @@ FILLERS = {"de", "of", "st", "nd", "rd", "th", "o", "m", "feira"} | {
 QUARTER = re.compile(r"q|qtr|quarter|k|kuartal|tw|triwulan|t|tri|trim|trimestre")
 MARKS = {"w": "W", "h": "H", "s": "H", "semester": "H"}
 ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+
 # A shape has a letter for each word: Y for four digits, n for one or two, M for a
 # month's name, H, Q and W for the words that mark a half-year, a quarter and a week.
 # It maps to the form of the date and to the meaning of each word.
@@ -94,6 +108,7 @@ TIME = (
 )
 CLOCK = re.compile(TIME, re.IGNORECASE)
 CLOCK_START = re.compile(r"[T\s](?=\d\d?:\d\d)")
+
 LOOKALIKES = str.maketrans(
     dict.fromkeys("\u2010\u2011\u2012\u2013\u2212", "-")
     | dict.fromkeys("\xa0\u2009\u202f'\u2019", " ")
@@ -345,3 +360,23 @@ def bare_number(cell: str) -> str:
 
 def possible_marks(text: str) -> str:
     return "".join(mark for mark, number in NUMBER.items() if number.fullmatch(text))
+
+
+def is_missing(cell: str) -> bool:
+    """Eurostat writes a flag after its colon, as in ': c'."""
+    return cell.lower() in MISSING or (
+        cell[0] == ":" and FLAGGED_GAP.match(cell) is not None
+    )
+
+
+def plain(text: str) -> str:
+    """Drop letter case, accents and stray spaces, for comparing names."""
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", text)
+        text = "".join(char for char in letters if not unicodedata.combining(char))
+    return " ".join(text.casefold().split())
+
+
+def sample(items: Sequence[Item], size: int = 300) -> Sequence[Item]:
+    """Items spread evenly from first to last: enough to tell what they are."""
+    return items[:: len(items) // size + 1]

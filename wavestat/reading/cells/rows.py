@@ -1,29 +1,17 @@
 """Rows and columns of text. Each cell knows its line, so a message can point to it."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 from wavestat.errors import InputError
+from wavestat.reading.cells.kinds import Kind, Row, column_kind, plain
 from wavestat.reading.settings import Key, option
 from wavestat.utils.limits import MAX_LENGTH, check_cells
 
 MAX_COLUMNS = 16_384  # as in Excel
 MAX_LINES = MAX_LENGTH + 1_000  # with room for titles and footnotes
-MISSING = frozenset(
-    {"", "na", "n/a", "n.a.", "n.a", "#n/a", "#n/d", "<na>", "nan", "null", "none"}
-    | {"nd", "n/d", "n.d.", "missing", "?", ":", ".", "..", "..."}
-    | {"\N{HORIZONTAL ELLIPSIS}"}
-    | {"-", "--", "---", "\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}"}
-    | {"*" * n for n in range(1, 13)}
-    | {"(na)", "[x]", "[z]", "[c]", "....", "----", "-----"}
-)
-FLAGGED_GAP = re.compile(r": ?@?[a-zA-Z]{1,3}$")
-Row = tuple[str, ...]
-Item = TypeVar("Item")
-NAMES = {
+ROLES = {
     "date": r"dates?|date ?time|timestamp|ds|tanggal|tgl|data|year ?month|yyyymm(dd)?",
     "time": r"time|(time )?period[eo]?|waktu|tempo",
     "year": r"years?|yr|yyyy|tahun|thn|ano",
@@ -72,6 +60,22 @@ class Column:
         """What a user passes to ask for this column."""
         return self.name or self.position
 
+    @property
+    def kind(self) -> Kind:
+        return column_kind(self.cells)
+
+    @property
+    def role(self) -> str | None:
+        """What its name says that it holds."""
+        name = plain(self.name.replace("_", " ")).removesuffix(".")
+        return next(
+            (r for r, words in ROLES.items() if re.fullmatch(words, name)), None
+        )
+
+    @property
+    def repeats(self) -> bool:
+        return len(set(self.cells)) < len(self.cells)
+
     def take(self, rows: Sequence[int]) -> "Column":
         cells, lines = [self.cells[i] for i in rows], [self.lines[i] for i in rows]
         return replace(self, cells=cells, lines=lines)
@@ -91,13 +95,6 @@ def take(columns: Iterable[Column], rows: Sequence[int]) -> list[Column]:
     return [column.take(rows) for column in columns]
 
 
-def is_missing(cell: str) -> bool:
-    """Eurostat writes a flag after its colon, as in ': c'."""
-    return cell.lower() in MISSING or (
-        cell[0] == ":" and FLAGGED_GAP.match(cell) is not None
-    )
-
-
 def cell_at(row: Row, position: int) -> str:
     return row[position] if position < len(row) else ""
 
@@ -110,14 +107,6 @@ def carried_on(cells: Iterable[str]) -> list[str]:
 
 def count(number: int, noun: str) -> str:
     return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
-
-
-def plain(text: str) -> str:
-    """Drop letter case, accents and stray spaces, for comparing names."""
-    if not text.isascii():
-        letters = unicodedata.normalize("NFKD", text)
-        text = "".join(char for char in letters if not unicodedata.combining(char))
-    return " ".join(text.casefold().split())
 
 
 def quote(text: str) -> str:
@@ -136,11 +125,6 @@ def name_lines(lines: Sequence[int]) -> str:
     return f"{'lines' if len(lines) > 1 else 'line'} {listing(lines, most=5)}"
 
 
-def sample(items: Sequence[Item], size: int = 300) -> Sequence[Item]:
-    """Items spread evenly from first to last: enough to tell what they are."""
-    return items[:: len(items) // size + 1]
-
-
 def check_size(rows: int, columns: int) -> None:
     """Refuse a table past the limits."""
     mend = "Save the part that you need as a file of its own."
@@ -156,13 +140,6 @@ def check_size(rows: int, columns: int) -> None:
 
 def filled(cells: Sequence[str]) -> int:
     return sum(map(bool, cells))
-
-
-def role(column: Column) -> str | None:
-    name = plain(column.name.replace("_", " ")).removesuffix(".")
-    return next(
-        (key for key, words in NAMES.items() if re.fullmatch(words, name)), None
-    )
 
 
 def named(table: list[Column], key: Key) -> list[Column]:

@@ -10,14 +10,16 @@ from wavestat.errors import InputError
 from wavestat.reading.cells.kinds import (
     CLOCK,
     MONTHS,
+    Row,
     are_consecutive,
     are_years,
     is_comment,
     is_data,
     is_number,
     period_of,
+    sample,
 )
-from wavestat.reading.cells.rows import Grid, Row, check_size, filled, quote, sample
+from wavestat.reading.cells.rows import Grid, check_size, filled, quote
 from wavestat.reading.settings import Options, option
 
 ONE_COLUMN = "\x00"  # a delimiter that no text holds
@@ -54,11 +56,8 @@ def split_text(text: str, options: Options) -> Grid:
         delimiter, lines[0] = delimiter or declared[1], ""
     longest = max(lines, key=len)
     check_size(len(lines), max(map(longest.count, ",;|\t")))
-    comments = (
-        _lift_comments(lines)
-        if any(mark in text for mark in ("#", "//", "Start = "))
-        else {}
-    )
+    commented = any(mark in text for mark in ("#", "//", "Start = "))
+    comments = _lift_comments(lines) if commented else {}
     delimiter = delimiter or _find_delimiter(_headed(lines, comments), options.decimal)
     grid = Grid([], [], delimiter)
     for number, row in _numbered_rows(lines, delimiter):
@@ -124,10 +123,8 @@ def _restore_corner(grid: Grid, lines: list[str]) -> None:
         above, line = lines[grid.lines[at] - 1], lines[grid.lines[at + 1] - 1]
         names = names if len(names) >= len(row) - 1 else tuple(above.split())
         indent = len(above) - len(above.lstrip())
-        if (
-            0 < len(names) == len(row) - 1
-            and indent >= line.find(row[0]) + len(row[0]) > 0
-        ):
+        over_blank = indent >= line.find(row[0]) + len(row[0]) > 0
+        if over_blank and 0 < len(names) == len(row) - 1:
             if not any(map(is_data, names)):
                 grid.rows[at] = ("", *names)
             return
@@ -135,11 +132,8 @@ def _restore_corner(grid: Grid, lines: list[str]) -> None:
 
 def _numbered_rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, Row]]:
     if delimiter in (ONE_COLUMN, *SPACES):
-        return enumerate((_split_line(line, delimiter) for line in lines), start=1)
-    return _delimited_rows(lines, delimiter)
-
-
-def _delimited_rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, Row]]:
+        yield from enumerate((_split_line(line, delimiter) for line in lines), start=1)
+        return
     ended = (line + "\n" for line in lines)
     reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
     done = 0
@@ -161,11 +155,8 @@ def _check_quoted(lines: list[str], delimiter: str, cells: list[str]) -> None:
     for line in lines:
         swallowed = any(line in cell for cell in cells)
         inner = [cell.strip() for cell in line.split(delimiter)]
-        if (
-            len(inner) > 1
-            and (is_data(inner[0]) or swallowed)
-            and any(map(is_data, inner))
-        ):
+        record = len(inner) > 1 and any(map(is_data, inner))
+        if record and (swallowed or is_data(inner[0])):
             raise csv.Error
 
 
@@ -280,9 +271,8 @@ def _separates(lines: list[str], mark: str, decimal: str | None) -> bool:
 
 def unmarked(text: str) -> str:
     """Drop the marks that knitr and reprex put before every line of output."""
-    if text.lstrip().startswith(("##", "#>")) and not re.search(
-        r"(?m)^(?!##|#>).", text
-    ):
+    marked = text.lstrip().startswith(("##", "#>"))
+    if marked and not re.search(r"(?m)^(?!##|#>).", text):
         return re.sub(r"(?m)^(##|#>) ?", "", text)
     return text
 

@@ -11,16 +11,8 @@ from xml.etree.ElementTree import iterparse
 
 from wavestat.errors import InputError
 from wavestat.reading.cells.decoding import ZIP, reading_as, workbook_kind, zip_members
-from wavestat.reading.cells.kinds import is_data
-from wavestat.reading.cells.rows import (
-    Grid,
-    Row,
-    StoredNumber,
-    check_size,
-    listing,
-    plain,
-    quote,
-)
+from wavestat.reading.cells.kinds import Row, is_data, plain
+from wavestat.reading.cells.rows import Grid, StoredNumber, check_size, listing, quote
 from wavestat.reading.settings import option
 from wavestat.utils.limits import MAX_FILE_BYTES
 

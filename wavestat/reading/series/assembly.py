@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from wavestat.errors import InputError
-from wavestat.reading.cells.rows import Column, count, is_missing, listing, take
+from wavestat.reading.cells.kinds import is_missing
+from wavestat.reading.cells.rows import Column, count, listing, take
 from wavestat.reading.series.column_choice import has_dates
 from wavestat.reading.series.dates import (
     ENOUGH,
@@ -58,9 +59,8 @@ def to_frame(found: Table, options: Options, notes: list[str]) -> pd.DataFrame:
         if ends_in_total(frame.iloc[:, 0].to_numpy()):
             raise values[0].error(-1, "is the total of the values above it. Remove it.")
         return frame
-    return one_row_each(
-        frame.set_axis(_times(dates, found, options, notes)), dates, notes
-    )
+    times = _times(dates, found, options, notes)
+    return one_row_each(frame.set_axis(times), dates, notes)
 
 
 def _without_empty_rows(
@@ -224,10 +224,6 @@ def with_frequency(times: pd.Index) -> pd.Index:
     return pd.DatetimeIndex(times, freq=frequency(times))
 
 
-def _are_years(times: pd.Index) -> bool:
-    return times.dtype.kind == "i" and times.min() >= 1000 and times.max() < 2300
-
-
 def describe(index: pd.Index) -> str:
     """Say how often and over what span, as in 'monthly from 1949-01 to 1960-12'."""
     if isinstance(index, pd.RangeIndex):
@@ -262,3 +258,7 @@ def _pace(dates: pd.DatetimeIndex) -> str:
     if shortest == 1:
         return pace
     return f"{pace} with gaps" if shortest > 0.5 else "unevenly spaced"
+
+
+def _are_years(times: pd.Index) -> bool:
+    return times.dtype.kind == "i" and times.min() >= 1000 and times.max() < 2300

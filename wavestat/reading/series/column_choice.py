@@ -15,19 +15,11 @@ from wavestat.reading.cells.kinds import (
     are_years,
     column_kind,
     is_number,
-    rough_numbers,
-)
-from wavestat.reading.cells.rows import (
-    CALENDAR,
-    Column,
-    Grid,
-    listing,
-    named,
     plain,
-    quote,
-    role,
+    rough_numbers,
     sample,
 )
+from wavestat.reading.cells.rows import CALENDAR, Column, Grid, listing, named, quote
 from wavestat.reading.series.dates import holds_years, joined, read_numbered, read_times
 from wavestat.reading.series.numerals import blank_words
 from wavestat.reading.settings import Dates, Key, Options, option
@@ -98,7 +90,7 @@ def _years_in(column: Column) -> list[int]:
     """The year in each cell, if most have one, in whatever form or language."""
     cells = sample(column.cells)
     years = [int(m[0]) for cell in cells if (m := WRITTEN_YEAR.search(cell))]
-    numeric = column_kind(cells) is Kind.NUMBER and role(column) in (None, "row")
+    numeric = column_kind(cells) is Kind.NUMBER and column.role in (None, "row")
     return years if 2 * len(years) > len(cells) and not numeric else []
 
 
@@ -150,9 +142,7 @@ def _keys(columns: list[Column], table: list[Column]) -> str:
 
 def only_values(table: list[Column], dates: list[Column], notes: list[str]) -> Column:
     """The one numeric column that is neither dates nor row numbers."""
-    numeric = [
-        c for c in table if c not in dates and column_kind(c.cells) is Kind.NUMBER
-    ]
+    numeric = [c for c in table if c not in dates and c.kind is Kind.NUMBER]
     values = [column for column in numeric if not _is_label(column)] or numeric[-1:]
     if len(values) > 1:
         raise _several(values, table, bool(dates))
@@ -213,13 +203,13 @@ def _is_label(column: Column) -> bool:
     """Whether the numbers only name the rows: a count, or a part of the calendar."""
     if not all(map(str.isdecimal, filter(None, sample(column.cells)))):
         return False
-    if role(column) == "row":  # a filtered frame leaves gaps, but no repeats
+    if column.role == "row":  # a filtered frame leaves gaps, but no repeats
         numbers = pd.Index(rough_numbers(column.cells))
         first = column.name and column.position == 1 and numbers.is_monotonic_increasing
         if first and numbers.is_unique and plain(column.name) not in ("x", "index"):
             return True
-    may_count = column.position == 1 or (bool(column.name) and role(column) is not None)
-    return role(column) in CALENDAR or (may_count and are_row_numbers(column.cells))
+    may_count = column.position == 1 or (bool(column.name) and column.role is not None)
+    return column.role in CALENDAR or (may_count and are_row_numbers(column.cells))
 
 
 def date_columns(
@@ -242,7 +232,7 @@ def date_columns(
 
 
 def _found_dates(table: list[Column], spare: bool) -> list[Column]:
-    kinds = {column: column_kind(column.cells) for column in table}
+    kinds = {column: column.kind for column in table}
     numeric = [column for column in table if kinds[column] is Kind.NUMBER]
     if not spare and len(numeric) == 1:
         del kinds[numeric[0]]  # whatever its name, it is the series
@@ -250,11 +240,11 @@ def _found_dates(table: list[Column], spare: bool) -> list[Column]:
     written = [column for column in filled if kinds[column] is Kind.DATE]
     if written:
         # A column of dates of publication or download repeats itself.
-        best = max(written, key=lambda c: (len(set(c.cells)), role(c) == "date"))
+        best = max(written, key=lambda c: (len(set(c.cells)), c.role == "date"))
         return _with_smaller_units(best, filled)
     for wanted in ("year", "date", "time", "month", "quarter", "week", "day", "step"):
         for column in filled:
-            if role(column) == wanted and _may_be_times(column, wanted):
+            if column.role == wanted and _may_be_times(column, wanted):
                 return _with_smaller_units(column, filled)
     for column in filled[:2]:
         if kinds[column] is Kind.NUMBER:
@@ -276,10 +266,8 @@ def _counts_years(column: Column) -> bool:
 
 def _may_be_times(column: Column, name: str) -> bool:
     """A name is not enough: months may recur, and 'data' is also an English word."""
-    if column_kind(column.cells) is not Kind.NUMBER:
-        return column_kind(column.cells) is Kind.TEXT and any(
-            map(str.isdigit, column.cells[0])
-        )
+    if column.kind is not Kind.NUMBER:
+        return column.kind is Kind.TEXT and any(map(str.isdigit, column.cells[0]))
     if name in ("year", "date") and plain(column.name) != "data":
         return True
     numbers = pd.Index(rough_numbers(column.cells)).dropna()
@@ -309,23 +297,18 @@ def _with_smaller_units(column: Column, table: list[Column]) -> list[Column]:
     others = [other for other in table if other is not column]
 
     def first(kind: Kind | None, *roles: str) -> list[Column]:
-        return [c for c in others if role(c) in roles or column_kind(c.cells) is kind][
-            :1
-        ]
+        return [c for c in others if c.role in roles or c.kind is kind][:1]
 
-    if column_kind(column.cells) is Kind.DATE:
-        repeats = len(set(column.cells)) < len(column.cells)
-        return [column, *(first(Kind.CLOCK, "hour") if repeats else [])]
+    if column.kind is Kind.DATE:
+        return [column, *(first(Kind.CLOCK, "hour") if column.repeats else [])]
     if not holds_years(column):
-        years = [other for other in others if role(other) == "year"]
+        years = [other for other in others if other.role == "year"]
         return _with_smaller_units(years[0], table) if years else [column]
     months = first(None, "month") or first(Kind.SEASON, "quarter", "week")
     months = months or [other for other in others if _cycles(other, column)][:1]
     if not months:
         return [column, *first(None, "day of year")]
-    days = [
-        c for c in first(None, "day", "date") if column_kind(c.cells) is Kind.NUMBER
-    ]
+    days = [c for c in first(None, "day", "date") if c.kind is Kind.NUMBER]
     days = days or _next_unit([column, *months], others, 1, 28, 31)
     if not days:
         return [column, *months]
@@ -349,8 +332,7 @@ def _next_unit(
 
 def _cycles(column: Column, years: Column) -> bool:
     """Whether unnamed numbers beside the years run through the months or quarters."""
-    repeats = len(set(years.cells)) < len(years.cells)
-    if abs(column.position - years.position) != 1 or not repeats:
+    if abs(column.position - years.position) != 1 or not years.repeats:
         return False
     seen = {cell.lstrip("0") for cell in column.cells}
     if seen in ({str(n) for n in range(1, last + 1)} for last in (4, 12)):

@@ -20,13 +20,13 @@ from wavestat.reading.cells.kinds import (
     Parts,
     are_years,
     clock_seconds,
-    column_kind,
     date_parts,
     is_number,
+    sample,
     split_clock,
     with_dashes,
 )
-from wavestat.reading.cells.rows import CALENDAR, Column, carried_on, role, sample
+from wavestat.reading.cells.rows import CALENDAR, Column, carried_on
 from wavestat.reading.settings import both_ways
 from wavestat.utils.aliases import Array, Positions
 
@@ -42,13 +42,13 @@ ENOUGH = 400  # dates, to show what frequency a longer series may have
 
 def holds_years(column: Column) -> bool:
     filled = [cell for cell in sample(column.cells) if cell]
-    return role(column) == "year" or are_years(filled)
+    return column.role == "year" or are_years(filled)
 
 
 def read_times(column: Column, dayfirst: bool | None, notes: list[str]) -> pd.Index:
     """The time of each row."""
-    if column_kind(column.cells) is Kind.NUMBER and " " not in column.cells[0]:
-        return read_numbered(column, role(column) != "step", notes)
+    if column.kind is Kind.NUMBER and " " not in column.cells[0]:
+        return read_numbered(column, column.role != "step", notes)
     return read_dates(column, dayfirst, notes)
 
 
@@ -58,7 +58,7 @@ def joined(columns: list[Column]) -> Column:
         return columns[0]
     years = carried_on(cell.removesuffix(".0") for cell in columns[0].cells)
     pieces = [years, *(_spelled(columns, at) for at in range(1, len(columns)))]
-    if role(columns[1]) == "day of year":
+    if columns[1].role == "day of year":
         pieces[:2] = [list(map(_day_of_year, *pieces[:2]))]
     cells = [" ".join(row).strip() for row in zip(*pieces, strict=True)]
     name = " + ".join(str(column.key) for column in columns)
@@ -75,7 +75,7 @@ def _day_of_year(year: str, day: str) -> str:
 
 def _spelled(columns: list[Column], at: int) -> list[str]:
     """Mark bare quarters, weeks and hours, so that they are not taken for months."""
-    column, unit = columns[at], role(columns[at])
+    column, unit = columns[at], columns[at].role
     seasons = len(columns) == 2 and holds_years(columns[0])
     distinct = {cell.lstrip("0").lower() for cell in column.cells} - {""}
     if unit not in CALENDAR and seasons and distinct in (set("1234"), set(ROMAN)):
@@ -120,11 +120,8 @@ def _parts(column: Column, texts: tuple[str, ...]) -> list[Parts]:
         if part is None:
             raise column.date_error(row, "is not a date.")
         # A year or quarter among months is a total, not one more observation.
-        if (
-            parts
-            and part.form != parts[0].form
-            and {"year", "half-year", "quarter"} & {part.form, parts[0].form}
-        ):
+        forms = {part.form, parts[0].form} if parts else set()
+        if len(forms) > 1 and forms & {"year", "half-year", "quarter"}:
             raise column.date_error(row, f"is not a date like {column.cells[0]!r}.")
         parts.append(part)
     return parts
@@ -223,11 +220,8 @@ def _is_regular(dates: pd.DatetimeIndex) -> bool:
 
 def _are_months_of_several_years(dates: pd.DatetimeIndex) -> bool:
     """Months with a gap: the other order would be a few days of each January."""
-    return (
-        dates.day.nunique() == 1
-        and dates.year.nunique() > 1
-        and dates.month.nunique() > 3
-    )
+    same_day = dates.day.nunique() == 1
+    return same_day and dates.year.nunique() > 1 and dates.month.nunique() > 3
 
 
 def read_numbered(column: Column, calendar: bool, notes: list[str]) -> pd.Index:

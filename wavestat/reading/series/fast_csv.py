@@ -15,16 +15,8 @@ import numpy as np
 import pandas as pd
 
 from wavestat.reading.cells.decoding import decode
-from wavestat.reading.cells.kinds import COMPACT, Kind, column_kind, is_data
-from wavestat.reading.cells.rows import (
-    MAX_LINES,
-    MISSING,
-    Column,
-    Grid,
-    cell_at,
-    check_size,
-    role,
-)
+from wavestat.reading.cells.kinds import COMPACT, MISSING, Kind, column_kind, is_data
+from wavestat.reading.cells.rows import MAX_LINES, Column, Grid, cell_at, check_size
 from wavestat.reading.cells.splitting import ONE_COLUMN, split_text
 from wavestat.reading.series.assembly import as_frame, ends_in_total
 from wavestat.reading.series.column_choice import select
@@ -145,7 +137,7 @@ def _parsed_frame(
     # Rows with nothing in them are dropped, and other columns may tell of dates.
     require(not ends_in_total(frame.iloc[:, 0].to_numpy()))
     require(width == 1 or not table.isna().any(axis=None))
-    require(all(column_kind(c.cells) is Kind.NUMBER for c in found.columns))
+    require(all(c.kind is Kind.NUMBER for c in found.columns))
     require(not (table[1].hasnans and re.search(rb"\n(?:\r?\n|[ \t])", body.data)))
     return frame
 
@@ -155,7 +147,7 @@ def _check_alike(body: Body, found: Table, delimiter: str | None) -> None:
     places = np.linspace(body.start, body.end, 100).astype(int).tolist()
     options = Options(delimiter=delimiter)
     rows = split_text(b"\n".join(map(body.line_at, places)).decode(), options).rows
-    kinds = {column.position: column_kind(column.cells) for column in found.columns}
+    kinds = {column.position: column.kind for column in found.columns}
     require(rows and len(rows[-1]) == len(rows[0]) and any(map(is_data, rows[-1])))
     for at in range(max(map(len, rows))):
         kind = column_kind([cell_at(row, at) for row in rows])
@@ -166,7 +158,7 @@ def _parse(
     body: Body, found: Table, width: int, chosen: bool, comma: bool
 ) -> pd.DataFrame:
     """The columns by position. Those not needed are cut to a letter, to save time."""
-    numeric = [c for c in found.columns if column_kind(c.cells) is Kind.NUMBER]
+    numeric = [c for c in found.columns if c.kind is Kind.NUMBER]
     # A subtotal shows in the first two columns, and a count must keep counting.
     needed = [c for c in numeric if c.position <= 2 or c in found.dates or not chosen]
     types = dict.fromkeys(range(1, width + 1), "S1")
@@ -217,7 +209,7 @@ def _times(
         require(dates.cells[0].isdecimal() and not COMPACT.fullmatch(dates.cells[0]))
         require((np.diff(cells) > 0).all() and (cells == np.trunc(cells)).all())
         require(cells[-1] < 1e15)
-        return counted_times(cells, role(dates) != "step", notes)
+        return counted_times(cells, dates.role != "step", notes)
     times = read_stamps(cells, dates.cells[0], options.dayfirst, notes)
     require(times.is_monotonic_increasing or times.is_monotonic_decreasing)
     require(times.is_unique)

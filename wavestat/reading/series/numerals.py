@@ -9,16 +9,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from wavestat.reading.cells.kinds import FLAG, NUMBER, UNIT, bare_number, possible_marks
-from wavestat.reading.cells.rows import (
-    Column,
-    StoredNumber,
-    count,
+from wavestat.reading.cells.kinds import (
+    FLAG,
+    NUMBER,
+    UNIT,
+    bare_number,
     is_missing,
-    listing,
     plain,
+    possible_marks,
     sample,
 )
+from wavestat.reading.cells.rows import Column, StoredNumber, count, listing
 from wavestat.reading.settings import option
 from wavestat.utils.aliases import Array
 
@@ -251,22 +252,21 @@ def blank_words(column: Column, na_values: str | list[str], notes: list[str]) ->
     for code in codes_for(column, na_values):
         if as_number(code) is None:
             held = {cell for cell in set(column.cells) if plain(cell) == plain(code)}
-            _note(repr(code), sum(cell in held for cell in column.cells), notes)
-            column = replace(
-                column, cells=["" if c in held else c for c in column.cells]
-            )
+            _note_code(repr(code), sum(cell in held for cell in column.cells), notes)
+            cells = ["" if cell in held else cell for cell in column.cells]
+            column = replace(column, cells=cells)
     return column
 
 
 def blank_numbers(values: Array, codes: list[str], notes: list[str]) -> Array:
     for code in codes:
         if (number := as_number(code)) is not None:
-            _note(code, int((values == number).sum()), notes)
+            _note_code(code, int((values == number).sum()), notes)
             values = np.where(values == number, np.nan, values)
     return values
 
 
-def _note(code: str, times: int, notes: list[str]) -> None:
+def _note_code(code: str, times: int, notes: list[str]) -> None:
     if times:
         notes.append(f"took {code} as missing ({count(times, 'time')})")
 

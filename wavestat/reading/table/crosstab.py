@@ -9,10 +9,12 @@ from wavestat.reading.cells.kinds import (
     RECENT_YEAR,
     YEAR,
     Kind,
+    Row,
     are_consecutive,
     are_years,
     column_kind,
     is_data,
+    is_missing,
     is_remark,
     is_summary,
     period_of,
@@ -22,12 +24,9 @@ from wavestat.reading.cells.rows import (
     CALENDAR,
     Column,
     Grid,
-    Row,
     carried_on,
     cell_at,
-    is_missing,
     name_lines,
-    role,
     take,
 )
 from wavestat.reading.cells.splitting import SPACES
@@ -218,11 +217,11 @@ def _is_aside(table: Crosstab, record: int) -> bool:
 
 
 def _years(table: Crosstab) -> Column | None:
-    named = sorted(table.labels, key=lambda label: role(label) != "year")
+    named = sorted(table.labels, key=lambda label: label.role != "year")
     years = next((c for c in named if any(map(YEAR.fullmatch, c.cells[:2]))), None)
     if years is None and len(named) == 1 and not table.headings[0].periods:
         counted = list(dict.fromkeys(named[0].cells))  # as R does when given no start
-        cycles = not named[0].name or role(named[0]) == "year"
+        cycles = not named[0].name or named[0].role == "year"
         if cycles and len(counted) > 1 and are_consecutive(counted):
             return replace(named[0], cells=[cell.zfill(4) for cell in named[0].cells])
     return years
@@ -237,9 +236,9 @@ def _seasons(table: Crosstab) -> Column | None:
             return label
     for label in table.labels:
         numbers = {int(cell) for cell in label.cells if cell.isdecimal()}
-        alone = len(table.labels) == 1 and role(label) in (None, "time")
-        months = role(label) == "month" or (alone and numbers == set(range(1, 13)))
-        if numbers and (months or role(label) == "quarter"):
+        alone = len(table.labels) == 1 and label.role in (None, "time")
+        months = label.role == "month" or (alone and numbers == set(range(1, 13)))
+        if numbers and (months or label.role == "quarter"):
             mark = "M" if months else "Q"
             cells = [mark + c.zfill(2) if c.isdecimal() else c for c in label.cells]
             return replace(label, cells=cells)
@@ -249,7 +248,7 @@ def _seasons(table: Crosstab) -> Column | None:
 def _is_time(label: Column) -> bool:
     """Whether a label dates the rows, unlike a date of publication."""
     cells = label.cells
-    if role(label) in (*CALENDAR, "date", "time", "step"):
+    if label.role in (*CALENDAR, "date", "time", "step"):
         return is_data(cells[0])
     varies = label.position < 3 and 2 * len(set(cells)) > len(cells) > 2
     numbered = all(RECENT_YEAR.fullmatch(c) or COMPACT.fullmatch(c) for c in cells)

@@ -8,10 +8,12 @@ import numpy as np
 from wavestat.reading.cells.kinds import (
     YEAR,
     Kind,
+    Row,
     are_years,
     cell_kind,
     intended_kind,
     is_data,
+    is_missing,
     is_numbering,
     is_remark,
     month_of,
@@ -19,7 +21,7 @@ from wavestat.reading.cells.kinds import (
     quarter_of,
     season_of,
 )
-from wavestat.reading.cells.rows import Grid, Row, carried_on, cell_at, is_missing
+from wavestat.reading.cells.rows import Grid, carried_on, cell_at
 
 TWO_YEARS = re.compile(r"(\d{4})[/-](?:\d\d)?(\d\d)")  # 2019/20 is dated 2019
 Times = dict[int, str]  # by position in the row
@@ -177,12 +179,9 @@ def _add_tiers(heading: Heading, rows: list[Row]) -> None:
         under = [row for row in rows if any(row[min(heading.periods) + 1 :])]
         heading.periods = {
             at: year
-            for at, year in enumerate(years)
+            for at, (year, name) in enumerate(zip(years, heading.names, strict=True))
             if at in heading.periods
-            or (
-                year
-                and any(cell_at(row, at) == heading.names[at] != "" for row in under)
-            )
+            or (year and name and any(cell_at(row, at) == name for row in under))
         }
     times = [
         (heading.periods.get(at), heading.seasons.get(at)) for at in heading.places

@@ -26,19 +26,18 @@ from dataclasses import dataclass, field, replace
 from wavestat.errors import InputError
 from wavestat.reading.cells.kinds import (
     Kind,
-    column_kind,
+    Row,
     date_parts,
     period_of,
+    plain,
     season_of,
 )
 from wavestat.reading.cells.rows import (
     Column,
     Grid,
-    Row,
     cell_at,
     listing,
     named,
-    plain,
     quote,
     take,
 )
@@ -144,7 +143,7 @@ def _catalogue(table: Crosstab, where: Where) -> Catalogue:
     """List the series, each named by the fewest labels that tell it from the rest."""
     clock = table.clock.cells if table.clock else [""] * len(table.rows)
     times = list(zip(table.headings, clock, strict=True))
-    texts = [c for c in table.labels if column_kind(c.cells) is Kind.TEXT]
+    texts = [c for c in table.labels if c.kind is Kind.TEXT]
     naming = telling_apart(times, texts or table.labels)
     words = {h: dict.fromkeys(map(h.words, h.places)) for h in set(table.headings)}
     names = [" ".join(c.cells[i] for c in naming) for i in range(len(times))]

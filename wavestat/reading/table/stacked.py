@@ -12,10 +12,12 @@ from wavestat.reading.cells.kinds import (
     Kind,
     Parts,
     cell_kind,
-    column_kind,
     date_parts,
+    is_missing,
     is_number,
     is_summary,
+    plain,
+    sample,
     split_clock,
     with_dashes,
 )
@@ -23,12 +25,9 @@ from wavestat.reading.cells.rows import (
     Column,
     carried_on,
     count,
-    is_missing,
     listing,
     named,
-    plain,
     quote,
-    sample,
     take,
 )
 from wavestat.reading.settings import Where, option
@@ -124,7 +123,7 @@ def check_one_series(
     most = max(Counter(times).values())
     labels = take(others, rows)
     few = [c for c in labels if 2 * len(set(c.cells)) <= len(rows)]
-    texts = [c for c in few if column_kind(c.cells) is not Kind.NUMBER]
+    texts = [c for c in few if c.kind is not Kind.NUMBER]
     codes = [c for c in few if _is_code(c) and len(set(c.cells)) <= 2 * most]
     for candidates in (texts, texts + codes):
         naming = telling_apart(times, candidates)

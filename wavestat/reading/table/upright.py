@@ -11,6 +11,7 @@ from wavestat.reading.cells.kinds import (
     RECENT_YEAR,
     SUMMARY,
     Kind,
+    Row,
     are_consecutive,
     are_row_numbers,
     are_years,
@@ -22,17 +23,16 @@ from wavestat.reading.cells.kinds import (
     is_numbering,
     is_remark,
     is_summary,
+    plain,
+    sample,
 )
 from wavestat.reading.cells.rows import (
     Column,
     Grid,
-    Row,
     cell_at,
     check_size,
     filled,
     name_lines,
-    plain,
-    sample,
 )
 from wavestat.reading.cells.splitting import SPACES
 from wavestat.reading.settings import option
@@ -331,8 +331,8 @@ def _check_widths(body: Grid, names: int, widest: int) -> None:
 def restore_blanks(column: Column, asides: set[int], notes: list[str]) -> None:
     """In a lone column a blank line is an empty cell; dropping it would shift time."""
     lines = column.lines
-    diffs = {b - a for a, b in pairwise(lines)}
-    if 1 not in diffs or len(diffs) == 1 or 0 in diffs:  # R prints several to a line
+    gaps = {b - a for a, b in pairwise(lines)}
+    if 1 not in gaps or len(gaps) == 1 or 0 in gaps:  # R prints several to a line
         return
     cells = dict(zip(lines, column.cells, strict=True))
     column.lines = [n for n in range(lines[0], lines[-1] + 1) if n not in asides]
