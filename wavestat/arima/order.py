@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wavestat.errors import InputError
+from wavestat.errors import InputError, in_python, option
 from wavestat.utils.aliases import Array
 from wavestat.utils.limits import MAX_LENGTH, MAX_ORDER, whole_number
 
@@ -99,8 +99,9 @@ def fixed_parts(order: Any, seasonal_order: Any, period: int) -> dict[str, int]:
     if parts["period"] > 1:
         return parts
     if any(parts.get(field) for field in "PDQ"):
+        name = in_python("seasonal_order", "arima_seasonal_order")
         raise InputError(
-            f"seasonal_order={seasonal_order!r} needs a period of at least 2. "
+            f"{option(name, seasonal_order)} needs a period of at least 2. "
             "Give it as the fourth number, such as (0, 1, 1, 12)."
         )
     return parts | {"P": 0, "D": 0, "Q": 0, "period": 1}

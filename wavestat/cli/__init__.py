@@ -7,8 +7,14 @@ from collections.abc import Sequence
 from functools import cache
 
 from wavestat.cli.arguments import BUILD_FLAGS, parse
-from wavestat.cli.wording import in_flags
-from wavestat.errors import InputError, WavestatWarning
+from wavestat.errors import InputError, WavestatWarning, for_command_line
+
+# The library's options that have a flag of the same name.
+FLAGS = frozenset(
+    {*BUILD_FLAGS, "exog", "random_state"}
+    | {"column", "date", "dayfirst", "decimal", "delimiter", "encoding", "sheet"}
+    | {"na_values", "where"}
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -17,14 +23,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         from wavestat.cli.commands import run
 
-        with warnings.catch_warnings():
-            warn = cache(lambda text: _say(f"warning: {in_flags(text)}"))  # once each
+        with for_command_line(FLAGS), warnings.catch_warnings():
+            warn = cache(lambda text: _say(f"warning: {text}"))  # once each
             warnings.showwarning = lambda message, *_, **__: warn(str(message))
             warnings.simplefilter("always", WavestatWarning)
             run(arguments, [name for name in BUILD_FLAGS if name in arguments])
         sys.stdout.flush()
     except InputError as error:
-        _say(f"error: {in_flags(str(error))}")
+        _say(f"error: {error}")
         return 1
     except MemoryError:
         _say("error: out of memory. Use a shorter series or a smaller model.")

@@ -1,6 +1,7 @@
-"""What each command does, and the files that it reads."""
+"""What each command does, the files that it reads, and what it prints."""
 
 import io
+import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,18 +10,17 @@ from typing import Any
 import pandas as pd
 
 from wavestat import datasets
-from wavestat.cli.printing import show, tell
-from wavestat.cli.wording import in_flags
 from wavestat.design import timeline
 from wavestat.design.grid import regular_series
-from wavestat.errors import InputError
+from wavestat.errors import InputError, option_name
 from wavestat.models.build import build
 from wavestat.models.loading import load
 from wavestat.models.results import Results
 from wavestat.reading.decoding import STANDARD_INPUT, read_bytes
 from wavestat.reading.series import read_columns, read_series
 from wavestat.tables.documents import writer_for
-from wavestat.tables.summary import csv_text
+from wavestat.tables.markup import paragraph
+from wavestat.tables.summary import Summary, csv_text
 from wavestat.utils.arrays import label
 from wavestat.utils.files import write_atomically
 from wavestat.utils.limits import MAX_STEPS, whole_number
@@ -35,7 +35,6 @@ class Inputs:
 
     def __init__(self, arguments: Namespace) -> None:
         self.arguments = arguments
-        self.notes: list[str] = []
         self._files: dict[str, bytes] = {}
         self._counted: pd.Index | None = None  # the dates that --evenly-spaced drops
 
@@ -43,7 +42,7 @@ class Inputs:
         y = self._as_read()
         if self.arguments.evenly_spaced:
             self._counted = y.index
-            self.notes.append("Took the values as evenly spaced, without their dates.")
+            _tell("Took the values as evenly spaced, without their dates.")
             return y.reset_index(drop=True)
         return y
 
@@ -60,7 +59,7 @@ class Inputs:
         if source in datasets.names() and not Path(source).is_file():
             for name in ("column", "exog", *_LISTS):
                 if getattr(arguments, name, None):
-                    flag = "--" + name.replace("_", "-")
+                    flag = option_name(name)
                     raise InputError(
                         f"{source} is a single series. {flag} is for a file."
                     )
@@ -71,7 +70,7 @@ class Inputs:
                 f"path, or use one of {', '.join(datasets.names())}."
             )
         y = read_series(self._open(source), arguments.column, **self._options())
-        self.notes.append(y.attrs["source"])
+        _tell(y.attrs["source"])
         return y
 
     def _open(self, source: str) -> io.BytesIO:
@@ -104,13 +103,13 @@ def _replicate(arguments: Namespace) -> None:
     from wavestat.replication.papers import replicate  # slow, and seldom needed
 
     _check_outputs([arguments.series], _report(arguments))
-    data = _series(Inputs(arguments)) if arguments.series else None
+    data = Inputs(arguments).series() if arguments.series else None
     options = {"holdout": arguments.holdout, "random_state": arguments.seed}
     replication = replicate(arguments.name, data, **options)
-    show(replication.summary(), arguments.format)
+    _show(replication.summary(), arguments.format)
     if arguments.report:
         replication.report(arguments.report)
-        tell(f"Wrote the report to {arguments.report}.")
+        _tell(f"Wrote the report to {arguments.report}.")
 
 
 def _report(arguments: Namespace) -> dict[str, str | None]:
@@ -132,34 +131,27 @@ def _build(arguments: Namespace, options: dict[str, Any]) -> None:
     outputs = {".csv": arguments.output, ".json": arguments.save} | _report(arguments)
     _check_outputs([arguments.series, arguments.future], outputs)
     inputs = Inputs(arguments)
-    y, exog = _series(inputs), None
+    y, exog = inputs.series(), None
     if steps:
         rows = regular_series(y, "skip")[0].index
         timeline.check_horizon(rows, steps, "--forecast")
     if arguments.exog:
         names = arguments.exog.split(",")
         exog = inputs.columns(arguments.series, names)
-        tell(in_flags(exog.attrs["source"]))
+        _tell(exog.attrs["source"])
     built = build(y, exog, random_state=arguments.seed, **options)
     # Saved first, so that nothing is lost if a later step fails.
     if arguments.save:
         built.save(arguments.save)
-        tell(f"Saved the build as {arguments.save}.")
-    show(built.summary(), arguments.format)
+        _tell(f"Saved the build as {arguments.save}.")
+    _show(built.summary(), arguments.format)
     future = _future(inputs, built.final, steps) if steps else None
     if steps:
         print()
         _forecast(arguments, built.final, steps, future)
     if arguments.report:
         built.report(arguments.report, steps, future)
-        tell(f"Wrote the report to {arguments.report}.")
-
-
-def _series(inputs: Inputs) -> pd.Series:
-    y = inputs.series()
-    for note in inputs.notes:
-        tell(in_flags(note))
-    return y
+        _tell(f"Wrote the report to {arguments.report}.")
 
 
 def _future(inputs: Inputs, model: Results, steps: int) -> pd.DataFrame | None:
@@ -168,7 +160,7 @@ def _future(inputs: Inputs, model: Results, steps: int) -> pd.DataFrame | None:
     needed, formula = model.exog_names, model.sample.spec.formula
     if not needed:
         if arguments.future:
-            tell(f"The model has no regressors, so {arguments.future} was not read.")
+            _tell(f"The model has no regressors, so {arguments.future} was not read.")
         return None
     source = arguments.future or getattr(arguments, "series", None)
     if source is None:
@@ -195,8 +187,8 @@ def _forecast(
         frame = forecast.summary_frame(alpha)
         rows = [[label(date), *values] for date, *values in frame.itertuples()]
         write_atomically(arguments.output, csv_text([["date", *frame], *rows]))
-        tell(f"Wrote the forecasts to {arguments.output}.")
-    show(forecast.summary(alpha), arguments.format)
+        _tell(f"Wrote the forecasts to {arguments.output}.")
+    _show(forecast.summary(alpha), arguments.format)
 
 
 def _check_outputs(inputs: list[str | None], outputs: dict[str, str | None]) -> None:
@@ -219,3 +211,15 @@ def _check_outputs(inputs: list[str | None], outputs: dict[str, str | None]) -> 
                 f"{name} would not hold what its name says. End it in {suffix}."
             )
         taken.add(path)
+
+
+def _show(summary: Summary, form: str) -> None:
+    """Results go to standard output."""
+    text = getattr(summary, f"as_{form}")()
+    encoding = sys.stdout.encoding or "utf-8"  # a console may lack a name's letters
+    print(text.encode(encoding, "backslashreplace").decode(encoding))
+
+
+def _tell(message: str) -> None:
+    """All else goes to standard error, unwrapped if it has a flag to be copied."""
+    print(message if " --" in message else paragraph(message), file=sys.stderr)

@@ -12,7 +12,7 @@ from wavestat.builder.baselines import STANDARD, fit_baseline, read_baselines
 from wavestat.builder.recipe import split
 from wavestat.design import timeline
 from wavestat.design.sample import Sample, read_sample
-from wavestat.errors import InputError, UnstableForecastWarning
+from wavestat.errors import InputError, UnstableForecastWarning, option
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.least_squares import linear_counterpart
 from wavestat.fitting.refitting import refit_terms
@@ -190,7 +190,7 @@ def _check_model(model: Any, options: Mapping[str, Any]) -> None:
         )
     if "holdout" in options:
         raise InputError(
-            "A backtest takes initial=, the training length, not holdout=."
+            f"A backtest takes initial=, the training length, not {option('holdout')}."
         )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavestat.errors import InputError
+from wavestat.errors import InputError, in_python
 from wavestat.networks.bspline import WaveletLayer
 from wavestat.networks.cross_validated import Rows
 from wavestat.numerics.projection import orthonormal, residualise
@@ -174,9 +174,10 @@ def descend(
         step = momentum * step + rates * (resid @ slopes) / len(resid)
         params = params + step
         if np.abs(params).max() > _FURTHEST:
+            other = in_python(", or use solver='lm'")
             raise InputError(
                 f"Gradient descent diverged at epoch {epoch}. Lower learning_rate or "
-                "momentum, or use solver='lm'."
+                f"momentum{other}."
             )
     return params
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from wavestat.datasets import bahri_system, mackey_glass
 from wavestat.design.sample import Sample, read_sample
-from wavestat.errors import InputError
+from wavestat.errors import InputError, option
 from wavestat.models.fwnn import FWNN, BSplineWNN
 from wavestat.models.results import Results
 from wavestat.networks.bspline import noise_level
@@ -91,8 +91,8 @@ class _Case:
         """The network trained before the test span, which is then appended."""
         if self.split < 1:
             raise InputError(
-                f"holdout={self.holdout} leaves none of the {len(self.sample)} values "
-                "to train on. Shorten it."
+                f"{option('holdout', self.holdout)} leaves none of the "
+                f"{len(self.sample)} values to train on. Shorten it."
             )
         options |= self.options | self.variants[variant]
         train = self.sample.between(0, self.split)

@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from wavestat import datasets
 from wavestat.design.sample import read_sample
-from wavestat.errors import InputError
+from wavestat.errors import InputError, option_name
 from wavestat.models.ensemble import WaveletEnsemble
 from wavestat.models.results import Results
 from wavestat.networks.component_networks import components, train_ensemble
@@ -67,13 +67,6 @@ _RUNGS = (
     f"+ train on a random {leaks.SHARE:.0%} of all rows",
     f"+ keep the best of {leaks.RUNS} runs by test error",
 )
-_LADDER = (
-    "A leak is any way for the test values to reach the model. Each row adds one to "
-    "the row above, so only the first row is a forecast. A random split is MATLAB's "
-    f"default; that row is the median of the {leaks.RUNS} runs. The last leak picks "
-    "a run for each component, so it varies much with random_state. This shows what "
-    "suffices to come near the published error. It does not show what the authors did."
-)
 
 
 def run(request: Request) -> Replication:
@@ -102,7 +95,7 @@ def run(request: Request) -> Replication:
     runs = leaks.shuffled_runs(values, _SETTINGS, request)
     rungs[_RUNGS[2]] = leaks.typical_run(runs, holdout)
     rungs[_RUNGS[3]] = leaks.best_runs(runs, holdout)
-    parts = [*ours, _published(), _ladder(rungs), _LADDER, *checks]
+    parts = [*ours, _published(), *_ladder(rungs), *checks]
     findings = _findings(scores["MSE"], inside, noise["ratio"])
     return Replication(_TITLE, parts, findings, _drawings(series, holdout, rungs))
 
@@ -146,7 +139,7 @@ def _published() -> Table:
     return Table("The paper's Table 1, as published", frame, formats)
 
 
-def _ladder(rungs: dict[str, Array]) -> Table:
+def _ladder(rungs: dict[str, Array]) -> list[Table | str]:
     mse = {name: np.mean(errors[-_TEST:] ** 2) for name, errors in rungs.items()}
     frame = pd.Series(mse | {"The paper, as published": paper.MSE}).to_frame("MSE")
     frame["times the paper's"] = frame["MSE"] / paper.MSE
@@ -154,7 +147,15 @@ def _ladder(rungs: dict[str, Array]) -> Table:
         "MSE": "{:.5f}".format,
         "times the paper's": "{:.1f}".format,
     }
-    return Table("From a forecast to the published error, leak by leak", frame, formats)
+    return [
+        Table("From a forecast to the published error, leak by leak", frame, formats),
+        "A leak is any way for the test values to reach the model. Each row adds one "
+        "to the row above, so only the first row is a forecast. A random split is "
+        f"MATLAB's default; that row is the median of the {leaks.RUNS} runs. The last "
+        "leak picks a run for each component, so it varies much with "
+        f"{option_name('random_state')}. This shows what suffices to come near the "
+        "published error. It does not show what the authors did.",
+    ]
 
 
 def _drawings(

@@ -9,7 +9,7 @@ import pandas as pd
 from wavestat import datasets
 from wavestat.datasets import mackey_glass
 from wavestat.design.sample import read_sample
-from wavestat.errors import InputError
+from wavestat.errors import InputError, in_python
 from wavestat.replication import kusdarwati_published as paper
 from wavestat.replication.findings import (
     NO_DATA,
@@ -53,11 +53,6 @@ _OPENING = (
     "errors (SSE) meets a goal. WFFNN has logistic neurons. MSE is the mean squared "
     "error, and MAPE the mean absolute error in percent."
 )
-_SETTINGS = (
-    "The paper does not name its wavelet: ours is Haar. Nor does it size WFFNN: ours "
-    f"has 1 to {MOST_NEURONS} neurons, chosen by BIC. The rows marked BIC are "
-    "ws.WRBFNN with its defaults. Times depend on the machine and the solver."
-)
 _MATCHED = (
     f"The paper states one goal, {paper.GOAL}, but its networks on the real series are "
     "too small to have met it. So Table 3 stops at the paper's number of units for "
@@ -99,13 +94,22 @@ def run(request: Request) -> Replication:
         parts.append(
             _beside_paper("Table 4: training", case, tried, "epochs", "seconds")
         )
-    parts.append(_SETTINGS)
+    parts.append(_settings_note())
     if not cases[0].published:
         return unjudged(Replication(_TITLE, parts, (), drawings(trials)), "test span")
     parts.append(_SCALE)
     errors = [found for pair in trials.items() for found in _judge_errors(*pair)]
     findings = [_judge_goals(goals), *errors, *missing, *_judge_claims(trials)]
     return Replication(_TITLE, parts, findings, drawings(trials))
+
+
+def _settings_note() -> str:
+    defaults = in_python(" The rows marked BIC are ws.WRBFNN with its defaults.")
+    return (
+        "The paper does not name its wavelet: ours is Haar. Nor does it size WFFNN: "
+        f"ours has 1 to {MOST_NEURONS} neurons, chosen by BIC.{defaults} Times depend "
+        "on the machine and the solver."
+    )
 
 
 def _cases(request: Request) -> tuple[list[Case], list[Finding], list[str]]:

@@ -14,7 +14,7 @@ import pandas as pd
 from wavestat._version import __version__
 from wavestat.builder.record import Build
 from wavestat.design.formula import Formula
-from wavestat.errors import InputError
+from wavestat.errors import InputError, in_python
 from wavestat.fitting.fit import Fit
 from wavestat.saving import version1, version2
 from wavestat.saving.builds import RECORDS
@@ -131,10 +131,10 @@ def _read_document(path: str | os.PathLike[str]) -> dict[str, Any]:
         ) from error
     version = document.get("version")
     if document.get("format") != FORMAT or not isinstance(version, int) or version < 1:
-        raise InputError(
-            f"{path} is not a saved wavestat model. Give a file written by save() or "
-            "by 'wavestat build --save'."
+        mend = in_python(
+            " Give a file written by save() or by 'wavestat build --save'."
         )
+        raise InputError(f"{path} is not a saved wavestat model.{mend}")
     if version > VERSION:
         raise InputError(
             f"{path} has format version {version}, from a newer wavestat; this one "

@@ -8,7 +8,7 @@ import pandas as pd
 
 from wavestat.design import timeline
 from wavestat.design.grid import regular_index
-from wavestat.errors import InputError
+from wavestat.errors import InputError, option
 from wavestat.utils.aliases import Array
 from wavestat.utils.arrays import as_complete, as_series, has_row_labels, label
 from wavestat.utils.limits import MAX_LEVEL, whole_number
@@ -80,7 +80,7 @@ def choose_level(length: int, wavelet: str, level: Any, lags: int = 0) -> int:
     level = whole_number("level", level, 1, MAX_LEVEL)
     if left[level] < _FEWEST_VALUES:
         mends = ["a lower level"] * (level > 1) + ["fewer lags"] * (lags > 0)
-        mends += ["wavelet='haar'"] * (band_width(str(wavelet), 1) > 2)
+        mends += [option("wavelet", "haar")] * (band_width(str(wavelet), 1) > 2)
         raise InputError(
             f"The series is too short: level {level} of {wavelet} needs at least "
             f"{length - left[level] + _FEWEST_VALUES:,} values, and it has "

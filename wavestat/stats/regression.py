@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from statsmodels.regression.linear_model import OLS
 
-from wavestat.errors import InputError
+from wavestat.errors import InputError, option
 from wavestat.numerics.projection import RANK_TOLERANCE, lengths
 from wavestat.utils.aliases import Array
 from wavestat.utils.limits import one_of, whole_number
@@ -64,7 +64,7 @@ def read_cov_type(cov_type: Any, cov_kwds: Mapping[str, Any] | None) -> Covarian
     if set(options) - ({"maxlags", "use_correction"} if kind == "HAC" else set()):
         raise InputError(
             f"cov_kwds takes only 'maxlags' and 'use_correction', with "
-            f"cov_type='HAC', but has {list(options)} with {kind!r}."
+            f"{option('cov_type', 'HAC')}, but has {list(options)} with {kind!r}."
         )
     if options.get("maxlags") is not None:
         options["maxlags"] = whole_number("maxlags", options["maxlags"], 0, 10_000)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wavestat.errors import InputError
+from wavestat.errors import InputError, in_python
 from wavestat.utils.aliases import Array
 from wavestat.utils.limits import MAX_LENGTH
 
@@ -195,9 +195,10 @@ def _convert_each(series: pd.Series, what: str) -> Array:
     # One stray word turns a whole column into text: name the word, not row 0.
     i, value = next((o for o in offenders if not _spells_a_number(o[1])), offenders[0])
     kind = "text" if isinstance(value, str) else type(value).__name__
+    convert = in_python(", or convert the values with pd.to_numeric")
     raise InputError(
         f"{what} has {kind} in place of a number at {place(series.index, i)}: "
-        f"{value!r}. Correct it, or convert the values with pd.to_numeric."
+        f"{value!r}. Correct it{convert}."
     )
 
 

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import wavestat as ws
-from wavestat.cli import commands, main
-from wavestat.cli.wording import in_flags
+from wavestat.cli import FLAGS, commands, main
+from wavestat.errors import for_command_line
 from wavestat.reading.settings import option
 
 from simulated import shop, with_holidays
@@ -117,39 +117,46 @@ def test_version(capsys):
 
 
 @pytest.mark.parametrize(
-    ("python", "flags"),
+    ("line", "words"),
     [
-        ("Pass diff=1 or trend='c'.", "Pass --diff 1 or --trend c."),
+        ("build airline --max-nodes 99", "--max-nodes must be from 0 to 50"),
+        ("build airline --seed -1", "--random-state must be from 0 to"),
+        ("build airline --na-values 9", "--na-values is for a file."),
         (
-            "Pass transform=None, or period=(24, 168).",
-            "Pass --transform none, or --period 24,168.",
+            "build lynx --arima-seasonal-order 0,1,1",
+            "--arima-seasonal-order 0,1,1 needs",
         ),
-        ("max_nodes must be from 0 to 50.", "--max-nodes must be from 0 to 50."),
-        (
-            "Errors (cov_type='HAC' allows for it).",
-            "Errors (--cov-type HAC allows for it).",
-        ),
-        ("Errors (method='bootstrap' allows for them).", "Errors."),
-        (
-            "Correct it, use periods as in y.to_period('M'), or pass y.to_numpy().",
-            "Correct it, or pass --evenly-spaced.",
-        ),
-        ("It is bad. Sort it with y.sort_index().", "It is bad."),
-        ("Name it with date= (--date).", "Name it with --date."),
-        (
-            "There is no column 'diff=1'. KPSS = 4.",
-            "There is no column 'diff=1'. KPSS = 4.",
-        ),
+        ("replicate bahri --holdout 500", "--holdout 500 leaves none"),
+        ("forecast other.json", "is not a saved wavestat model.\n"),
+        ("build signed.csv --transform log", "--transform none"),
+        ("build undated.csv --date day", "pass --evenly-spaced"),
+        ("build sales.csv", "--column"),
     ],
 )
-def test_messages_name_flags(python, flags):
-    assert in_flags(python) == flags
+def test_messages_reach_the_terminal_in_flags(capsys, line, words):
+    Path("other.json").write_text("{}")
+    rng = np.random.default_rng(0)
+    days = pd.date_range("2020-01-01", periods=60, name="day")
+    y = pd.Series(rng.normal(size=60), days, name="y")
+    y.to_csv("signed.csv")
+    uneven = days[0] + pd.to_timedelta(rng.integers(25, 50, 60).cumsum(), "D")
+    y.set_axis(uneven).to_csv("undated.csv", index_label="day")
+    err = run(capsys, line)[2]
+    assert words in err
+    assert not re.search(r"[a-z]=|\(\)|\bNone\b", err)
+
+
+def test_python_wording_returns_after_a_failed_command(capsys, airline):
+    assert run(capsys, "build airline --max-nodes 99")[0] == 1
+    with pytest.raises(ws.InputError, match=r"^max_nodes must"):
+        ws.build(airline, max_nodes=99)
 
 
 @given(st.text("a ,='\"()$\\{}]", min_size=1, max_size=8))
 def test_a_hint_can_be_pasted_into_a_shell(name):
     for value, word in ((name, name), ({"x": name}, f"x={name}")):
-        assert shlex.split(in_flags(option("where", value))) == ["--where", word]
+        with for_command_line(FLAGS):
+            assert shlex.split(option("where", value)) == ["--where", word]
 
 
 @pytest.mark.parametrize("form", ["text", "csv"])
