@@ -4,7 +4,7 @@ import pytest
 from statsmodels.tsa.ar_model import AutoReg
 
 import wavestat as ws
-from wavestat.replication import hickmann, hickmann_leaks
+from wavestat.replication import hickmann
 
 AHEAD, PAST = "Ensemble, look-ahead", "Ensemble, past only"
 
@@ -42,8 +42,8 @@ def test_the_ladder_runs_from_the_forecast_to_near_the_published_error(lynx):
 
 def test_runs_are_chosen_by_their_test_errors_alone():
     errors = np.array([[[9, 1], [0, 5]], [[0, 3], [9, 2]], [[0, 4], [0, 4]]])
-    assert hickmann_leaks.best_runs(errors, 1).tolist() == [18, 3]
-    assert hickmann_leaks.typical_run(errors, 1).tolist() == [9, 6]
+    assert hickmann.best_runs(errors, 1).tolist() == [18, 3]
+    assert hickmann.typical_run(errors, 1).tolist() == [9, 6]
 
 
 def test_figure_3_has_a_panel_for_each_rung(lynx):

@@ -4,7 +4,7 @@ import pytest
 import wavestat as ws
 from wavestat import datasets
 from wavestat.datasets import mackey_glass
-from wavestat.replication.kusdarwati_networks import Case
+from wavestat.replication.kusdarwati import Case
 
 REAL = ["log electricity", "diff log traffic", "log lynx"]
 

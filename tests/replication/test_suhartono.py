@@ -3,7 +3,7 @@ import pytest
 
 import wavestat as ws
 from wavestat.cli import main
-from wavestat.replication.suhartono_networks import study
+from wavestat.replication.suhartono import study
 
 BALI = "banyaknya-wisatawan-mancanegara-bulanan-ke-bali.xls"
 RMSE = ["RMSE in", "RMSE out"]

@@ -24,8 +24,7 @@ from wavestat.replication.findings import (
     Request,
     fit_quietly,
     judge_wins,
-    latest,
-    trend_notes,
+    split_series,
 )
 from wavestat.tables import numbers
 from wavestat.tables.summary import Format, Table
@@ -138,11 +137,11 @@ def run(request: Request) -> Replication:
 
 def _cases(request: Request) -> tuple[list[_Case], list[str]]:
     if request.data is not None:
-        whole = read_sample(request.data, None, "raise")
-        holdout = request.holdout or max(len(whole) // 4, 1)
-        sample, notes = latest(whole, holdout)
+        sample, holdout, notes = split_series(
+            request.data, request.holdout, lambda n: n // 4
+        )
         own = _Case("Your series", sample.name, "Figure 4", sample, holdout, 200, {})
-        return [own], notes + trend_notes(sample)
+        return [own], notes
     system = read_sample(bahri_system(120), None, "raise")
     chaos = read_sample(mackey_glass(424), None, "raise")  # 400 pairs
     ahead = {"lags": [1, 7, 13, 19], "horizon": 6}
@@ -214,7 +213,7 @@ def _idle_notes(thresholds: pd.Series) -> list[str]:
         "that we tried helped a linear model there on the training span. The denoised "
         "rows use Donoho and Johnstone's universal threshold instead."
     )
-    return [note] * bool((thresholds == 0).any())
+    return [note] if (thresholds == 0).any() else []
 
 
 def _draw(case: _Case, fits: dict[str, Results]) -> Figure:
@@ -239,7 +238,8 @@ def _judge(case: str, scores: pd.DataFrame, ranking: pd.DataFrame) -> list[Findi
 
     def wins(how: str) -> Finding:
         better = ranking["better"].filter(like=_SOLVERS[how])
-        claim = f"{case}: FWNN beats WNN" + f" ({_SOLVERS[how]})" * (how != _OURS)
+        solver = "" if how == _OURS else f" ({_SOLVERS[how]})"
+        claim = f"{case}: FWNN beats WNN{solver}"
         reason = f"for {{}} values of c, with {_SOLVERS[how]}"
         return judge_wins(claim, list(better == "FWNN"), reason)
 

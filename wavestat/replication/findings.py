@@ -13,7 +13,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from wavestat.design import timeline
-from wavestat.design.sample import Sample
+from wavestat.design.sample import Sample, read_sample
 from wavestat.errors import LookaheadWarning
 from wavestat.models.model import Model
 from wavestat.models.network_model import TRENDING, is_trending
@@ -31,6 +31,7 @@ CLOSE: Verdict = "close"
 NOT_REPRODUCED: Verdict = "not reproduced"
 NO_DATA: Verdict = "data not available"
 _MOST = 1000  # training values, to keep a replication within two minutes
+SAME, NEAR = 1.1, 1.5  # factors between our figure and the paper's
 
 
 @dataclass(frozen=True)
@@ -137,6 +138,19 @@ def judge(shortfall: float, reproduced: float, close: float) -> Verdict:
     return CLOSE if shortfall <= close else NOT_REPRODUCED
 
 
+def judge_ratios(ratios: Any) -> Verdict:
+    """The verdict on the furthest from 1 of our figures over the paper's."""
+    return judge(max(np.nanmax(ratios), 1 / np.nanmin(ratios)), SAME, NEAR)
+
+
+def ratio_note(noun: str) -> str:
+    """How `judge_ratios` decides."""
+    return (
+        f"A {noun} is reproduced within a factor of {SAME} of the paper's, and close "
+        f"within {NEAR}. A much smaller error does not reproduce it either."
+    )
+
+
 def judge_wins(claim: str, wins: Sequence[bool], reason: str) -> Finding:
     """Reproduced if every comparison is won, and close if most are.
 
@@ -154,22 +168,24 @@ def fit_quietly(network: Callable[..., Model], train: Any, **options: Any) -> Re
         return network(train, **options).fit()
 
 
-def latest(sample: Sample, holdout: int) -> tuple[Sample, list[str]]:
-    """A user's series with its training span cut short for speed, and a note if so."""
-    dropped = len(sample) - holdout - _MOST
-    if dropped <= 0:
-        return sample, []
-    note = f"For speed, only the latest {_MOST:,} training values are used."
-    return sample.between(dropped, len(sample)), [note]
+def split_series(
+    data: Any, holdout: int | None, usual: Callable[[int], int]
+) -> tuple[Sample, int, list[str]]:
+    """A series, cut short for speed, with the length of its test span and notes.
 
-
-def trend_notes(sample: Sample) -> list[str]:
-    """What to say about a user's series that trends."""
-    note = (
-        "Your series seems to trend or wander, and these networks cannot follow it "
-        "beyond the range of their data. Its differences would be a fairer test."
-    )
-    return [note] * is_trending(sample.values, timeline.usual_period(sample.index))
+    `usual` gives that length from the series' own, where the user has not.
+    """
+    sample, notes = read_sample(data, None, "raise"), []
+    holdout = holdout or max(usual(len(sample)), 1)
+    if (dropped := len(sample) - holdout - _MOST) > 0:
+        sample = sample.between(dropped, len(sample))
+        notes.append(f"For speed, only the latest {_MOST:,} training values are used.")
+    if is_trending(sample.values, timeline.usual_period(sample.index)):
+        notes.append(
+            "Your series seems to trend or wander, and these networks cannot follow it "
+            "beyond the range of their data. Its differences would be a fairer test."
+        )
+    return sample, holdout, notes
 
 
 def mape(actual: Array, errors: Array) -> float:
@@ -186,4 +202,4 @@ def zero_notes(actual: Array) -> list[str]:
         "An error has no percentage where the value is zero, so MAPE leaves out "
         f"{zeros} of these {len(actual)} test values."
     )
-    return [note] * bool(zeros)
+    return [note] if zeros else []

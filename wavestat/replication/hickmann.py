@@ -10,14 +10,16 @@ from matplotlib.figure import Figure
 from numpy.lib.stride_tricks import sliding_window_view
 
 from wavestat import datasets
-from wavestat.design.sample import read_sample
 from wavestat.errors import InputError, option_name
 from wavestat.models.ensemble import WaveletEnsemble
 from wavestat.models.results import Results
-from wavestat.networks.component_networks import components, train_ensemble
+from wavestat.networks.component_networks import (
+    component_table,
+    components,
+    train_ensemble,
+    train_network,
+)
 from wavestat.networks.ensemble_settings import EnsembleSettings, usual_settings
-from wavestat.replication import hickmann_leaks as leaks
-from wavestat.replication import hickmann_published as paper
 from wavestat.replication.drawing import Panel, draw_panels
 from wavestat.replication.findings import (
     Finding,
@@ -25,9 +27,8 @@ from wavestat.replication.findings import (
     Request,
     fit_quietly,
     judge,
-    latest,
     mape,
-    trend_notes,
+    split_series,
     unjudged,
     zero_notes,
 )
@@ -37,11 +38,39 @@ from wavestat.utils.aliases import Array
 from wavestat.utils.jobs import track
 
 _TITLE = "Hickmann et al. (2015): wavelet ensemble"
+
+# What the paper prints.
+_PROPOSED = "The paper's ensemble"
+# Table 1: the test MSE, MAE and MAPE on log10 of lynx.
+_TABLE_1 = {
+    "ARIMA (Zhang 2003)": (0.020486, 0.112255, None),
+    "ANN (Zhang 2003)": (0.020466, 0.112109, None),
+    "Hybrid (Zhang 2003)": (0.017233, 0.103972, None),
+    "SETAR (Kajitani 2005)": (0.014, None, None),
+    "Hybrid (Aladag 2009)": (0.009, None, None),
+    "ANN(p,d,q) (Khashei, Bijari 2010)": (0.01361, 0.089625, None),
+    "ANNs/ARIMA (Khashei, Bijari 2011)": (0.00999, 0.085055, None),
+    "BS-RBF (Zheng, Zhong 2011)": (0.002809, None, 1.42),
+    "BS-RBFAR (Zheng, Zhong 2011)": (0.002199, None, 1.18),
+    "ARIMA/PNN (Khashei, Bijari 2012)": (0.01146, 0.084381, None),
+    "ANN/PNN (Khashei, Bijari 2012)": (0.01487, 0.079628, None),
+    "FRAR (Karnaboopathy, Venkatesan 2012)": (0.00455, None, None),
+    "ARIMA (Adhikari, Agrawal 2013)": (0.01285, None, 3.28),
+    "SVR (Adhikari, Agrawal 2013)": (0.05267, None, 5.81),
+    "Ensemble (Adhikari, Agrawal 2013)": (0.00715, None, 2.07),
+    "SVR (Ismail, Shabri 2014)": (0.0085, 0.0746, None),
+    "LSSVR (Ismail, Shabri 2014)": (0.003, 0.0418, None),
+    _PROPOSED: (0.00017, 0.010396, 0.36),
+}
+_PAPERS_MSE = _TABLE_1[_PROPOSED][0]
+
 _SETTINGS = EnsembleSettings(
     ("haar", "db10", "db12"), (2, 2, 2), "soft", "universal", window=12, neurons=14
 )
 _TRAIN, _TEST = 100, 14
 _FEWEST = 40  # training values of the user's series
+_RUNS = 40
+_SHARE = 0.7  # of the rows, which MATLAB by default draws at random to train on
 _NOISE_SERIES, _NOISE_TEST = 6, 50
 
 _AHEAD, _PAST = "Ensemble, look-ahead", "Ensemble, past only"
@@ -64,8 +93,8 @@ _LEGEND = (
 _RUNGS = (
     "No leak: a forecast from the past only",
     "+ decompose the whole series",
-    f"+ train on a random {leaks.SHARE:.0%} of all rows",
-    f"+ keep the best of {leaks.RUNS} runs by test error",
+    f"+ train on a random {_SHARE:.0%} of all rows",
+    f"+ keep the best of {_RUNS} runs by test error",
 )
 
 
@@ -92,9 +121,9 @@ def run(request: Request) -> Replication:
     if request.data is not None or split != _TRAIN:
         drawings = _drawings(series, holdout, rungs)
         return unjudged(Replication(_TITLE, ours + checks, (), drawings), "test span")
-    runs = leaks.shuffled_runs(values, _SETTINGS, request)
-    rungs[_RUNGS[2]] = leaks.typical_run(runs, holdout)
-    rungs[_RUNGS[3]] = leaks.best_runs(runs, holdout)
+    runs = _shuffled_runs(values, request)
+    rungs[_RUNGS[2]] = typical_run(runs, holdout)
+    rungs[_RUNGS[3]] = best_runs(runs, holdout)
     parts = [*ours, _published(), *_ladder(rungs), *checks]
     findings = _findings(scores["MSE"], inside, noise["ratio"])
     return Replication(_TITLE, parts, findings, _drawings(series, holdout, rungs))
@@ -103,9 +132,11 @@ def run(request: Request) -> Replication:
 def _choose_series(request: Request) -> tuple[pd.Series, int, list[str]]:
     """The series, the number of its training values, and notes on both."""
     lynx = np.log10(datasets.load("lynx")).rename("log10 of lynx")
-    whole = read_sample(lynx if request.data is None else request.data, None)
-    holdout = request.holdout or max(round(len(whole) * _TEST / (_TRAIN + _TEST)), 1)
-    sample, notes = latest(whole, holdout)
+    sample, holdout, notes = split_series(
+        lynx if request.data is None else request.data,
+        request.holdout,
+        lambda n: round(n * _TEST / (_TRAIN + _TEST)),
+    )
     split = len(sample) - holdout
     if split < _FEWEST:
         raise InputError(
@@ -115,7 +146,7 @@ def _choose_series(request: Request) -> tuple[pd.Series, int, list[str]]:
         )
     about = f"Series: {sample.name}. {split:,} values train, {holdout:,} test."
     series = sample.series(sample.values, name=sample.name)
-    return series, split, [about, *notes, *trend_notes(sample)]
+    return series, split, [about, *notes]
 
 
 def _fit_ensembles(
@@ -133,16 +164,47 @@ def _fit_ensembles(
     }
 
 
+def _shuffled_runs(values: Array, request: Request) -> Array:
+    """Errors by run, component and row, when any row may be drawn for training.
+
+    This leak and that of `best_runs` are here, and not options of the model, because
+    they can serve no forecast.
+    """
+    rng = np.random.default_rng(request.seed)
+
+    def errors(lagged: Array, target: Array) -> Array:
+        drawn = rng.choice(len(target), round(_SHARE * len(target)), replace=False)
+        network, _ = train_network(lagged[drawn], target[drawn], _SETTINGS.neurons, rng)
+        return target - network.predict(lagged)
+
+    table = component_table(values, _SETTINGS, lookahead=True)
+    runs = track(range(_RUNS), "Runs", request.progress)
+    return np.array([list(map(errors, *table)) for _ in runs])
+
+
+def typical_run(errors: Array, holdout: int) -> Array:
+    """The summed errors of the run whose test MSE is the median."""
+    totals = errors.sum(axis=1)
+    ranked = np.argsort(np.mean(totals[:, -holdout:] ** 2, axis=1))
+    return totals[ranked[len(ranked) // 2]]
+
+
+def best_runs(errors: Array, holdout: int) -> Array:
+    """The summed errors when each component keeps its run of least test MSE."""
+    best = np.mean(errors[..., -holdout:] ** 2, axis=2).argmin(axis=0)
+    return errors[best, np.arange(len(best))].sum(axis=0)
+
+
 def _published() -> Table:
-    frame = pd.DataFrame.from_dict(paper.TABLE_1, "index", float, _COLUMNS)
+    frame = pd.DataFrame.from_dict(_TABLE_1, "index", float, _COLUMNS)
     formats = _ERRORS | dict.fromkeys(["MSE", "MAE"], "{:.6f}".format)
     return Table("The paper's Table 1, as published", frame, formats)
 
 
 def _ladder(rungs: dict[str, Array]) -> list[Table | str]:
     mse = {name: np.mean(errors[-_TEST:] ** 2) for name, errors in rungs.items()}
-    frame = pd.Series(mse | {"The paper, as published": paper.MSE}).to_frame("MSE")
-    frame["times the paper's"] = frame["MSE"] / paper.MSE
+    frame = pd.Series(mse | {"The paper, as published": _PAPERS_MSE}).to_frame("MSE")
+    frame["times the paper's"] = frame["MSE"] / _PAPERS_MSE
     formats: dict[str, Format] = {
         "MSE": "{:.5f}".format,
         "times the paper's": "{:.1f}".format,
@@ -151,7 +213,7 @@ def _ladder(rungs: dict[str, Array]) -> list[Table | str]:
         Table("From a forecast to the published error, leak by leak", frame, formats),
         "A leak is any way for the test values to reach the model. Each row adds one "
         "to the row above, so only the first row is a forecast. A random split is "
-        f"MATLAB's default; that row is the median of the {leaks.RUNS} runs. The last "
+        f"MATLAB's default; that row is the median of the {_RUNS} runs. The last "
         "leak picks a run for each component, so it varies much with "
         f"{option_name('random_state')}. This shows what suffices to come near the "
         "published error. It does not show what the authors did.",
@@ -247,23 +309,20 @@ def _noise_errors(z: Array, seed: int) -> dict[str, float]:
 
 
 def _findings(mse: pd.Series, inside: pd.DataFrame, noise: pd.Series) -> list[Finding]:
-    claimed = paper.MSE
-    rivals = np.array(
-        [row[0] for n, row in paper.TABLE_1.items() if n != paper.PROPOSED]
-    )
+    rivals = np.array([row[0] for n, row in _TABLE_1.items() if n != _PROPOSED])
     better = {name: int(np.sum(rivals < mse[name])) for name in (_AHEAD, _PAST)}
     covered = round(inside.loc[_AHEAD, _RAW] * _TEST)
     judged = [
         (
-            judge(mse[_AHEAD] / claimed, 1.1, 3),
-            f"{compact(mse[_AHEAD])} against the paper's {claimed}, and "
+            judge(mse[_AHEAD] / _PAPERS_MSE, 1.1, 3),
+            f"{compact(mse[_AHEAD])} against the paper's {_PAPERS_MSE}, and "
             f"{compact(mse[_LINEAR])} with linear fits; on white noise they leave "
             f"{noise[_AHEAD]:.0%} and {noise[_LINEAR]:.0%} of the variance",
         ),
         (
-            judge(mse[_PAST] / claimed, 1.1, 3),
-            f"{compact(mse[_PAST])}, {mse[_PAST] / claimed:.0f} times the paper's and "
-            f"{mse[_PAST] / mse[_AHEAD]:.0f} times that with look-ahead; "
+            judge(mse[_PAST] / _PAPERS_MSE, 1.1, 3),
+            f"{compact(mse[_PAST])}, {mse[_PAST] / _PAPERS_MSE:.0f} times the "
+            f"paper's and {mse[_PAST] / mse[_AHEAD]:.0f} times that with look-ahead; "
             f"an AR(2) gives {compact(mse[_AR])}",
         ),
         (

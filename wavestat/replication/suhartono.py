@@ -1,14 +1,23 @@
 """Suhartono and others: a wavelet neural network for a seasonal series."""
 
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice, pairwise
 
 import numpy as np
 import pandas as pd
 
 from wavestat import datasets
+from wavestat.builder.neuron_stages import suitable_decay
+from wavestat.design.lags import lag_names
 from wavestat.errors import InputError
 from wavestat.fitting.fit import Fit
-from wavestat.replication import suhartono_published as paper
+from wavestat.fitting.least_squares import fit_terms
+from wavestat.fitting.network import Terms
+from wavestat.fitting.training import grow
+from wavestat.models.build import build
+from wavestat.models.build_results import BuildResults
+from wavestat.models.mar import MAR
 from wavestat.replication.drawing import Panel, draw_inputs, draw_panels
 from wavestat.replication.findings import (
     NO_DATA,
@@ -16,21 +25,61 @@ from wavestat.replication.findings import (
     Replication,
     Request,
     judge,
+    judge_ratios,
     judge_wins,
+    ratio_note,
 )
-from wavestat.replication.suhartono_networks import Study, errors, papers_mar, study
 from wavestat.report.text.build_summary import describe_terms
+from wavestat.stats.accuracy import rmse
+from wavestat.stats.nested import between
 from wavestat.tables import numbers
 from wavestat.tables.summary import Format, Table
 from wavestat.utils.arrays import as_series
 from wavestat.utils.jobs import track
 
 _TITLE = "Suhartono and others: neural networks multiscale autoregressive model"
+
+# What the paper prints.
+_COLUMNS = ["RMSE in", "RMSE out", "R2", "rise", "F", "p"]
+# Tables 1 and 2: a line for each number of neurons, from 1 to 10.
+_SIZES = {
+    "d4": """
+        0.143446158 0.097281382 0.1500885 nan nan nan
+        0.141257894 0.097518635 0.1721394 0.02205 0.805739 0.678619
+        0.141230051 0.097657623 0.1723696 0.00023 0.008134 1
+        0.141225858 0.097705661 0.1724948 0.00013 0.004276 1
+        0.141233214 0.097634864 0.1723066 -0.00019 -0.0062 1
+        0.141250911 0.097472891 0.1721053 -0.00020 -0.00638 1
+        0.141254999 0.097469538 0.1719797 -0.00013 -0.00383 1
+        0.141250312 0.097464803 0.1721176 0.00014 0.004039 1
+        0.141213524 0.097854646 0.1725838 0.00047 0.0131 1
+        0.141263965 0.097378698 0.1719706 -0.00061 -0.01648 1
+    """,
+    "haar": """
+        0.137605940 0.097762617 0.1649002 nan nan nan
+        0.134166526 0.099448277 0.1953890 0.030489 1.146254 0.313262
+        0.132504715 0.094633641 0.2096628 0.014274 0.528266 0.967427
+        0.132422280 0.094433753 0.2106260 0.000963 0.03447 1
+        0.132384239 0.094300145 0.2109797 0.000354 0.012214 1
+        0.132364476 0.094209925 0.2111847 0.000205 0.006823 1
+        0.132308052 0.094155599 0.2116665 0.000482 0.015431 1
+        0.132333238 0.094142760 0.2114571 -0.00021 -0.00644 1
+        0.132367079 0.094338621 0.2111465 -0.00031 -0.00915 1
+        0.132296902 0.094043982 0.2117720 0.000625 0.017656 1
+    """,
+}
+_MAR_IN_SAMPLE = 0.1185  # our copy of Table 3 has lost its column of test errors
+# Its MAR([12,36],[12,36],[36],[0],[0]): each band's further lags, in seasons.
+_MAR_SEASONS = ((1, 3), (1, 3), (3,), (), ())
+
 _HOLDOUT = 16
+_LEVEL = 4
+_NEURONS = 10
+_RESTARTS = 3
+_ITERATIONS = 100
 _LATEST = 2000  # of a user's values, to keep twenty networks within a minute
 _WAVELETS = {"d4": "D(4)", "haar": "Haar"}
-_RMSE = paper.COLUMNS[:2]
-_SAME, _NEAR = 1.1, 1.5  # factors between our figure and the paper's
+_RMSE = _COLUMNS[:2]
 _PAPERS_MAR = "MAR, the paper's lags"
 _FOUR_PLACES: Format = "{:.4f}".format
 _BANDS = (
@@ -48,10 +97,24 @@ _DEPARTURE = (
     "does not mention. Without it they overfit. Our F counts the degrees of freedom "
     "that the shrunk weights use, and is blank where a neuron adds none."
 )
-_SCALE = (
-    f"A figure is reproduced within a factor of {_SAME} of the paper's, and close "
-    f"within {_NEAR}. A much smaller error does not reproduce it either."
-)
+
+
+@dataclass(frozen=True)
+class Study:
+    """Procedure 4 with one wavelet, and the networks of its table."""
+
+    built: BuildResults
+    networks: list[Fit]
+
+    def sizes(self) -> pd.DataFrame:
+        """Our Table 1 or Table 2."""
+        frame = _errors({str(k): fit for k, fit in enumerate(self.networks, 1)})
+        frame["R2"] = [network.rsquared for network in self.networks]
+        frame["rise"] = frame["R2"].diff()
+        tests = [between(*pair).f() for pair in pairwise(self.networks)]
+        frame["F"] = [np.nan, *(test.statistic for test in tests)]
+        frame["p"] = [np.nan, *(test.pvalue for test in tests)]
+        return frame.rename_axis("neurons")
 
 
 def run(request: Request) -> Replication:
@@ -76,10 +139,10 @@ def run(request: Request) -> Replication:
         _DEPARTURE,
     ]
     for number, (wavelet, made) in enumerate(studies.items(), 1):
-        theirs = None if own else paper.sizes(wavelet)
+        theirs = None if own else _published(wavelet)
         title = f"Table {number}: {_WAVELETS[wavelet]}"
         parts += [_beside(title, made.sizes(), theirs), _inputs_note(made)]
-    ours = errors(_rivals(studies, y, holdout))
+    ours = _errors(_rivals(studies, y, holdout))
     theirs = None if own else _papers_table3()
     parts += [_beside("Table 3: beside MAR and ARIMA", ours, theirs), _ends(studies)]
     panel = Panel(str(series.name), series, holdout=holdout)
@@ -93,7 +156,91 @@ def run(request: Request) -> Replication:
         return Replication(_TITLE, parts, [], drawings)
     parts.append(_rsquared_note(studies["d4"]))
     findings = [*_on_figures(studies, ours), *_on_claims(studies, ours)]
-    return Replication(_TITLE, [*parts, _SCALE], findings, drawings)
+    return Replication(_TITLE, [*parts, ratio_note("figure")], findings, drawings)
+
+
+def study(y: pd.Series, wavelet: str, holdout: int, seed: int) -> Study:
+    built = build(
+        y,
+        procedure="suhartono4",
+        wavelet=wavelet,
+        holdout=holdout,
+        # The rivals that know no wavelet are fitted once.
+        baselines=["MAR", "ARIMA", "random_walk"] if wavelet == "haar" else ["MAR"],
+        random_state=seed,
+        progress=False,
+    )
+    # The paper's F tests imply six inputs: each band's first lag, and one more.
+    added = [s.term for s in built.steps if s.stage == "inputs" and s.accepted]
+    wanted = {*lag_names(_LEVEL, 1), *added[:1]}
+    linear = built.baselines["MAR"]
+    if linear.estimate.exact:
+        raise InputError(
+            "A linear model fits this series exactly, so a network has nothing to "
+            "find. Use a series with some noise."
+        )
+    inputs = [name for name in linear.inputs if name in wanted]
+    design, cov_type = linear.design(), built.rules.cov_type
+    design = replace(design, lags=design.lags.only(inputs))
+    line = fit_terms(design, Terms(("const", *design.lags.names)), cov_type, seed)
+    grown = grow(design, ("const",), seed, _RESTARTS, _ITERATIONS, suitable_decay(line))
+    fits = (fit_terms(design, t, cov_type, seed) for t in islice(grown, _NEURONS))
+    return Study(built, [replace(fit, sample=linear.sample) for fit in fits])
+
+
+def _papers_mar(y: pd.Series, holdout: int, period: int) -> Fit:
+    """A Haar MAR of what a straight line, fitted to the training span, leaves."""
+    time = np.arange(len(y))
+    rest = y - np.polyval(np.polyfit(time[:-holdout], y.iloc[:-holdout], 1), time)
+    lags = [[period * seasons for seasons in band] for band in _MAR_SEASONS]
+    model = MAR(
+        rest.iloc[:-holdout],
+        level=_LEVEL,
+        order=1,
+        seasonal_lags=lags,
+        boundary="periodic",
+    )
+    return model.fit().append(rest.iloc[-holdout:])
+
+
+def _errors(models: dict[str, Fit]) -> pd.DataFrame:
+    """Each model's one-step RMSE, on its training rows and on the holdout."""
+    rows = {}
+    for name, model in models.items():
+        missed = model.sample.observed - model.fittedvalues.to_numpy()
+        rows[name] = rmse(model.estimate.resid), rmse(missed[model.trained_until :])
+    return pd.DataFrame.from_dict(rows, "index", columns=_RMSE)
+
+
+def _rivals(studies: dict[str, Study], y: pd.Series, holdout: int) -> dict[str, Fit]:
+    models = {}
+    for wavelet, made in studies.items():
+        models[f"WNN, {_WAVELETS[wavelet]}, 1 neuron"] = made.networks[0]
+        models[f"Procedure 4, {_WAVELETS[wavelet]}"] = made.built.final
+    baselines = studies["haar"].built.baselines
+    period = baselines["MAR"].preparation.period
+    if 1 < period <= (len(y) - holdout) / 6:  # its lags use up three seasons
+        models[_PAPERS_MAR] = _papers_mar(y, holdout, period)
+    return models | {
+        "MAR, stepwise lags": baselines["MAR"],
+        "ARIMA": baselines["ARIMA"],
+        "random walk": baselines["random_walk"],
+    }
+
+
+def _published(wavelet: str) -> pd.DataFrame:
+    """Table 1 or Table 2."""
+    rows = [[*map(float, row.split())] for row in _SIZES[wavelet].strip().splitlines()]
+    return pd.DataFrame(rows, [str(k + 1) for k in range(len(rows))], _COLUMNS)
+
+
+def _papers_table3() -> pd.DataFrame:
+    """Its procedure ends with the network of one neuron."""
+    rows = {_PAPERS_MAR: [_MAR_IN_SAMPLE, np.nan]}
+    for wavelet, name in _WAVELETS.items():
+        first = _published(wavelet)[_RMSE].iloc[0].tolist()
+        rows[f"WNN, {name}, 1 neuron"] = rows[f"Procedure 4, {name}"] = first
+    return pd.DataFrame.from_dict(rows, "index", columns=_RMSE)
 
 
 def _beside(title: str, ours: pd.DataFrame, theirs: pd.DataFrame | None) -> Table:
@@ -119,7 +266,7 @@ def _inputs_note(made: Study) -> str:
 
 
 def _rsquared_note(made: Study) -> str:
-    first, theirs = made.networks[0], paper.sizes("d4").iloc[0]
+    first, theirs = made.networks[0], _published("d4").iloc[0]
     implied = 1 - first.nobs * theirs["RMSE in"] ** 2 / first.estimate.tss
     return (
         "The paper's R2 and its RMSE cannot both be matched on this series. Here its "
@@ -140,42 +287,16 @@ def _ends(studies: dict[str, Study]) -> str:
     )
 
 
-def _rivals(studies: dict[str, Study], y: pd.Series, holdout: int) -> dict[str, Fit]:
-    models = {}
-    for wavelet, made in studies.items():
-        models[f"WNN, {_WAVELETS[wavelet]}, 1 neuron"] = made.networks[0]
-        models[f"Procedure 4, {_WAVELETS[wavelet]}"] = made.built.final
-    baselines = studies["haar"].built.baselines
-    period = baselines["MAR"].preparation.period
-    if 1 < period <= (len(y) - holdout) / 6:  # its lags use up three seasons
-        models[_PAPERS_MAR] = papers_mar(y, holdout, period)
-    return models | {
-        "MAR, stepwise lags": baselines["MAR"],
-        "ARIMA": baselines["ARIMA"],
-        "random walk": baselines["random_walk"],
-    }
-
-
-def _papers_table3() -> pd.DataFrame:
-    """Its procedure ends with the network of one neuron."""
-    rows = {_PAPERS_MAR: [paper.MAR_IN_SAMPLE, np.nan]}
-    for wavelet, name in _WAVELETS.items():
-        first = paper.sizes(wavelet)[_RMSE].iloc[0].tolist()
-        rows[f"WNN, {name}, 1 neuron"] = rows[f"Procedure 4, {name}"] = first
-    return pd.DataFrame.from_dict(rows, "index", columns=_RMSE)
-
-
 def _on_ratios(claim: str, ratios: pd.DataFrame | pd.Series) -> Finding:
     low, high = np.nanmin(ratios), np.nanmax(ratios)
     span = " to ".join(dict.fromkeys([f"{low:.2f}", f"{high:.2f}"]))
-    verdict = judge(max(high, 1 / low), _SAME, _NEAR)
-    return Finding(claim, verdict, f"{span} times the paper's")
+    return Finding(claim, judge_ratios(ratios), f"{span} times the paper's")
 
 
 def _on_figures(studies: dict[str, Study], table3: pd.DataFrame) -> list[Finding]:
     findings = []
     for number, (wavelet, made) in enumerate(studies.items(), 1):
-        ratios = made.sizes() / paper.sizes(wavelet)
+        ratios = made.sizes() / _published(wavelet)
         findings.append(_on_ratios(f"Table {number}: RMSE", ratios[_RMSE]))
         findings.append(_on_ratios(f"Table {number}: R2", ratios["R2"]))
     ratios = (table3 / _papers_table3()).reindex(table3.index).dropna(how="all")
