@@ -19,7 +19,7 @@ from wavestat.fitting.refitting import refit_terms
 from wavestat.models.build import build
 from wavestat.stats.accuracy import diebold_mariano, mae, mape, naive_scale, rmse
 from wavestat.tables import numbers
-from wavestat.tables.summary import Printable, Summary, Table
+from wavestat.tables.summary import Summarised, Summary, Table
 from wavestat.utils.aliases import Array
 from wavestat.utils.arrays import as_pandas
 from wavestat.utils.jobs import run_all
@@ -29,7 +29,7 @@ _TITLES = {"rmse": "RMSE", "mase": "MASE", "mape": "MAPE, percent"}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Backtest(Printable):
+class Backtest(Summarised):
     """Forecasts from many origins, and their errors by horizon.
 
     Attributes
@@ -91,12 +91,6 @@ class Backtest(Printable):
             title = "Diebold-Mariano p-value against the final model"
             parts.append(Table(title, tests, formats, "inapplicable"))
         return Summary(f"Backtest of {self._series}", parts, Table("", scores))
-
-    def as_text(self) -> str:
-        return self.summary().as_text()
-
-    def as_html(self) -> str:
-        return self.summary().as_html()
 
 
 def backtest(

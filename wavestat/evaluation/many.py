@@ -12,7 +12,7 @@ import pandas as pd
 from wavestat.errors import InputError, WavestatWarning
 from wavestat.models.build import build
 from wavestat.models.build_results import BuildResults
-from wavestat.tables.summary import Printable, Summary, Table
+from wavestat.tables.summary import Summarised, Summary, Table
 from wavestat.utils.arrays import as_pandas, has_row_labels
 from wavestat.utils.jobs import run_all
 from wavestat.utils.limits import MAX_STEPS, whole_number
@@ -22,7 +22,7 @@ _MOST_PRINTED = 50
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ManyResults(Printable):
+class ManyResults(Summarised):
     """Tidy tables of many builds, each with a ``series`` column.
 
     Attributes
@@ -54,12 +54,6 @@ class ManyResults(Printable):
             parts.append(Table("Failures", self.failures.set_index("series")))
         counts = f"{len(self.models)} series built, {len(self.failures)} failed"
         return Summary(counts, parts, Table("", self.models))
-
-    def as_text(self) -> str:
-        return self.summary().as_text()
-
-    def as_html(self) -> str:
-        return self.summary().as_html()
 
 
 def build_many(

@@ -22,7 +22,7 @@ from wavestat.replication.drawing import prepare_notebook
 from wavestat.tables.blocks import Block, Heading, Picture
 from wavestat.tables.documents import writer_for
 from wavestat.tables.markup import Grid
-from wavestat.tables.summary import Printable, Summary, Table
+from wavestat.tables.summary import Summarised, Summary, Table
 from wavestat.utils.aliases import Array
 
 Verdict = Literal["reproduced", "close", "not reproduced", "data not available"]
@@ -54,7 +54,7 @@ class Finding:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Replication(Printable):
+class Replication(Summarised):
     """A paper's tables and figures as we compute them, beside the published numbers."""
 
     _title: str
@@ -108,12 +108,6 @@ class Replication(Printable):
         }
         filled = ([Heading(name), *parts] for name, parts in sections.items() if parts)
         write(self._title, (_captioned(block) for part in filled for block in part))
-
-    def as_text(self) -> str:
-        return self.summary().as_text()
-
-    def as_html(self) -> str:
-        return self.summary().as_html()
 
 
 def _captioned(block: Block) -> Block:

@@ -13,7 +13,7 @@ from wavestat.scales.bands import FEWEST_CYCLES
 from wavestat.tables.blocks import Picture
 from wavestat.tables.documents import writer_for
 from wavestat.tables.markup import Grid
-from wavestat.tables.summary import Format, Printable, Summary, Table
+from wavestat.tables.summary import Format, Summarised, Table
 from wavestat.wavelets.filters import band_width
 from wavestat.wavelets.periods import Spacing, skips_holidays, spacing_of
 
@@ -26,7 +26,7 @@ def periods(level: int) -> dict[str, int]:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ByScale(Printable):
+class ByScale(Summarised):
     """Estimates for each band, with their intervals."""
 
     wavelet: str
@@ -39,10 +39,6 @@ class ByScale(Printable):
     def as_frame(self) -> pd.DataFrame:
         """The estimates at full precision. Periods are counted in observations."""
         return self._frame.copy()
-
-    def summary(self) -> Summary:
-        """The estimates as a table, with notes on how to read it."""
-        raise NotImplementedError
 
     def plot(self, *, ax: Any = None, fig: Any = None, figsize: Any = None) -> Figure:
         """Plot each band's estimate and interval.
@@ -65,12 +61,6 @@ class ByScale(Printable):
         picture = Picture.of(self._draw(None))
         caption = summary.tables[0].title or summary.title
         write(summary.title, [*summary.blocks(caption), picture])
-
-    def as_text(self) -> str:
-        return self.summary().as_text()
-
-    def as_html(self) -> str:
-        return self.summary().as_html()
 
     def _draw(self, place: Any) -> Figure:
         raise NotImplementedError

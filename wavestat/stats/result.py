@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special
 
 from wavestat.tables import numbers
-from wavestat.tables.summary import Format, Printable, Summary, Table
+from wavestat.tables.summary import Format, Summarised, Summary, Table
 
 TEST_FORMATS: dict[str, Format] = {
     "statistic": numbers.statistic,
@@ -23,7 +23,7 @@ NOTHING_NEW = "the added columns repeat the old ones"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class TestResult(Printable):
+class TestResult(Summarised):
     """The outcome of a test.
 
     Attributes
@@ -64,12 +64,6 @@ class TestResult(Printable):
         """The test as a table."""
         hypothesis = f"Null hypothesis: {self.null}."
         return Summary(self.name, [*tabulate("", {self.name: self}), hypothesis])
-
-    def as_text(self) -> str:
-        return self.summary().as_text()
-
-    def as_html(self) -> str:
-        return self.summary().as_html()
 
 
 def chi2_test(name: str, null: str, statistic: float, df: float) -> TestResult:

@@ -272,6 +272,19 @@ class Summary(Printable):
         return "\n".join([csv_text([[self.title]]), *parts])
 
 
+class Summarised(Printable):
+    """A result that prints as its summary."""
+
+    def summary(self) -> Summary:
+        raise NotImplementedError
+
+    def as_text(self) -> str:
+        return self.summary().as_text()
+
+    def as_html(self) -> str:
+        return self.summary().as_html()
+
+
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     """Rows as CSV in which no name can be taken for a spreadsheet formula."""
     buffer = io.StringIO()
