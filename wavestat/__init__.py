@@ -37,8 +37,8 @@ if TYPE_CHECKING:
     from wavestat.replication.papers import replicate as replicate
     from wavestat.report.text.compare import compare as compare
     from wavestat.report.text.description import cite as cite
-    from wavestat.scales.correlation import wavelet_correlation as wavelet_correlation
-    from wavestat.scales.variance import wavelet_variance as wavelet_variance
+    from wavestat.scales.by_scale import wavelet_correlation as wavelet_correlation
+    from wavestat.scales.by_scale import wavelet_variance as wavelet_variance
     from wavestat.terms.radial import rbf as rbf
     from wavestat.wavelets.denoise import denoise as denoise
     from wavestat.wavelets.modwt import imodwt as imodwt
@@ -75,8 +75,8 @@ _HOMES = {
     "read_series": "reading.series",
     "regressors": "models.mar",
     "replicate": "replication.papers",
-    "wavelet_correlation": "scales.correlation",
-    "wavelet_variance": "scales.variance",
+    "wavelet_correlation": "scales.by_scale",
+    "wavelet_variance": "scales.by_scale",
 }
 _MODULES = ("datasets", "sklearn", "stats")
 __all__ = [*_HOMES, "datasets", "stats"]  # a star import must not shadow scikit-learn

@@ -101,7 +101,7 @@ def test_a_missing_folder_is_not_made(airline_build, tmp_path):
 
 def test_word_names_the_package_that_it_lacks(airline_build, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "docx", None)
-    monkeypatch.delitem(sys.modules, "wavestat.tables.documents.word", raising=False)
+    monkeypatch.delitem(sys.modules, "wavestat.tables.word", raising=False)
     with pytest.raises(ws.InputError, match="pip install python-docx"):
         airline_build.report(tmp_path / "a.docx")
 

@@ -18,7 +18,7 @@ from wavestat.models.loading import load
 from wavestat.models.results import Results
 from wavestat.reading.decoding import STANDARD_INPUT, read_bytes
 from wavestat.reading.series import read_columns, read_series
-from wavestat.tables.documents import writer_for
+from wavestat.tables.blocks import writer_for
 from wavestat.tables.markup import paragraph
 from wavestat.tables.summary import Summary, csv_text
 from wavestat.utils.arrays import label

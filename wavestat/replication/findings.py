@@ -19,8 +19,7 @@ from wavestat.models.model import Model
 from wavestat.models.network_model import TRENDING, is_trending
 from wavestat.models.results import Results
 from wavestat.replication.drawing import prepare_notebook
-from wavestat.tables.blocks import Block, Heading, Picture
-from wavestat.tables.documents import writer_for
+from wavestat.tables.blocks import Block, Picture, under_headings, writer_for
 from wavestat.tables.markup import Grid
 from wavestat.tables.summary import Summarised, Summary, Table
 from wavestat.utils.aliases import Array
@@ -106,8 +105,7 @@ class Replication(Summarised):
             "Figures": [Picture.of(draw()) for draw in self._drawings.values()],
             "Verdicts": [*Summary("", [verdicts]).blocks()],
         }
-        filled = ([Heading(name), *parts] for name, parts in sections.items() if parts)
-        write(self._title, (_captioned(block) for part in filled for block in part))
+        write(self._title, map(_captioned, under_headings(sections)))
 
 
 def _captioned(block: Block) -> Block:

@@ -23,8 +23,13 @@ from wavestat.report.text.compare import compare
 from wavestat.report.text.description import methods_paragraph, sources
 from wavestat.report.text.equation import equation, has_equation, is_network
 from wavestat.report.text.model_summary import model_summary
-from wavestat.tables.blocks import Block, Heading, Paragraph, Picture
-from wavestat.tables.documents import writer_for
+from wavestat.tables.blocks import (
+    Block,
+    Paragraph,
+    Picture,
+    under_headings,
+    writer_for,
+)
 from wavestat.tables.markup import without_hints
 from wavestat.tables.summary import Summary, facts
 
@@ -52,7 +57,7 @@ def write_report(
     methods = methods_paragraph(built) if built else ""
     caption = "Estimated coefficients" if summary.main in summary.tables else None
     sections: dict[str, list[Block]] = {
-        "Methods": [Paragraph(methods)] * bool(methods),
+        "Methods": [Paragraph(methods)] if methods else [],
         "Summary": [*summary.blocks(caption)],
         "Equation": [equation(model)] if has_equation(model) else [],
         "Forecast": _forecast(model, built, steps, exog),
@@ -63,8 +68,7 @@ def write_report(
         "References": [*sources(methods)],
     }
     title = summary.title if built else f"{model.name} model of {model.sample.name}"
-    filled = ([Heading(name), *parts] for name, parts in sections.items() if parts)
-    write(title, (block for section in filled for block in section))
+    write(title, under_headings(sections))
 
 
 def _forecast(

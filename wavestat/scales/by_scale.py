@@ -1,4 +1,4 @@
-"""What the results by scale share: their table, their notes and their document."""
+"""The wavelet variance and correlation: how they differ from band to band."""
 
 from __future__ import annotations
 
@@ -6,22 +6,41 @@ import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from wavestat.design import timeline
-from wavestat.scales.bands import FEWEST_CYCLES
-from wavestat.tables.blocks import Picture
-from wavestat.tables.documents import writer_for
+from wavestat.scales.bands import (
+    FEWEST_CYCLES,
+    Bands,
+    choose_level,
+    correlation_interval,
+    read,
+    read_pair,
+    variance_interval,
+)
+from wavestat.tables import numbers
+from wavestat.tables.blocks import Picture, writer_for
 from wavestat.tables.markup import Grid
-from wavestat.tables.summary import Format, Summarised, Table
+from wavestat.tables.summary import Format, Summarised, Summary, Table
+from wavestat.utils.aliases import Array
+from wavestat.utils.limits import check_cells, probability, whole_number
 from wavestat.wavelets.filters import band_width
 from wavestat.wavelets.periods import Spacing, skips_holidays, spacing_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_VARIANCE_FORMATS: dict[str, Format] = {
+    **dict.fromkeys(("variance", "lower", "upper"), numbers.compact),
+    "share": "{:.3f}".format,
+}
+_CORRELATION_FORMATS: dict[str, Format] = dict.fromkeys(
+    ("correlation", "lower", "upper"), "{:.3f}".format
+)
 
-def periods(level: int) -> dict[str, int]:
+
+def _period_range(level: int) -> dict[str, int]:
     return {"period_from": 2**level, "period_to": 2 ** (level + 1)}
 
 
@@ -112,3 +131,187 @@ class ByScale(Summarised):
                 f"{' and '.join(thin)}. Do not rely on the figures there."
             )
         return notes
+
+
+class WaveletVariance(ByScale):
+    """The result of `wavelet_variance`."""
+
+    def summary(self) -> Summary:
+        """The variances as a table, with notes on how to read it."""
+        slower = self._spacing.periods(f"v{self.level}")
+        rest = max(1 - self._frame["share"].sum(), 0)
+        shares = (
+            "The share is the band's part of the series' variance. The remaining "
+            f"{rest:.1%} lies in any trend and in cycles of {slower}."
+        )
+        table = self._table("", self._frame, _VARIANCE_FORMATS)
+        return Summary(self._title, [table, shares, *self._notes()])
+
+    @property
+    def _title(self) -> str:
+        return f"Wavelet variance of {self._names[0]}"
+
+    def _draw(self, place: Any) -> Figure:
+        from wavestat.scales.scale_plots import plot_by_band
+
+        frame, spacing = self._frame, self._spacing
+        return plot_by_band(frame, spacing, self._title, self._coverage, place)
+
+
+def wavelet_variance(
+    x: Any, wavelet: str = "la8", level: int | None = None, alpha: float = 0.05
+) -> WaveletVariance:
+    """Split the variance of a series by the length of its cycles.
+
+    Band ``wj`` holds the cycles that last from 2^j to 2^(j+1) observations. Its
+    variance is the mean square of its wavelet coefficients. Those that reach past the
+    start of the series are left out, which makes the estimate unbiased.
+
+    Parameters
+    ----------
+    x : array_like or Series
+        Evenly spaced values. Missing ones at either end are trimmed.
+    wavelet : str
+        The filter, as for `modwt`. The default keeps the bands well apart and ignores
+        a smooth trend. ``"haar"`` does neither, but needs fewer values.
+    level : int, optional
+        The number of bands. By default as many as show their longest cycle twice.
+    alpha : float
+        The intervals cover 1 - `alpha`.
+
+    Returns
+    -------
+    WaveletVariance
+        It has ``summary()``, ``plot()`` and ``report(path)``. Its ``as_frame()`` has
+        a row for each band, and the columns ``period_from``, ``period_to``,
+        ``variance``, ``lower``, ``upper`` and ``share``.
+
+    Examples
+    --------
+    >>> import wavestat as ws
+    >>> table = ws.wavelet_variance(ws.datasets.load("sunspots")).as_frame()
+    >>> table["share"].idxmax()  # 8 to 16 years
+    'w3'
+    """
+    alpha, series = probability("alpha", alpha), read(x, "x")
+    level = choose_level(len(series), wavelet, level)
+    bands, rows = Bands.of(series, wavelet, level), {}
+    for j, (band, w) in enumerate(bands.details.items(), 1):
+        lower, upper = variance_interval(w, j, alpha)
+        figures = {"variance": np.mean(w**2), "lower": lower, "upper": upper}
+        rows[band] = _period_range(j) | figures
+    frame = pd.DataFrame.from_dict(rows, "index").rename_axis("band")
+    total = frame["variance"].sum() + np.mean(bands.smooth**2)
+    frame["share"] = frame["variance"] / total
+    frame[["variance", "lower", "upper"]] *= bands.unit**2
+    names = (str(series.name),)
+    return WaveletVariance(str(wavelet), level, alpha, frame, names, series.index)
+
+
+class WaveletCorrelation(ByScale):
+    """The result of `wavelet_correlation`."""
+
+    def summary(self) -> Summary:
+        """The correlations as a table. With lags, each band's strongest one too."""
+        frame = self._frame
+        parts: list[Table | str] = (
+            self._with_lags()
+            if self._lagged
+            else [self._table("", frame, _CORRELATION_FORMATS)]
+        )
+        if frame["correlation"].isna().any():
+            parts.append("A band in which a series does not vary has no correlation.")
+        return Summary(self._title, [*parts, *self._notes()])
+
+    def _with_lags(self) -> list[Table | str]:
+        frame, (x, y) = self._frame, self._names
+        strongest = frame["correlation"].abs().fillna(0).groupby("band", sort=False)
+        peaks = frame.loc[strongest.idxmax()].reset_index("lag")
+        formats = {"lag": numbers.count, **_CORRELATION_FORMATS}
+        return [
+            self._table("At the strongest lag", peaks, formats),
+            f"At a positive lag {y} moves first and {x} follows. At a negative lag "
+            f"{x} moves first. One lag is {self._spacing.length(1)}. The intervals do "
+            "not allow for picking the strongest lag, so they overstate the evidence.",
+            self._table("At lag 0", frame.xs(0, level="lag"), _CORRELATION_FORMATS),
+        ]
+
+    @property
+    def _lagged(self) -> bool:
+        return self._frame.index.nlevels > 1
+
+    @property
+    def _title(self) -> str:
+        return "Wavelet correlation of {} and {}".format(*self._names)
+
+    def _draw(self, place: Any) -> Figure:
+        from wavestat.scales.scale_plots import plot_by_band, plot_by_lag
+
+        common = self._frame, self._spacing, self._title, self._coverage, place
+        if self._lagged:
+            return plot_by_lag(*common, leader=self._names[1])
+        return plot_by_band(*common)
+
+
+def wavelet_correlation(
+    x: Any,
+    y: Any,
+    wavelet: str = "la8",
+    level: int | None = None,
+    lags: int = 0,
+    alpha: float = 0.05,
+) -> WaveletCorrelation:
+    """Correlate two series band by band, from their short cycles to their long ones.
+
+    Parameters
+    ----------
+    x, y : array_like or Series
+        Two Series are paired on the dates that they share. Anything else is paired in
+        order, and must be of one length.
+    wavelet, level, alpha
+        As for `wavelet_variance`.
+    lags : int
+        Also correlate ``x[t + k]`` with ``y[t]``, for each lag k from ``-lags`` to
+        ``lags``. A peak at a positive lag means that `y` moves first.
+
+    Returns
+    -------
+    WaveletCorrelation
+        It has ``summary()``, ``plot()`` and ``report(path)``. Its ``as_frame()`` has
+        the columns ``period_from``, ``period_to``, ``correlation``, ``lower`` and
+        ``upper``. There is a row for each band or, with lags, for each band and lag.
+
+    Examples
+    --------
+    >>> import wavestat as ws
+    >>> y = ws.datasets.load("sunspots")
+    >>> table = ws.wavelet_correlation(y.shift(2), y, lags=3).as_frame()
+    >>> int(table.loc["w3", "correlation"].idxmax())
+    2
+    """
+    alpha, lags = probability("alpha", alpha), whole_number("lags", lags, 0)
+    pair = read_pair(x, y)
+    index = pair[0].index
+    level = choose_level(len(index), wavelet, level, lags)
+    check_cells("The lags", len(index), 2 * lags + 1, "Ask for fewer.")
+    first, second = (Bands.of(series, wavelet, level).details for series in pair)
+    rows = {
+        (band, lag): _period_range(j)
+        | _estimate(first[band], second[band], j, lag, alpha)
+        for j, band in enumerate(first, 1)
+        for lag in range(-lags, lags + 1)
+    }
+    labels = pd.MultiIndex.from_tuples(rows, names=["band", "lag"])
+    frame = pd.DataFrame(rows.values(), labels if lags else labels.droplevel("lag"))
+    names = tuple(str(series.name) for series in pair)
+    return WaveletCorrelation(str(wavelet), level, alpha, frame, names, index)
+
+
+def _estimate(u: Array, v: Array, j: int, lag: int, alpha: float) -> dict[str, float]:
+    size, count = np.sqrt((u @ u) * (v @ v)), len(u) - abs(lag)
+    u, v = u[max(lag, 0) :][:count], v[max(-lag, 0) :][:count]
+    # As in any correlogram, dividing by the whole band shrinks a far lag toward zero.
+    r = float(np.clip(u @ v / size, -1, 1)) if size else np.nan
+    # The interval rests on the pairs alone, and so is free of that shrinkage.
+    lower, upper = correlation_interval(u, v, j, alpha)
+    return {"correlation": r, "lower": min(lower, r), "upper": max(upper, r)}

@@ -1,14 +1,26 @@
-"""What a document is made of. A plain string under a table is a note on it."""
+"""What a document is made of, and its writing in the format that a suffix names.
+
+A plain string under a table is a note on it.
+"""
 
 import io
+import os
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any, Protocol
 
+from wavestat.errors import InputError
 from wavestat.tables.markup import Grid, without_hints
+from wavestat.utils.files import write_atomically
+
+# Each module has `render(title, blocks, path) -> Files`, with paths relative to the
+# document's folder.
+_MODULES = {".docx": "word", ".tex": "latex", ".md": "markdown", ".html": "web"}
 
 
 @dataclass(frozen=True)
@@ -67,7 +79,34 @@ Block = Heading | Paragraph | Source | Picture | Grid | Formula | str
 Files = dict[Path, str | bytes]
 
 
-def as_chapter(blocks: Iterable[Block]) -> Iterator[Block]:
+def writer_for(path: str | os.PathLike[str]) -> Callable[[str, Iterable[Block]], None]:
+    """What writes a title and blocks to `path`. It is refused before any work."""
+    target = Path(path).expanduser()
+    if target.suffix.lower() not in _MODULES:
+        raise InputError(
+            f"Cannot tell what kind of document {target.name!r} should be. End its "
+            "name in .docx (Word), .tex (LaTeX), .md (Markdown) or .html."
+        )
+    try:
+        module = import_module(f"{__package__}.{_MODULES[target.suffix.lower()]}")
+    except ImportError as error:
+        raise InputError(
+            "A Word file needs the package python-docx. Install it with "
+            "'pip install python-docx', which is the extra named docx."
+        ) from error
+
+    def write(title: str, blocks: Iterable[Block]) -> None:
+        files = module.render(title, list(_as_chapter(blocks)), Path(target.name))
+        for name, content in files.items():
+            if name.parent.name:
+                with suppress(OSError):  # the write then fails, and says why
+                    (target.parent / name.parent).mkdir()
+            write_atomically(target.parent / name, content)
+
+    return write
+
+
+def _as_chapter(blocks: Iterable[Block]) -> Iterator[Block]:
     """Adapt a summary's parts to running text."""
     under_table = False
     for block in blocks:
@@ -79,6 +118,14 @@ def as_chapter(blocks: Iterable[Block]) -> Iterator[Block]:
         else:
             yield block
         under_table = under_table if isinstance(block, str) else isinstance(block, Grid)
+
+
+def under_headings(sections: Mapping[str, Sequence[Block]]) -> Iterator[Block]:
+    """The sections that hold anything, each after its heading."""
+    for name, blocks in sections.items():
+        if blocks:
+            yield Heading(name)
+            yield from blocks
 
 
 def numbered(blocks: Iterable[Block]) -> Iterator[Block]:

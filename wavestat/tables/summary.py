@@ -15,7 +15,7 @@ import pandas as pd
 
 from wavestat.errors import InputError
 from wavestat.tables import latex, markdown, markup, numbers
-from wavestat.tables.documents import writer_for
+from wavestat.tables.blocks import writer_for
 from wavestat.tables.markup import without_hints
 
 Format = Callable[[float], str]
