@@ -134,7 +134,7 @@ def test_too_many_differences_leave_an_invertible_model():
 
 
 def test_failure_to_converge_is_noted(monkeypatch):
-    monkeypatch.setattr(likelihood, "EXACT_STEPS", 0)
+    monkeypatch.setattr(likelihood, "EXACT_ITERATIONS", 0)
     values, exog, _ = simulate(ORDERS[0])
     fit = estimate(values, exog, ORDERS[0])
     assert not fit.converged

@@ -35,19 +35,19 @@ from wavestat.numerics.time_series import (
 from wavestat.utils.aliases import Array, Mask
 from wavestat.utils.limits import MAX_CELLS
 
-TOLERANCE = 1e-3
-SINGULAR = 1e12  # a condition number
+_TOLERANCE = 1e-3
+_SINGULAR = 1e12  # a condition number
 
-PERFECT = "The series is fitted without error, so there are no standard errors."
-TOO_COSTLY = (
+_PERFECT = "The series is fitted without error, so there are no standard errors."
+_TOO_COSTLY = (
     "The estimates minimise the conditional sum of squares: the exact likelihood "
     "is too costly for so many values or such long lags."
 )
-UNSTABLE = (
+_UNSTABLE = (
     "The estimates minimise the conditional sum of squares: the exact likelihood "
     "cannot be computed so near a unit root."
 )
-NOT_CONVERGED = "The estimates did not converge. A lower order may suit the series."
+_NOT_CONVERGED = "The estimates did not converge. A lower order may suit the series."
 
 
 @dataclass(frozen=True)
@@ -71,13 +71,12 @@ def estimate(
     check_length(len(values), exog.shape[1], order)
     names = order.names(exog.shape[1])
     regression = Regression.of(values, exog, order, filled)
+    start = np.append(regression.slopes, np.zeros(order.n_arma))
     if regression.scale == 0:
-        params = np.append(regression.slopes, np.zeros(order.n_arma))
         cov = np.full((len(names), len(names)), np.nan)
-        return Fit(order, names, params, cov, 0.0, np.inf, True, (PERFECT,))
+        return Fit(order, names, start, cov, 0.0, np.inf, True, (_PERFECT,))
 
     problem, solution, variance, notes = _optimise(regression, order)
-    start = np.append(regression.slopes, np.zeros(order.n_arma))
     to_data = block_diag(regression.slopes_per_shift, np.eye(order.n_arma))
     cov = to_data @ _covariance(problem, solution) @ to_data.T
     log_variance = np.log(problem.mean_square(solution)) + 2 * np.log(regression.scale)
@@ -89,7 +88,7 @@ def estimate(
         sigma2=variance * regression.scale * regression.scale,
         llf=float(-regression.rows / 2 * (np.log(2 * np.pi) + 1 + log_variance)),
         converged=solution.converged,
-        notes=notes if solution.converged else (*notes, NOT_CONVERGED),
+        notes=notes if solution.converged else (*notes, _NOT_CONVERGED),
     )
 
 
@@ -98,16 +97,16 @@ def _optimise(
 ) -> tuple[Squares, Solution, float, tuple[str, ...]]:
     """Return the problem solved, its solution, the innovation variance and notes."""
     conditional = ConditionalSquares(regression.without_first(order.p), order)
-    rough = conditional.solve(TOLERANCE)
+    rough = conditional.solve(_TOLERANCE)
     variance = conditional.mean_square(rough)
     if order.n_arma == 0:  # least squares is already exact
         return conditional, rough, variance, ()
     if len(regression.residuals) > affordable_rows(order):
-        return conditional, rough, variance, (TOO_COSTLY,)
+        return conditional, rough, variance, (_TOO_COSTLY,)
     exact = ExactSquares(regression, order)
-    solution = exact.solve(rough.params, TOLERANCE)
+    solution = exact.solve(rough.params, _TOLERANCE)
     if not np.isfinite(solution.ssr):
-        return conditional, rough, variance, (UNSTABLE,)
+        return conditional, rough, variance, (_UNSTABLE,)
     return exact, solution, exact.variance(solution.params), ()
 
 
@@ -117,7 +116,7 @@ def _covariance(problem: Squares, solution: Solution) -> Array:
         return np.empty((0, 0))
     jacobian = problem.jacobian(solution.params, problem.residuals(solution.params))
     information = jacobian.T @ jacobian / problem.mean_square(solution)
-    if not np.isfinite(information).all() or np.linalg.cond(information) > SINGULAR:
+    if not np.isfinite(information).all() or np.linalg.cond(information) > _SINGULAR:
         return np.full_like(information, np.nan)
     return np.linalg.inv(information)
 
@@ -160,6 +159,31 @@ def impulse(fit: Fit, steps: int) -> Array:
     return np.asarray(lfilter(ma, integrated, unit_impulse(steps)))
 
 
+def conditional_sd(rows: int, fit: Fit) -> Array:
+    """The standard deviation of the first one-step errors, over the innovations'."""
+    variances = np.ones(rows)
+    if (filtered := _blank_filter(rows, fit)) is not None:
+        variances[: filtered.nobs] = filtered.forecasts_error_cov[0, 0]
+    return np.sqrt(np.where(variances > 1, variances, 1))
+
+
+def unseen_shocks(rows: int, fit: Fit, steps: int) -> Array:
+    """What `rows` differences leave unknown of the state, as columns of future shocks.
+
+    Their sum, with weights drawn as the innovations are, is that error.
+    """
+    filtered = _blank_filter(rows, fit)
+    if filtered is None or filtered.nobs < rows:
+        return np.empty((steps, 0))
+    ma = _polynomials(fit)[1][:-1]
+    unknown = filtered.predicted_state_cov[:, :, -1] - np.outer(ma, ma)
+    variances, axes = np.linalg.eigh(np.nan_to_num(unknown))
+    states = (axes * np.sqrt(np.abs(variances)))[:, variances > 1e-9]
+    if not states.size:
+        return np.empty((steps, 0))
+    return lfilter([1], ma, np.pad(states, ((0, steps), (0, 0)))[:steps], axis=0)
+
+
 def _regression_effect(exog: Array, fit: Fit) -> Array:
     slopes = fit.params[: len(fit.params) - fit.order.n_arma]
     return difference(regressors(exog, fit.order), fit.order.differences) @ slopes
@@ -188,31 +212,6 @@ def _filter(errors: Array, fit: Fit) -> tuple[Array, Array]:
         later, state = lfilter(ma - ar, ma, tail, zi=state)
         expected = np.append(expected, later)
     return expected, state
-
-
-def conditional_sd(rows: int, fit: Fit) -> Array:
-    """The standard deviation of the first one-step errors, over the innovations'."""
-    variances = np.ones(rows)
-    if (filtered := _blank_filter(rows, fit)) is not None:
-        variances[: filtered.nobs] = filtered.forecasts_error_cov[0, 0]
-    return np.sqrt(np.where(variances > 1, variances, 1))
-
-
-def unseen_shocks(rows: int, fit: Fit, steps: int) -> Array:
-    """What `rows` differences leave unknown of the state, as columns of future shocks.
-
-    Their sum, with weights drawn as the innovations are, is that error.
-    """
-    filtered = _blank_filter(rows, fit)
-    if filtered is None or filtered.nobs < rows:
-        return np.empty((steps, 0))
-    ma = _polynomials(fit)[1][:-1]
-    unknown = filtered.predicted_state_cov[:, :, -1] - np.outer(ma, ma)
-    variances, axes = np.linalg.eigh(np.nan_to_num(unknown))
-    states = (axes * np.sqrt(np.abs(variances)))[:, variances > 1e-9]
-    if not states.size:
-        return np.empty((steps, 0))
-    return lfilter([1], ma, np.pad(states, ((0, steps), (0, 0)))[:steps], axis=0)
 
 
 def _blank_filter(rows: int, fit: Fit) -> Any:

@@ -24,19 +24,18 @@ from wavestat.numerics.solver import Solution, levenberg_marquardt
 from wavestat.numerics.time_series import difference, true_targets
 from wavestat.utils.aliases import Array, Mask
 
-ROUNDING = 1e-13  # variation below this share of the values is rounding error
-COLLINEAR = 1e-10
+_ROUNDING = 1e-13  # variation below this share of the values is rounding error
+_COLLINEAR = 1e-10
 # The solver's first damping. A long first step leaves the stationary region. On 166
 # M3 series 0.1 was as fast as 0.01, and ended on a lower AIC.
 _DAMPING = 0.1
-ONE = np.ones(1)
-CONDITIONAL_STEPS = 50
-MAX_STATES = 60
-MAX_COVARIANCE_CELLS = 1_500_000  # the filter updates a state covariance each row
+_ONE = np.ones(1)
+_CONDITIONAL_ITERATIONS = 50
+EXACT_ITERATIONS = 50
+_MAX_STATES = 60
+_MAX_COVARIANCE_CELLS = 1_500_000  # the filter updates a state covariance each row
 MAX_ROWS = 2_000
-EXACT_STEPS = 50
-NUDGE = 1e-6
-UNUSED_OUTPUT = MEMORY_NO_FILTERED | MEMORY_NO_SMOOTHING
+_NUDGE = 1e-6
 
 
 def regressors(exog: Array, order: Order) -> Array:
@@ -76,7 +75,7 @@ class Regression:
             weights = least_squares(basis[counted], target[counted])
         residuals = target - basis @ weights
         scale = _root_mean_square(residuals[counted])
-        if scale <= ROUNDING * np.abs(values).max():
+        if scale <= _ROUNDING * np.abs(values).max():
             return cls(
                 0 * residuals, 0.0, basis, to_slopes @ weights, 0 * to_slopes, counted
             )
@@ -121,7 +120,7 @@ def _orthogonalise(columns: Array, order: Order) -> tuple[Array, Array]:
     design = difference(columns, order.differences) / sizes
     left, singular, right = np.linalg.svd(design, full_matrices=False)
     singular = singular / np.sqrt(len(design))
-    kept = singular > COLLINEAR
+    kept = singular > _COLLINEAR
     to_slopes = right[kept].T / singular[kept] / sizes[:, None]
     return left[:, kept] * np.sqrt(len(design)), to_slopes
 
@@ -152,7 +151,7 @@ class Squares(ABC):
         """Kept above 0 for its logarithm."""
         return max(solution.ssr / self.regression.rows, 1e-30)
 
-    def minimise(self, start: Array, tolerance: float, steps: int) -> Solution:
+    def minimise(self, start: Array, tolerance: float, iterations: int) -> Solution:
         """Descend until a step gains less than `tolerance` in -2 log likelihood."""
         rows, latest = self.regression.rows, self.regression.residuals
         if not len(start):
@@ -170,7 +169,7 @@ class Squares(ABC):
             return self.jacobian(params, latest)
 
         limits = {"tolerance": tolerance / rows, "damping": _DAMPING}
-        return levenberg_marquardt(fenced, slopes, start, None, steps, **limits)
+        return levenberg_marquardt(fenced, slopes, start, None, iterations, **limits)
 
 
 class ConditionalSquares(Squares):
@@ -183,7 +182,7 @@ class ConditionalSquares(Squares):
     def solve(self, tolerance: float) -> Solution:
         """Minimise, starting from white noise."""
         start = np.zeros(self.regression.rank + self.order.n_arma)
-        return self.minimise(start, tolerance, CONDITIONAL_STEPS)
+        return self.minimise(start, tolerance, _CONDITIONAL_ITERATIONS)
 
     def allows(self, params: Array) -> bool:
         """Whether the model is stationary and invertible."""
@@ -192,7 +191,7 @@ class ConditionalSquares(Squares):
     def residuals(self, params: Array) -> Array:
         """The innovations; zero on the rows that do not count."""
         factors = Factors.of(params, self.order)
-        rest = _filter(factors.ar, ONE, self.regression.errors(params), 1)
+        rest = _filter(factors.ar, _ONE, self.regression.errors(params), 1)
         return self._after_ar(rest, factors)
 
     def jacobian(self, params: Array, residuals: Array) -> Array:
@@ -200,14 +199,14 @@ class ConditionalSquares(Squares):
         factors, regression = Factors.of(params, self.order), self.regression
         rows = np.zeros((len(params), len(residuals)))
         row, errors = regression.rank, regression.errors(params)
-        rows[:row] = _filter(factors.ar, ONE, regression.basis.T, 1)
+        rows[:row] = _filter(factors.ar, _ONE, regression.basis.T, 1)
         for lag in range(1, self.order.p + 1):
             rows[row, lag:] = errors[:-lag]
             row += 1
         rows[:row] = self._after_ar(rows[:row], factors)
         period = self.order.period
         for factor, step in zip(factors[1:], (1, period, period), strict=True):
-            divided = _filter(ONE, factor, residuals, step)
+            divided = _filter(_ONE, factor, residuals, step)
             for lag in range(step, step * len(factor), step):
                 rows[row, lag:] = divided[:-lag]
                 row += 1
@@ -215,7 +214,7 @@ class ConditionalSquares(Squares):
 
     def _after_ar(self, series: Array, factors: Factors) -> Array:
         counted, period = self.regression.counted, self.order.period
-        series = _filter(ONE, factors.ma, series * counted, 1)
+        series = _filter(_ONE, factors.ma, series * counted, 1)
         return counted * _filter(
             factors.seasonal_ar, factors.seasonal_ma, series, period
         )
@@ -241,9 +240,9 @@ def _filter(numerator: Array, denominator: Array, series: Array, step: int) -> A
 def affordable_rows(order: Order) -> int:
     """How many rows the Kalman filter may be run on."""
     states = order.longest_lag + 1
-    if not 1 < states <= MAX_STATES:
+    if not 1 < states <= _MAX_STATES:
         return 0
-    return min(MAX_COVARIANCE_CELLS // states**2, MAX_ROWS)
+    return min(_MAX_COVARIANCE_CELLS // states**2, MAX_ROWS)
 
 
 def arma_model(values: Array, order: Order, exog: Array | None = None) -> SARIMAX:
@@ -258,7 +257,9 @@ def kalman_filter(
     """statsmodels' filter output, for innovations of variance 1."""
     ar, ma = Factors.of(params, order).expand(order.period)
     expanded = np.concatenate((params[: model.k_exog], -ar[1:], ma[1:], [1.0]))
-    unused = UNUSED_OUTPUT | MEMORY_NO_PREDICTED_COV * (not covariances)
+    unused = MEMORY_NO_FILTERED | MEMORY_NO_SMOOTHING
+    if not covariances:
+        unused |= MEMORY_NO_PREDICTED_COV
     return model.filter(expanded, return_ssm=True, conserve_memory=unused)
 
 
@@ -267,7 +268,7 @@ class ExactSquares(Squares):
 
     def solve(self, start: Array, tolerance: float) -> Solution:
         """Maximise the likelihood, and return the invertible form of the model."""
-        solution = self.minimise(start, tolerance, EXACT_STEPS)
+        solution = self.minimise(start, tolerance, EXACT_ITERATIONS)
         factors = Factors.of(solution.params, self.order)
         factors = factors._replace(
             ma=invertible_twin(factors.ma),
@@ -288,8 +289,8 @@ class ExactSquares(Squares):
 
     def jacobian(self, params: Array, residuals: Array) -> Array:
         """Forward differences."""
-        nudged = params + NUDGE * np.eye(len(params))
-        return np.column_stack([residuals - self.residuals(p) for p in nudged]) / NUDGE
+        nudged = params + _NUDGE * np.eye(len(params))
+        return np.column_stack([residuals - self.residuals(p) for p in nudged]) / _NUDGE
 
     def variance(self, params: Array) -> float:
         """The innovation variance that maximises the likelihood."""

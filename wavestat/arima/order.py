@@ -69,8 +69,9 @@ class Order:
 
     def names(self, n_exog: int) -> tuple[str, ...]:
         """Name the parameters in the order in which they are held."""
+        constant = "drift" if self.nobs_burn else "const"
         return (
-            *["drift" if self.nobs_burn else "const"] * self.constant,
+            *([constant] if self.constant else []),
             *(f"x{column}" for column in range(n_exog)),
             *(f"ar.L{lag + 1}" for lag in range(self.p)),
             *(f"ma.L{lag + 1}" for lag in range(self.q)),

@@ -16,27 +16,52 @@ from wavestat.arima.order import (
     fixed_parts,
     roots_beyond,
 )
-from wavestat.numerics.time_series import (
-    difference,
-    kpss,
-    stl,
-)
+from wavestat.numerics.time_series import difference, kpss, stl
 from wavestat.utils.aliases import Array, Mask
 
-STRONG_SEASON = 0.64
+_STRONG_SEASON = 0.64
 # Shin's (1994) critical values for the residuals of 0 to 5 trending regressors.
 _SHIN_5_PERCENT = (0.463, 0.314, 0.221, 0.159, 0.121, 0.097)
-SPARE_VALUES = 2  # that a difference must leave, beyond the fewest possible
-HIGHEST = {"p": 5, "q": 5, "P": 2, "Q": 2}
-STARTS = ((2, 2, 1, 1), (0, 0, 0, 0), (1, 0, 1, 0), (0, 1, 0, 1))  # p, q, P, Q
-MOVES = ((-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (1, 1), (-1, 1), (1, -1))
-ROOT_MARGIN = 1.01
-TOLERANCE = 0.02  # of the AICc
-WINDOW = 3_000
-WINDOW_PERIODS = 8
+_SPARE_VALUES = 2  # that a difference must leave, beyond the fewest possible
+_HIGHEST = {"p": 5, "q": 5, "P": 2, "Q": 2}
+_STARTS = ((2, 2, 1, 1), (0, 0, 0, 0), (1, 0, 1, 0), (0, 1, 0, 1))  # p, q, P, Q
+_MOVES = ((-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (1, 1), (-1, 1), (1, -1))
+_ROOT_MARGIN = 1.01
+_TOLERANCE = 0.02  # of the AICc
+_WINDOW = 3_000
+_WINDOW_PERIODS = 8
 
 
-def choose_differences(
+def choose_order(
+    values: Array,
+    exog: Array,
+    period: int,
+    order: Sequence[int] | None = None,
+    seasonal_order: Sequence[int] | None = None,
+    filled: Mask | None = None,
+) -> tuple[Order, tuple[str, ...]]:
+    """Choose the constant and whichever orders are not given; also return notes."""
+    fixed: dict[str, Any] = fixed_parts(order, seasonal_order, period)
+    simplest = Order(**fixed)
+    with_mean = replace(simplest, constant=not simplest.nobs_burn)
+    check_length(len(values), exog.shape[1], with_mean)
+    notes = []
+    window = max(
+        _WINDOW, _WINDOW_PERIODS * simplest.period, 2 * simplest.shortest(exog.shape[1])
+    )
+    if len(values) > window:
+        notes.append(
+            f"The search for an order used the latest {window:,} "
+            f"of {len(values):,} values."
+        )
+        values, exog = values[-window:], exog[-window:]
+        filled = None if filled is None else filled[-window:]
+    simplest = _choose_differences(values, exog, simplest, fixed)
+    regressions = _regressions(values, exog, simplest, filled)
+    return _Search(regressions, exog, simplest, fixed).run(), tuple(notes)
+
+
+def _choose_differences(
     values: Array, exog: Array, order: Order, fixed: Collection[str]
 ) -> Order:
     """Return `order` with those of d and D that are not `fixed` chosen."""
@@ -48,7 +73,10 @@ def choose_differences(
             return candidate
     errors = Regression.of(values, exog, Order(constant=True)).residuals
     seasonal = replace(order, D=order.D + 1)
-    if seasonal in possible and seasonal_strength(errors, order.period) > STRONG_SEASON:
+    if (
+        seasonal in possible
+        and _seasonal_strength(errors, order.period) > _STRONG_SEASON
+    ):
         order = seasonal
     while (further := replace(order, d=order.d + 1)) in possible:
         if _is_stationary(difference(errors, order.differences), exog, order):
@@ -64,7 +92,7 @@ def _is_stationary(errors: Array, exog: Array, order: Order) -> bool:
     return kpss(errors) <= _SHIN_5_PERCENT[min(trending, len(_SHIN_5_PERCENT) - 1)]
 
 
-def seasonal_strength(values: Array, period: int) -> float:
+def _seasonal_strength(values: Array, period: int) -> float:
     """The share of the detrended variance that STL finds seasonal."""
     if len(values) <= 2 * period:
         return 0.0
@@ -84,39 +112,9 @@ def _possible_differences(
     return [
         candidate
         for candidate in (replace(order, d=d, D=D) for d, D in pairs)
-        if len(values) >= candidate.shortest(exog.shape[1]) + SPARE_VALUES
+        if len(values) >= candidate.shortest(exog.shape[1]) + _SPARE_VALUES
         and Regression.of(values, exog, candidate).rank == rank
     ]
-
-
-def choose_order(
-    values: Array,
-    exog: Array,
-    period: int,
-    order: Sequence[int] | None = None,
-    seasonal_order: Sequence[int] | None = None,
-    filled: Mask | None = None,
-) -> tuple[Order, tuple[str, ...]]:
-    """Choose the constant and whichever orders are not given; also return notes."""
-    fixed: dict[str, Any] = fixed_parts(order, seasonal_order, period)
-    simplest = Order(**fixed)
-    with_mean = replace(simplest, constant=not simplest.nobs_burn)
-    check_length(len(values), exog.shape[1], with_mean)
-    notes = []
-    window = max(
-        WINDOW, WINDOW_PERIODS * simplest.period, 2 * simplest.shortest(exog.shape[1])
-    )
-    if len(values) > window:
-        notes.append(
-            f"The search for an order used the latest {window:,} "
-            f"of {len(values):,} values."
-        )
-        values, exog = values[-window:], exog[-window:]
-        filled = None if filled is None else filled[-window:]
-    simplest = choose_differences(values, exog, simplest, fixed)
-    return _Search(
-        _regressions(values, exog, simplest, filled), exog, simplest, fixed
-    ).run(), tuple(notes)
 
 
 def _regressions(
@@ -131,9 +129,8 @@ def _regressions(
     with_constant = Regression.of(values, exog, order, filled)
     if with_constant.rank == without.rank:  # the regressors already hold one
         return {False: without}
-    if (
-        not order.nobs_burn and spare < 2
-    ):  # too short for an AICc; a mean is safer than 0
+    # Too short for an AICc, and a mean is safer than 0.
+    if not order.nobs_burn and spare < 2:
         return {True: with_constant}
     return {False: without, True: with_constant}
 
@@ -150,7 +147,7 @@ class _Search:
     ) -> None:
         self.length, self.n_exog = exog.shape
         self.simplest = simplest
-        self.free = [name for name in HIGHEST if name not in fixed]
+        self.free = [name for name in _HIGHEST if name not in fixed]
         # Every order is scored on the same rows.
         first = self._highest("p") if "p" in self.free else simplest.p
         self.regressions = {k: r.without_first(first) for k, r in regressions.items()}
@@ -173,13 +170,13 @@ class _Search:
         for constant in self.regressions:  # the first wins if none can be scored
             yield replace(self.simplest, constant=constant)
         base = replace(self.simplest, constant=True in self.regressions)
-        for start in STARTS:
-            yield self._vary(base, **dict(zip(HIGHEST, start, strict=True)))
+        for start in _STARTS:
+            yield self._vary(base, **dict(zip(_HIGHEST, start, strict=True)))
 
     def _neighbours(self, order: Order) -> Iterator[Order]:
-        for ar, ma in MOVES:
+        for ar, ma in _MOVES:
             yield self._vary(order, P=order.P + ar, Q=order.Q + ma)
-        for ar, ma in MOVES:
+        for ar, ma in _MOVES:
             yield self._vary(order, p=order.p + ar, q=order.q + ma)
         for constant in self.regressions:
             yield replace(order, constant=constant)
@@ -197,8 +194,8 @@ class _Search:
         """Lags may span a third of the series, and stop short of the season."""
         period, reach = self.simplest.period, self.length // 3
         if name in "PQ":
-            return min(HIGHEST[name], reach // period)
-        return min(HIGHEST[name], reach, period - 1 if period > 1 else reach)
+            return min(_HIGHEST[name], reach // period)
+        return min(_HIGHEST[name], reach, period - 1 if period > 1 else reach)
 
     def _score(self, order: Order) -> float:
         if order not in self.scores:
@@ -216,10 +213,10 @@ class _Search:
         if n <= k + 1 or self.length < order.shortest(self.n_exog):
             return np.inf
         squares = ConditionalSquares(regression, order)
-        solution = squares.solve(TOLERANCE)
-        factors = dict(zip(HIGHEST, Factors.of(solution.params, order), strict=True))
+        solution = squares.solve(_TOLERANCE)
+        factors = dict(zip(_HIGHEST, Factors.of(solution.params, order), strict=True))
         if not all(
-            roots_beyond(factors[name], ROOT_MARGIN)
+            roots_beyond(factors[name], _ROOT_MARGIN)
             for name in self.free
             if name != "q"
         ):

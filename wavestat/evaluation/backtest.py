@@ -171,7 +171,9 @@ def backtest(
     job = _Job(whole, table, makers, first, parameters, width, horizon)
     paths = run_all(job.forecast, origins, "Origins", n_jobs, progress)
     unit = naive_scale(training.values, next(iter(first.values())).preparation.period)
-    how = f"parameters {parameters}" + f", {window} window" * (parameters != "fixed")
+    how = f"parameters {parameters}"
+    if parameters != "fixed":
+        how += f", {window} window"
     table = _table(whole, origins, list(first), paths)
     return Backtest(table, whole.name, how, origins.step, unit)
 

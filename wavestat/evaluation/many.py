@@ -48,7 +48,9 @@ class ManyResults(Summarised):
     def summary(self) -> Summary:
         """The models chosen, and any failures."""
         shown = self.models.set_index("series")[_MODEL_COLUMNS[:-1]]
-        title = f"The first {_MOST_PRINTED} models" * (len(shown) > _MOST_PRINTED)
+        title = (
+            f"The first {_MOST_PRINTED} models" if len(shown) > _MOST_PRINTED else ""
+        )
         parts = [Table(title, shown[:_MOST_PRINTED])]
         if len(self.failures):
             parts.append(Table("Failures", self.failures.set_index("series")))

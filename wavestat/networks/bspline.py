@@ -17,13 +17,13 @@ from wavestat.tables import numbers
 from wavestat.utils.aliases import Array, Positions
 from wavestat.wavelets.filters import scaling_filter
 
-_MAX_ITERATIONS = 300
+_MAX_ITERATIONS = 300  # of fuzzy c-means
 _TOLERANCE = 1e-8
 _NARROWEST = 0.05  # of a membership, so that a cluster of tied values has a width
 # Unser's constants for the cosine-Gaussian form of the B-spline wavelets.
 _BASE, _FREQUENCY, _VARIANCE = 0.697066, 0.409177, 0.561145
 _RISING_ZERO = 0.5 - 1 / (8 * _FREQUENCY)  # just before every order's peak at 1/2
-LEVEL = 3
+_LEVEL = 3  # of the denoising
 _CONTEXT = 64  # values that the transform sees before the oldest lag
 _MEDIAN_ABSOLUTE_NORMAL = 0.6745
 LOOKAHEAD = (
@@ -187,7 +187,7 @@ class DenoisedLags:
         return self.first_row + _CONTEXT
 
     def windows(self, z: Array) -> Array:
-        return past_windows(padded(z), self.memory, self.memory)
+        return past_windows(_padded(z), self.memory, self.memory)
 
     def of_windows(self, windows: Array) -> Array:
         """The inputs from the past alone: each window has its own transform."""
@@ -204,21 +204,21 @@ class DenoisedLags:
     def _denoised(self, values: Array) -> Array:
         if self.wavelet is None or not self.threshold:
             return values
-        return shrink(values, _bank(self.wavelet), self.threshold, LEVEL)
+        return _shrink(values, _bank(self.wavelet), self.threshold, _LEVEL)
 
 
-def padded(z: Array) -> Array:
+def _padded(z: Array) -> Array:
     """`z` after copies of its first row, so that the context costs no targets."""
     return np.concatenate([np.repeat(z[:1], _CONTEXT, axis=0), z])
 
 
-def shrink(values: Array, bank: pywt.Wavelet, threshold: float, level: int) -> Array:
+def _shrink(values: Array, bank: pywt.Wavelet, threshold: float, level: int) -> Array:
     """Soft-threshold the details of a DWT along the last axis."""
     if not level:
         return values
     smooth, detail = pywt.dwt(np.array(values), bank, "symmetric")
     detail = np.sign(detail) * np.maximum(np.abs(detail) - threshold, 0)
-    smooth = shrink(smooth, bank, threshold, level - 1)
+    smooth = _shrink(smooth, bank, threshold, level - 1)
     return pywt.idwt(smooth, detail, bank, "symmetric")[..., : values.shape[-1]]
 
 
@@ -265,7 +265,7 @@ class WaveletRule(NetworkRule):
 
     def recurse(self, z: Array, known: Array, shocks: Array) -> tuple[Array, float]:
         if len(z) < self.memory:
-            z, known = padded(z), padded(known)
+            z, known = _padded(z), _padded(known)
         return super().recurse(z, known, shocks)
 
     @property
@@ -281,7 +281,7 @@ class WaveletRule(NetworkRule):
         lags = self.lags
         facts = {"Clusters": str(self.layer.clusters), "Horizon": str(lags.horizon)}
         if lags.wavelet is not None:
-            facts["Wavelet"] = f"{lags.wavelet}, level {LEVEL}"
+            facts["Wavelet"] = f"{lags.wavelet}, level {_LEVEL}"
             facts["Threshold"] = (
                 numbers.compact(lags.threshold)
                 if lags.threshold
@@ -292,4 +292,4 @@ class WaveletRule(NetworkRule):
 
     @property
     def cautions(self) -> list[str]:
-        return [LOOKAHEAD] * self.lags.lookahead
+        return [LOOKAHEAD] if self.lags.lookahead else []

@@ -21,13 +21,13 @@ _ROUNDS = 6  # of training, each followed by a new weight decay
 _ITERATIONS = 8  # in a round
 _FIRST_DECAY = 0.1
 _DECAY_RANGE = (1e-6, 1e3)
+_FOLDS = 4
+_ENOUGH_ERRORS = 500  # to put their standard deviation within about 3%
 LOOKAHEAD = (
     "LOOK-AHEAD: the whole series is decomposed at once, so each input holds later "
     "values. Fitted values and their errors, on appended data too, say nothing of "
     "how well the model forecasts. For that, leave lookahead out."
 )
-_FOLDS = 4
-_ENOUGH_ERRORS = 500  # to put their standard deviation within about 3%
 
 
 @dataclass(frozen=True, eq=False)
@@ -210,11 +210,11 @@ class EnsembleRule(WindowPredictor):
     @property
     def facts(self) -> dict[str, str]:
         settings = self.settings
-        steps = "Denoising", "Trend", "Noise"
-        bases = zip(steps, settings.wavelet, settings.level, strict=True)
+        stages = "Denoising", "Trend", "Noise"
+        bases = zip(stages, settings.wavelet, settings.level, strict=True)
         seen = "whole series" if self.lookahead else f"last {settings.span} values"
         return {
-            **{step: f"{wavelet}, level {level}" for step, wavelet, level in bases},
+            **{name: f"{wavelet}, level {level}" for name, wavelet, level in bases},
             "Threshold": f"{settings.rule}, {settings.threshold}",
             "Decomposed": seen,
             "Networks": f"{len(self.networks)} of {settings.window}-{self.neurons}-1",
@@ -222,7 +222,7 @@ class EnsembleRule(WindowPredictor):
 
     @property
     def cautions(self) -> list[str]:
-        return [LOOKAHEAD] * self.lookahead
+        return [LOOKAHEAD] if self.lookahead else []
 
 
 def train_ensemble(

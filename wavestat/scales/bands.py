@@ -87,8 +87,11 @@ def choose_level(length: int, wavelet: str, level: Any, lags: int = 0) -> int:
         level = max(ample, default=1)
     level = whole_number("level", level, 1, MAX_LEVEL)
     if left[level] < _FEWEST_VALUES:
-        mends = ["a lower level"] * (level > 1) + ["fewer lags"] * (lags > 0)
-        mends += [option("wavelet", "haar")] * (band_width(str(wavelet), 1) > 2)
+        mends = ["a lower level"] if level > 1 else []
+        if lags:
+            mends.append("fewer lags")
+        if band_width(str(wavelet), 1) > 2:
+            mends.append(option("wavelet", "haar"))
         raise InputError(
             f"The series is too short: level {level} of {wavelet} needs at least "
             f"{length - left[level] + _FEWEST_VALUES:,} values, and it has "

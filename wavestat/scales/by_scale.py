@@ -111,7 +111,9 @@ class ByScale(Summarised):
 
     def _notes(self) -> list[str]:
         index = self._index
-        span = f" of {timeline.describe_span(index)}" * timeline.is_dated(index)
+        span = (
+            f" of {timeline.describe_span(index)}" if timeline.is_dated(index) else ""
+        )
         notes = [
             "A band holds the cycles whose length, or period, lies in its range. The "
             f"bands are those of the {self.wavelet} MODWT of the {len(index):,} "

@@ -77,7 +77,7 @@ def latex_heading(text: str) -> str:
 
 def as_latex(grid: Grid) -> str:
     """The grid where it stands, under its title."""
-    title = [rf"\textbf{{{breakable(grid.title)}}}\\*[2pt]"] * bool(grid.title)
+    title = [rf"\textbf{{{breakable(grid.title)}}}\\*[2pt]"] if grid.title else []
     # The center environment would allow a page break between a heading and its table.
     return "\n".join(
         "\n".join(
@@ -95,7 +95,8 @@ def as_latex(grid: Grid) -> str:
 def as_float(grid: Grid, notes: Sequence[str] = (), where: str = "htbp") -> str:
     """The grid as a numbered table above its notes. A large one takes several."""
     caption = rf"\caption{{{breakable(grid.title)}}}"
-    caption += rf"\label{{{grid.label}}}" * bool(grid.label)
+    if grid.label:
+        caption += rf"\label{{{grid.label}}}"
     parts, lines = list(_tabulars(grid)), []
     for i, part in enumerate(parts):
         head = r"{\centering\tablename~\thetable, continued\par}" if i else caption
@@ -139,7 +140,7 @@ def _tabular(grid: Grid, widths: list[int], rows: range) -> str:
     def line(cells: list[str], gaps: list[float], numbers: bool) -> str:
         parts = (
             _cell(cell, width, right, numbers, grid.marked)
-            + rf"\kern{gap:.3g}em" * (gap > 0)
+            + (rf"\kern{gap:.3g}em" if gap > 0 else "")
             for cell, gap, width, right in zip(
                 cells, gaps, widths, grid.numeric, strict=True
             )
@@ -152,7 +153,7 @@ def _tabular(grid: Grid, widths: list[int], rows: range) -> str:
         lines.append(line(grid.header, [0] * len(widths), False) + r" \hline")
     gaps = grid.decimal_gaps(_in_ems)
     for i in rows:
-        rule = r"\hline " * (i in grid.breaks and i > rows.start)
+        rule = r"\hline " if i in grid.breaks and i > rows.start else ""
         lines.append(rule + line(grid.rows[i], gaps[i], True))
     return "\n".join([*lines, r"\hline \end{tabular}"])
 
@@ -201,7 +202,7 @@ def _number(match: re.Match[str]) -> str:
 def render(title: str, blocks: Sequence[Block], path: Path) -> Files:
     pictures = picture_files(path, blocks)
     heading = rf"{{\centering\LARGE {breakable(title, 30)}\par}}\bigskip"
-    parts = [_PREAMBLE, *[heading] * bool(title)]
+    parts = [_PREAMBLE, heading] if title else [_PREAMBLE]
     parts += (_block(block, pictures) for block in blocks)
     files: Files = {name: png for png, name in pictures.items()}
     return files | {path: "\n\n".join([*parts, "\\end{document}\n"])}

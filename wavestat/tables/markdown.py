@@ -35,7 +35,9 @@ def as_markdown(grid: Grid) -> str:
         row[:] = [cell + " " * int(gap) for cell, gap in zip(row, gaps, strict=True)]
     widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
     columns = list(zip(widths, grid.numeric, strict=True))
-    cells.insert(1, ["-" * (width - right) + ":" * right for width, right in columns])
+    cells.insert(
+        1, [(":" if right else "").rjust(width, "-") for width, right in columns]
+    )
 
     def line(row: list[str]) -> str:
         set_out = (
@@ -44,8 +46,8 @@ def as_markdown(grid: Grid) -> str:
         )
         return f"| {' | '.join(set_out)} |"
 
-    anchor = [f'<a id="{grid.label}"></a>'] * bool(grid.label)
-    title = [f"**{markdown_text(grid.title)}**"] * bool(grid.title)
+    anchor = [f'<a id="{grid.label}"></a>'] if grid.label else []
+    title = [f"**{markdown_text(grid.title)}**"] if grid.title else []
     return "\n\n".join([*anchor, *title, "\n".join(map(line, cells))])
 
 
@@ -55,7 +57,7 @@ def _tail(text: str) -> int:
 
 def render(title: str, blocks: Sequence[Block], path: Path) -> Files:
     pictures = picture_files(path, blocks)
-    parts = [f"# {markdown_text(title)}"] * bool(title)
+    parts = [f"# {markdown_text(title)}"] if title else []
     parts += (_block(block, pictures) for block in numbered(blocks))
     files: Files = {name: png for png, name in pictures.items()}
     return files | {path: "\n\n".join(parts) + "\n"}

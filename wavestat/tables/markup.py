@@ -174,9 +174,11 @@ def _text_panel(grid: Grid) -> str:
 
     text = [paragraph(grid.title), rule] if grid.title else [rule]
     if grid.header:
-        text += lines(grid.header, False) + [rule] * bool(grid.rows)
+        text += lines(grid.header, False)
     for i, row in enumerate(grid.rows):
-        text += [rule] * (i in grid.breaks and i > 0) + lines(row, True)
+        if (i == 0 and grid.header) or (i > 0 and i in grid.breaks):
+            text.append(rule)
+        text += lines(row, True)
     return "\n".join([*text, rule])
 
 
@@ -205,7 +207,7 @@ def _text_cell(
 
 
 def as_html(grid: Grid) -> str:
-    anchor = f' id="{grid.label}"' * bool(grid.label)
+    anchor = f' id="{grid.label}"' if grid.label else ""
     lines = [f'<table class="{HTML_CLASSES}"{anchor}>']
     if grid.title:
         style = "caption-side:top;text-align:left;font-weight:bold"
@@ -225,6 +227,6 @@ def _html_row(grid: Grid, cells: list[str], gaps: list[float], tag: str) -> str:
     items = []
     for cell, gap, right in zip(cells, gaps, grid.numeric, strict=True):
         style = "text-align:right;white-space:nowrap" if right else "text-align:left"
-        space = f'<span style="margin-left:{gap:.3g}ch"></span>' * (gap > 0)
+        space = f'<span style="margin-left:{gap:.3g}ch"></span>' if gap > 0 else ""
         items.append(f'<{tag} style="{style}">{html.escape(cell)}{space}</{tag}>')
     return f"<tr>{''.join(items)}</tr>"

@@ -202,7 +202,7 @@ class Summary(Printable):
             if not part.title and set(lines[-1]) in ({"="}, {"-"}):
                 lines += table[1:]  # one rule is enough
             else:
-                lines += [""] * (len(lines) > len(title) + 1) + table
+                lines += ["", *table] if len(lines) > len(title) + 1 else table
         return "\n".join(lines)
 
     def as_html(self, caption: str | None = None, label: str | None = None) -> str:
@@ -266,7 +266,7 @@ class Summary(Printable):
         parts = [
             csv_text([[part]])
             if isinstance(part, str)
-            else csv_text([[part.title]] * bool(part.title)) + part.as_csv()
+            else csv_text([[part.title]] if part.title else []) + part.as_csv()
             for part in self.parts
         ]
         return "\n".join([csv_text([[self.title]]), *parts])

@@ -61,7 +61,7 @@ def render(title: str, blocks: Sequence[Block], path: Path) -> Files:
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{escape(title or path.stem)}</title>",
         f"<style>{_STYLE}</style>\n</head>\n<body>",
-        f"<h1>{escape(title)}</h1>\n<nav>{links}</nav>" * bool(title),
+        f"<h1>{escape(title)}</h1>\n<nav>{links}</nav>" if title else "",
         *map(_block, numbered(blocks)),
     ]
     return {path: "\n".join([*lines, "</body>\n</html>\n"])}

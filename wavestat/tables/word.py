@@ -175,9 +175,11 @@ def _fill(table: Any, grid: Grid, style: str) -> None:
     ruled = {0, len(head), *(len(head) + i for i in grid.breaks)}
     for i, texts in enumerate(rows):
         row, last = table.add_row(), i == len(rows) - 1
-        flags = ["cantSplit"] + ["tblHeader"] * (i < len(head))
+        flags = ["cantSplit", "tblHeader"] if i < len(head) else ["cantSplit"]
         row._tr.get_or_add_trPr().extend(map(_element, flags))
-        sides = ["top"] * (i in ruled) + ["bottom"] * last
+        sides = ["top"] if i in ruled else []
+        if last:
+            sides.append("bottom")
         # A row without a label continues the one above it.
         held = not last and (len(rows) <= _ROWS_KEPT_TOGETHER or not rows[i + 1][0])
         cells = zip(row.cells, texts, gaps[i], grid.numeric, strict=True)

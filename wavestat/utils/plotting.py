@@ -110,7 +110,7 @@ def legend(figure: Any, columns: int = 5) -> None:
         entries.update(zip(labels, handles, strict=True))
     if entries:
         managed = isinstance(figure.figure.get_layout_engine(), ConstrainedLayoutEngine)
-        where = "outside " * managed + "lower center"
+        where = "outside lower center" if managed else "lower center"
         options: Any = {"loc": where, "frameon": False, "fontsize": 9}
         figure.legend(entries.values(), entries, ncols=columns, **options)
 
@@ -119,7 +119,8 @@ def literal(text: str, width: int = 30) -> str:
     """A user's text, wrapped, and safe from being read as mathematics or hidden."""
     lines = textwrap.wrap(text, width, max_lines=3, placeholder="...")
     # A legend leaves out any label that starts with an underscore.
-    return " " * text.startswith("_") + "\n".join(lines).replace("$", r"\$")
+    lead = " " if text.startswith("_") else ""
+    return lead + "\n".join(lines).replace("$", r"\$")
 
 
 def times(index: pd.Index) -> Any:

@@ -192,7 +192,7 @@ def band_figure(
     n, bands, clear = len(parts._series), {}, {}
     counts = parts.boundary_counts.items()
     for (band, wrapped), values in zip(counts, parts._bands(), strict=True):
-        delay = band_delay(parts.wavelet, int(band[1:]), band[0] == "v") * align
+        delay = band_delay(parts.wavelet, int(band[1:]), band[0] == "v") if align else 0
         bands[band] = np.roll(values, -delay)[:n]
         clear[band] = range(wrapped - delay, n - delay)
     title = f"MODWT of {subject}: {parts.wavelet}, level {parts.level}"

@@ -31,7 +31,7 @@ class Spacing:
     def length(self, steps: int) -> str:
         """So many steps in words, as in ``3 quarters``."""
         count = steps * self.count
-        return f"{count:,} {self.unit}{'s' * (count != 1)}"
+        return f"{count:,} {self.unit}{'' if count == 1 else 's'}"
 
     def periods(self, band: str) -> str:
         """A band's cycles in words, as in ``8 to 16 quarters`` for ``w3``."""

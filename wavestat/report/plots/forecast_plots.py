@@ -23,7 +23,6 @@ from wavestat.utils.limits import whole_number
 _FAN = {0.05: "#CBE2F2", 0.2: "#A0CAE7"}  # each interval's alpha and colour
 _RIVAL_COLOURS = (plotting.VERMILION, plotting.GREEN, plotting.PURPLE, plotting.ORANGE)
 _RIVAL_DASHES = ("--", "-.", ":")
-_FIT_HISTORY = 400
 _LEAST_HISTORY = 24
 _USUAL_HISTORY = 400
 _FLAT = ("constant", "drift")  # a number says all that their panels would
@@ -78,7 +77,7 @@ def plot_forecast(
 def _usual_history(steps: int, period: int, held: int) -> int:
     """A forecast gets a fifth of the width, or a tenth if two seasons then show."""
     if not steps:
-        return max(_FIT_HISTORY, 2 * held)
+        return max(_USUAL_HISTORY, 2 * held)
     return max(4 * steps, min(2 * period, 9 * steps), _LEAST_HISTORY)
 
 
@@ -214,7 +213,7 @@ def plot_components(
 
 def _total_heading(model: Fit, parts: pd.DataFrame) -> str:
     scale = model.preparation.scale
-    on = f" on the {scale} scale" * (scale.transform is not None)
+    on = "" if scale.transform is None else f" on the {scale} scale"
     flat = (
         f", plus a {name} of {numbers.compact(parts[name].iloc[0])}"
         for name in _FLAT

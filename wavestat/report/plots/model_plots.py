@@ -21,7 +21,6 @@ from wavestat.terms.radial import thin
 from wavestat.utils import plotting
 from wavestat.utils.aliases import Array
 from wavestat.utils.limits import whole_number
-from wavestat.utils.plotting import Place
 from wavestat.wavelets.modwt import band_figure, modwt
 from wavestat.wavelets.periods import spacing_of
 
@@ -43,7 +42,7 @@ def has_bands(model: Fit) -> bool:
     return isinstance(getattr(model.predictor, "lags", None), Lags)
 
 
-def plot_decomposition(model: Fit, place: Place | None = None) -> Figure:
+def plot_decomposition(model: Fit, place: plotting.Place | None = None) -> Figure:
     if not has_bands(model):
         raise InputError(
             f"This {model.name} model has no MODWT inputs of its own. To see the "
@@ -77,13 +76,14 @@ def plot_effects(model: Fit, place: plotting.Place | None = None) -> Figure:
             _coefficients(axes, model, name, group)
         else:
             _curve(axes, effect_of(model, group[0], columns, resid))
-            mark_centres(axes, node_centres(model, name))
+            _mark_centres(axes, node_centres(model, name))
         changed = (
             preparation.differences
             and name not in preparation.effects
             and name not in model.predictor.inputs
         )
-        axes.set_xlabel(plotting.literal(name + ", differenced" * bool(changed), 24))
+        label = f"{name}, differenced" if changed else name
+        axes.set_xlabel(plotting.literal(label, 24))
     for axes in grid[len(names) :]:
         axes.remove()
     name_y = grid[0].set_ylabel if len(grid) == 1 else figure.supylabel
@@ -92,7 +92,7 @@ def plot_effects(model: Fit, place: plotting.Place | None = None) -> Figure:
     return figure
 
 
-def mark_centres(axes: Axes, centres: list[float]) -> None:
+def _mark_centres(axes: Axes, centres: list[float]) -> None:
     if centres:
         style: Any = {"color": plotting.VERMILION, "clip_on": False, "zorder": 4}
         foot = axes.get_xaxis_transform()
@@ -127,7 +127,7 @@ def _coefficients(axes: Axes, model: Fit, name: str, group: tuple[str, ...]) -> 
     ticks = plotting.spaced(len(used), _MOST_LABELS)
     levels = [used[i].removeprefix(name).strip("[]").removeprefix("T.") for i in ticks]
     labels = [plotting.literal(level, 12) for level in levels]
-    axes.set_xticks(ticks, labels, rotation=90 * (len("".join(labels)) > 18))
+    axes.set_xticks(ticks, labels, rotation=90 if len("".join(labels)) > 18 else 0)
     axes.set_xlim(-0.5, len(used) - 0.5)
 
 
@@ -154,7 +154,7 @@ def plot_dendrogram(
     count = model.nodes.get(names if len(names) > 1 else names[0], ("", 1))[1]
     if len(names) == 1:
         _draw_tree(axes, tree, x[:, 0], count)
-        mark_centres(axes, node_centres(model, names[0]))
+        _mark_centres(axes, node_centres(model, names[0]))
         axes.set_xlabel(plotting.literal(names[0], 80))
     else:
         _draw_tree(axes, tree, np.argsort(leaves_list(tree)), count)
@@ -214,8 +214,8 @@ def plot_responses(
         plotting.heading(axes, "The mean over simulated paths from the last value")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set_xlabel(f"{spacing.unit}s after the shock")
-    on = f", on the {scale} scale" * (scale.transform is not None)
-    axes.set_ylabel(f"{'cumulative ' * bool(cumulative)}change{on}")
+    on = "" if scale.transform is None else f", on the {scale} scale"
+    axes.set_ylabel(f"cumulative change{on}" if cumulative else f"change{on}")
     plotting.legend(figure)
     return figure
 

@@ -96,7 +96,7 @@ def _step_models(built: Build) -> dict[str, Fit]:
 def _model_of(item: Any) -> Fit:
     model = getattr(item, "final", getattr(item, "results", item))
     if not hasattr(model, "predictor"):
-        mend = " Call its fit() first." * hasattr(item, "fit")
+        mend = " Call its fit() first." if hasattr(item, "fit") else ""
         raise InputError(
             "compare takes wavestat's fitted models, steps and builds, not a "
             f"{type(item).__name__}.{mend}"
@@ -151,7 +151,8 @@ def _cells(values: Sequence[float], style: Format) -> list[str]:
 
 def _notes(models: Mapping[str, Fit]) -> list[str]:
     bare = [name for name, model in models.items() if model.estimate.root is None]
-    notes = [_KEY] * any(model.bse.notna().any() for model in models.values())
+    has_errors = any(model.bse.notna().any() for model in models.values())
+    notes = [_KEY] if has_errors else []
     if bare:
         notes.append(f"No valid standard errors exist for {', '.join(bare)}.")
     uncentred = [

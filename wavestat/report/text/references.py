@@ -41,7 +41,7 @@ class Reference:
             return Source(opening, self.title, f". {self.venue}".rstrip(". ") + ".")
         pages = self.pages.replace("-", "\N{EN DASH}")
         where = "".join(f", {part}" for part in (self.volume, pages) if part)
-        doi = f" doi:{self.doi}" * bool(self.doi)
+        doi = f" doi:{self.doi}" if self.doi else ""
         return Source(f"{opening} {self.title}.", self.venue, f"{where}.{doi}")
 
     def bibtex(self, key: str) -> str:
