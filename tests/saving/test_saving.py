@@ -5,6 +5,7 @@ import subprocess
 import sys
 from contextlib import suppress
 from dataclasses import fields
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -108,7 +109,9 @@ def test_a_new_process_gives_the_same_summary_and_forecasts(tmp_path):
         "found = [[str(m.summary()), figures(k, m)] for k, m in loaded.items()];"
         "print(json.dumps(found))"
     )
-    environment = os.environ | {"PYTHONPATH": str(SAVED.parent)}
+    # The package under test, which need not be the one that is installed.
+    folders = [SAVED.parent, Path(ws.__file__).parents[1]]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, folders))}
     printed = subprocess.check_output(
         [sys.executable, "-c", script], cwd=tmp_path, env=environment
     )
