@@ -12,14 +12,14 @@ from wavestat.builder.baselines import STANDARD, fit_baseline, read_baselines
 from wavestat.builder.recipe import split
 from wavestat.design import timeline
 from wavestat.design.sample import Sample, read_sample
-from wavestat.errors import InputError, UnstableForecastWarning
+from wavestat.errors import InputError, UnstableForecastWarning, option
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.least_squares import linear_counterpart
 from wavestat.fitting.refitting import refit_terms
 from wavestat.models.build import build
 from wavestat.stats.accuracy import diebold_mariano, mae, mape, naive_scale, rmse
 from wavestat.tables import numbers
-from wavestat.tables.summary import Printable, Summary, Table
+from wavestat.tables.summary import Summarised, Summary, Table
 from wavestat.utils.aliases import Array
 from wavestat.utils.arrays import as_pandas
 from wavestat.utils.jobs import run_all
@@ -29,7 +29,7 @@ _TITLES = {"rmse": "RMSE", "mase": "MASE", "mape": "MAPE, percent"}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Backtest(Printable):
+class Backtest(Summarised):
     """Forecasts from many origins, and their errors by horizon.
 
     Attributes
@@ -91,12 +91,6 @@ class Backtest(Printable):
             title = "Diebold-Mariano p-value against the final model"
             parts.append(Table(title, tests, formats, "inapplicable"))
         return Summary(f"Backtest of {self._series}", parts, Table("", scores))
-
-    def as_text(self) -> str:
-        return self.summary().as_text()
-
-    def as_html(self) -> str:
-        return self.summary().as_html()
 
 
 def backtest(
@@ -177,7 +171,9 @@ def backtest(
     job = _Job(whole, table, makers, first, parameters, width, horizon)
     paths = run_all(job.forecast, origins, "Origins", n_jobs, progress)
     unit = naive_scale(training.values, next(iter(first.values())).preparation.period)
-    how = f"parameters {parameters}" + f", {window} window" * (parameters != "fixed")
+    how = f"parameters {parameters}"
+    if parameters != "fixed":
+        how += f", {window} window"
     table = _table(whole, origins, list(first), paths)
     return Backtest(table, whole.name, how, origins.step, unit)
 
@@ -190,7 +186,7 @@ def _check_model(model: Any, options: Mapping[str, Any]) -> None:
         )
     if "holdout" in options:
         raise InputError(
-            "A backtest takes initial=, the training length, not holdout=."
+            f"A backtest takes initial=, the training length, not {option('holdout')}."
         )
 
 

@@ -15,7 +15,7 @@ import pandas as pd
 
 from wavestat.errors import InputError
 from wavestat.tables import latex, markdown, markup, numbers
-from wavestat.tables.documents import writer_for
+from wavestat.tables.blocks import writer_for
 from wavestat.tables.markup import without_hints
 
 Format = Callable[[float], str]
@@ -202,7 +202,7 @@ class Summary(Printable):
             if not part.title and set(lines[-1]) in ({"="}, {"-"}):
                 lines += table[1:]  # one rule is enough
             else:
-                lines += [""] * (len(lines) > len(title) + 1) + table
+                lines += ["", *table] if len(lines) > len(title) + 1 else table
         return "\n".join(lines)
 
     def as_html(self, caption: str | None = None, label: str | None = None) -> str:
@@ -266,10 +266,23 @@ class Summary(Printable):
         parts = [
             csv_text([[part]])
             if isinstance(part, str)
-            else csv_text([[part.title]] * bool(part.title)) + part.as_csv()
+            else csv_text([[part.title]] if part.title else []) + part.as_csv()
             for part in self.parts
         ]
         return "\n".join([csv_text([[self.title]]), *parts])
+
+
+class Summarised(Printable):
+    """A result that prints as its summary."""
+
+    def summary(self) -> Summary:
+        raise NotImplementedError
+
+    def as_text(self) -> str:
+        return self.summary().as_text()
+
+    def as_html(self) -> str:
+        return self.summary().as_html()
 
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:
