@@ -1,16 +1,66 @@
-"""Estimate a fit again, on other rows or with another covariance."""
+"""A fit on other data: with its estimates as they are, or made again."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
 
+from wavestat.design.calendars import warn_beyond_calendar
 from wavestat.design.sample import Sample
-from wavestat.errors import InputError
+from wavestat.errors import InputError, WavestatWarning, option
 from wavestat.fitting import least_squares
 from wavestat.fitting.arima_fit import refit_arima
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.garch import fit_garch
 from wavestat.stats.regression import CovarianceType
+
+
+def extended_to(fit: Fit, sample: Sample) -> Fit:
+    """The same estimates, on a sample that adds newer values to the fit's own."""
+    _check_new_values(fit, sample)
+    return replace(fit, sample=sample)
+
+
+def applied_to(fit: Fit, sample: Sample, before_refit: bool) -> Fit:
+    """The same estimates on another series, which leaves the training rows behind."""
+    preparation, rule = fit.preparation, fit.predictor
+    first = preparation.nobs_burn + rule.first_row
+    timed = preparation.season or rule.follows_time or "trend" in rule.known_inputs
+    if preparation.parts or (timed and not before_refit):
+        sample = sample.placed_like(fit.sample)
+    if preparation.events and not sample.goes_on_from(fit.sample, first):
+        preparation = preparation.with_events_idle()
+    _check_new_values(fit, sample)
+    if len(sample) <= first and not before_refit:
+        raise InputError(
+            f"The series is too short: this model needs at least {first + 1} "
+            f"values, and it has {len(sample)}. To add values, use append."
+        )
+    return replace(
+        fit, sample=sample, preparation=preparation, trained_until=None, hidden=0
+    )
+
+
+def _check_new_values(fit: Fit, sample: Sample) -> None:
+    """Warn of values and dates for which the model was not made."""
+    parts, scale, old = fit.preparation.parts, fit.preparation.scale, fit.sample
+    scale.of(sample)  # refuses now what the transform cannot take
+    if scale.outside(sample.values).sum() > scale.outside(old.values).sum():
+        warnings.warn(scale.stand_in_note, WavestatWarning, stacklevel=4)
+    if parts:
+        warn_beyond_calendar(parts, sample.index[~sample.index.isin(old.index)])
+    low, high = scale.bounds
+    now, before = (
+        np.sum((s.observed < low) | (s.observed > high)) for s in (sample, old)
+    )
+    if scale.stand_in is None and now > before:
+        warnings.warn(
+            f"Some new values lie outside the model's bounds, {low:g} to {high:g}, "
+            "within which its forecasts stay. Build again, or pass "
+            f"{option('bounds', None)}.",
+            WavestatWarning,
+            stacklevel=4,
+        )
 
 
 def refit_terms(

@@ -12,8 +12,7 @@ from wavestat.builder.bootstrap import Bootstrap, bootstrap
 from wavestat.builder.record import Build
 from wavestat.builder.step import Step
 from wavestat.fitting.fit import Fit
-from wavestat.models.display import draw
-from wavestat.models.results import INTERNAL, Results, as_results
+from wavestat.models.results import INTERNAL, Results, as_results, draw
 from wavestat.report.scores import default_forecast, score
 from wavestat.report.text.build_summary import build_summary, step_summary
 from wavestat.report.text.description import Description, describe

@@ -1,28 +1,56 @@
-"""The results class that every model shares."""
+"""The results class that every model shares.
+
+Its methods check their arguments and call the floors below. Plots are imported on
+first use, so that matplotlib loads only when it is needed.
+"""
+
+from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
+from functools import cached_property, wraps
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 
-from wavestat.design.calendars import warn_beyond_calendar
-from wavestat.design.sample import Sample
-from wavestat.errors import InputError, WavestatWarning
+from wavestat.errors import InputError, Unavailable, WavestatWarning
+from wavestat.fitting.arima_fit import state_space_results
 from wavestat.fitting.fit import Fit
+from wavestat.fitting.forecast import Forecast
+from wavestat.fitting.forecaster import PATHS
 from wavestat.fitting.long_run_effects import event_table, exog_effects
-from wavestat.fitting.refitting import refit_terms, with_covariance
+from wavestat.fitting.prediction import Prediction, read_prediction
+from wavestat.fitting.refitting import (
+    applied_to,
+    extended_to,
+    refit_terms,
+    with_covariance,
+)
 from wavestat.fitting.simple_fits import fit_ets
-from wavestat.models.display import Display
-from wavestat.models.habits import Habits
-from wavestat.models.meaning import Meaning
+from wavestat.report.components import components
+from wavestat.report.readings import (
+    cycle_length,
+    impulse_response,
+    lag_weights,
+    response_table,
+)
+from wavestat.report.scores import default_forecast
+from wavestat.report.text.equation import equation
+from wavestat.report.text.model_summary import model_summary
+from wavestat.report.text.typeset import Equation
 from wavestat.saving import archive
+from wavestat.stats import diagnostics
 from wavestat.stats.regression import read_cov_type
-from wavestat.utils.limits import probability
+from wavestat.tables.summary import Summary
+from wavestat.utils.aliases import Array
+from wavestat.utils.limits import MAX_STEPS, probability, read_seed, whole_number
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # What the lower floors read. The rest of a fit is for users.
 INTERNAL = {field.name for field in fields(Fit)} - {"name"} | {
@@ -36,13 +64,138 @@ _CLASSES = {
     "WaveletEnsemble": "WaveletEnsemble",
 }
 Keywords = Mapping[str, Any] | None
+Method = TypeVar("Method", bound=Callable[..., Any])
 
 
-class Results(Display, Habits, Meaning):
+def _or_state_space_form(test: Method) -> Method:
+    """statsmodels has two forms of each test. Naming a method picks ARIMA's."""
+
+    @wraps(test)
+    def either(self: Fit, *args: Any, **options: Any) -> Any:
+        if "method" in options or (args and isinstance(args[0], str)):
+            results = diagnostics.as_state_space(*_tested(self))
+            if self.predictor.form == "arima":  # its own, unless they are too large
+                results = getattr(self, "_results", results)
+            return getattr(results, test.__name__)(*args, **options)
+        return test(self, *args, **options)
+
+    return cast(Method, either)
+
+
+class Results(Fit):
     """A fitted model: its statistics, forecasts, tables and plots.
 
     A model's `fit`, `build` and `load` make these.
     """
+
+    # Forecasts
+
+    def forecast(self, steps: int = 1, exog: Any = None) -> pd.Series:
+        """Point forecasts after the last value, on the data's scale.
+
+        Parameters
+        ----------
+        steps : int or date
+            How many, or the last date.
+        exog : DataFrame, optional
+            Future values of the regressors in `exog_names`, matched by name and date.
+        """
+        return self.forecaster(steps, exog).point()
+
+    def get_forecast(
+        self,
+        steps: int = 1,
+        exog: Any = None,
+        *,
+        point: str | None = None,
+        method: str | None = None,
+        repetitions: int = PATHS,
+        random_state: int | None = None,
+    ) -> Forecast:
+        """Forecasts with prediction intervals.
+
+        Parameters
+        ----------
+        steps, exog
+            As for `forecast`.
+        point : {"mean", "median"}, optional
+            The point forecast wanted. By default that of `forecast`.
+        method : {"analytic", "bootstrap"}, optional
+            By default analytic where the model is linear.
+        repetitions : int
+            The number of bootstrap paths.
+        random_state : int, optional
+            By default the model's own.
+        """
+        draws = self._draws(repetitions, random_state)
+        return self.forecaster(steps, exog).forecast(point, method, *draws)
+
+    def simulate(
+        self,
+        steps: int = 1,
+        repetitions: int = 1,
+        exog: Any = None,
+        *,
+        random_state: int | None = None,
+    ) -> pd.DataFrame:
+        """Future paths by the residual bootstrap: a row a date, a column a path.
+
+        The arguments are as for `get_forecast`.
+        """
+        forecaster = self.forecaster(steps, exog)
+        paths = forecaster.simulate(*self._draws(repetitions, random_state))
+        return pd.DataFrame(self.preparation.scale.inverse(paths.T), forecaster.index)
+
+    def _draws(self, repetitions: int, random_state: int | None) -> tuple[int, int]:
+        seed = self.seed if random_state is None else read_seed(random_state)
+        return whole_number("repetitions", repetitions, 1), seed
+
+    def predict(
+        self,
+        start: Any = None,
+        end: Any = None,
+        dynamic: Any = False,
+        exog: Any = None,
+        exog_oos: Any = None,
+    ) -> pd.Series:
+        """Predictions from `start` to `end`, inside the sample or past it.
+
+        Parameters
+        ----------
+        start, end : int or date, optional
+            Both included. By default the whole sample. An integer is a position,
+            unless the index holds years and it is one of them or a later one.
+        dynamic : bool, int or date
+            Where forecasts take the place of the data: at `start` if True, that many
+            steps after it, or at that date.
+        exog, exog_oos : DataFrame, optional
+            Regressors for the dates past the sample, under either name.
+        """
+        return self._prediction(start, end, dynamic, exog, exog_oos).point()
+
+    def get_prediction(
+        self,
+        start: Any = None,
+        end: Any = None,
+        dynamic: Any = False,
+        exog: Any = None,
+        exog_oos: Any = None,
+    ) -> Forecast:
+        """`predict` with prediction intervals. It takes the same arguments."""
+        return self._prediction(start, end, dynamic, exog, exog_oos).forecast()
+
+    def _prediction(
+        self, start: Any, end: Any, dynamic: Any, exog: Any, exog_oos: Any
+    ) -> Prediction:
+        if exog is not None and exog_oos is not None:
+            raise InputError(
+                "Give the future regressors once, as exog_oos. To change the "
+                "regressors within the sample, use apply."
+            )
+        future = exog_oos if exog is None else exog
+        return read_prediction(self, start, end, dynamic, future)
+
+    # New data and new estimates
 
     def append(
         self,
@@ -50,7 +203,7 @@ class Results(Display, Habits, Meaning):
         exog: Any = None,
         refit: bool = False,
         fit_kwargs: Keywords = None,
-    ) -> "Results":
+    ) -> Results:
         """The same model, with newer data after the old.
 
         Parameters
@@ -64,7 +217,8 @@ class Results(Display, Habits, Meaning):
         fit_kwargs : dict, optional
             With `refit`, the arguments of `MAR.fit`. By default those of before.
         """
-        longer = self._on(self.sample.appended(endog, exog, self.exog_names))
+        sample = self.sample.appended(endog, exog, self.exog_names)
+        longer = as_results(extended_to(self, sample))
         return longer._refitted(fit_kwargs) if _asks(refit, fit_kwargs) else longer
 
     def apply(
@@ -73,61 +227,23 @@ class Results(Display, Habits, Meaning):
         exog: Any = None,
         refit: bool = False,
         fit_kwargs: Keywords = None,
-    ) -> "Results":
+    ) -> Results:
         """The same model on another series. The arguments are as for `append`."""
         sample = self.sample.replaced(endog, exog, self.exog_names)
-        preparation, refit = self.preparation, _asks(refit, fit_kwargs)
-        rule = self.predictor
-        timed = preparation.season or rule.follows_time or "trend" in rule.known_inputs
-        if preparation.parts or (timed and not refit):
-            sample = sample.placed_like(self.sample)
-        if preparation.events and not sample.goes_on_from(
-            self.sample, preparation.nobs_burn + self.predictor.first_row
-        ):
-            preparation = preparation.with_events_idle()
-        applied = replace(
-            self._on(sample), preparation=preparation, trained_until=None, hidden=0
-        )
-        if refit:
-            return applied._refitted(fit_kwargs)
-        shortest = self.preparation.nobs_burn + self.predictor.first_row + 1
-        if len(sample) < shortest:
-            raise InputError(
-                f"The series is too short: this model needs at least {shortest} "
-                f"values, and it has {len(sample)}. To add values, use append."
-            )
-        return applied
+        refit = _asks(refit, fit_kwargs)
+        applied = as_results(applied_to(self, sample, refit))
+        return applied._refitted(fit_kwargs) if refit else applied
 
-    def extend(self, endog: Any, exog: Any = None) -> "Results":
+    def extend(self, endog: Any, exog: Any = None) -> Results:
         """As `append`, but `fittedvalues`, `resid` and `predict` skip the old rows."""
         longer = self.append(endog, exog)
         return replace(longer, trained_until=None, hidden=len(self.sample))
 
-    def refit(self) -> "Results":
+    def refit(self) -> Results:
         """The same terms, estimated on all the data, held out or appended too."""
         return self._refitted(None)
 
-    def _on(self, sample: Sample) -> "Results":
-        preparation, scale = self.preparation, self.preparation.scale
-        scale.of(sample)  # refuses now what the transform cannot take
-        if scale.outside(sample.values).sum() > scale.outside(self.sample.values).sum():
-            warnings.warn(scale.stand_in_note, WavestatWarning, stacklevel=3)
-        known = sample.index.isin(self.sample.index) if preparation.parts else True
-        if not np.all(known):
-            warn_beyond_calendar(preparation.parts, sample.index[~known])
-        low, high = scale.bounds
-        if scale.stand_in is None and _count_beyond(sample, low, high) > _count_beyond(
-            self.sample, low, high
-        ):
-            warnings.warn(
-                f"Some new values lie outside the model's bounds, {low:g} to {high:g}, "
-                "within which its forecasts stay. Build again, or pass bounds=None.",
-                WavestatWarning,
-                stacklevel=3,
-            )
-        return replace(self, sample=sample)
-
-    def _refitted(self, fit_kwargs: Keywords) -> "Results":
+    def _refitted(self, fit_kwargs: Keywords) -> Results:
         given = dict(fit_kwargs or {})
         allowed = (
             {"cov_type", "cov_kwds"} if self.predictor.form == "network" else set()
@@ -146,7 +262,7 @@ class Results(Display, Habits, Meaning):
         covariance = read_cov_type(*kind) if given else None
         return as_results(refit_terms(self, self.sample, covariance))
 
-    def _trained_again(self) -> "Results":
+    def _trained_again(self) -> Results:
         """The other papers' networks have no terms apart from their training."""
         if self.options is None:
             raise InputError(
@@ -155,7 +271,28 @@ class Results(Display, Habits, Meaning):
             )
         # By name, since the model classes import this module.
         kind = getattr(import_module("wavestat"), _CLASSES[self.name])
-        return kind(self.sample.between(0, len(self.sample)), **self.options).fit()
+        whole = self.sample.between(0, len(self.sample))
+        return as_results(kind(whole, **self.options).fit())
+
+    def get_robustcov_results(
+        self, cov_type: str = "HC1", use_t: bool | None = None, **cov_kwds: Any
+    ) -> Results:
+        """The same estimates with other standard errors.
+
+        Parameters
+        ----------
+        cov_type : {"HC0", "HC1", "HC2", "HC3", "HAC", "nonrobust", "small-sample"}
+        use_t : bool, optional
+            Student's t, or the normal. By default as in this model.
+        **cov_kwds
+            As for `MAR.fit`, such as ``maxlags=4``.
+        """
+        use_t = self.use_t if use_t is None else bool(use_t)
+        return as_results(
+            with_covariance(self, read_cov_type(cov_type, cov_kwds), use_t)
+        )
+
+    # What the estimates mean
 
     @property
     def events(self) -> pd.DataFrame:
@@ -190,34 +327,476 @@ class Results(Display, Habits, Meaning):
         """
         return exog_effects(self, probability("alpha", alpha))
 
-    def get_robustcov_results(
-        self, cov_type: str = "HC1", use_t: bool | None = None, **cov_kwds: Any
-    ) -> "Results":
-        """The same estimates with other standard errors.
+    def lag_weights(self) -> pd.DataFrame:
+        """The model as an autoregression on the past values of the prepared series.
+
+        Each wavelet input is a weighted sum of past values. So the inputs'
+        coefficients imply a weight for each lag. With nodes or neurons the weight
+        changes from row to row, and its mean is given. The model must be a MAR, a
+        WRBNN or a WNN.
+
+        Returns
+        -------
+        DataFrame
+            A row for each lag, from 1. ``weight`` is the rise in the prediction when
+            that past value rises by one. ``se`` is its standard error, which takes the
+            model's terms as given.
+        """
+        return lag_weights(self)
+
+    @property
+    def cycle_length(self) -> float:
+        """The length in steps of the cycle that `lag_weights` imply; NaN if none.
+
+        It is the period of the peak in their spectrum, if one peak clearly stands
+        out. A season that the preparation took out does not count.
+        """
+        return cycle_length(self)
+
+    @property
+    def roots(self) -> Array:
+        """The roots of the autoregression of the prepared series.
+
+        Shocks die out if all lie outside the unit circle.
+        """
+        if not self.predictor.form or self.nodes or self.neurons:
+            raise Unavailable(
+                f"Only a linear model has roots, and this {self.name} is not one. "
+                "impulse_responses() shows whether its shocks die out."
+            )
+        polynomial = np.trim_zeros(cast(Any, self.predictor).polynomial, "b")
+        return 1 / np.roots(polynomial)
+
+    def impulse_responses(
+        self,
+        steps: int = 1,
+        impulse: int = 0,
+        orthogonalized: bool = False,
+        cumulative: bool = False,
+    ) -> pd.Series:
+        """How the transformed series answers to one shock, 0 to `steps` steps later.
+
+        In a nonlinear model the answer depends on the state of the series. It is then
+        the mean over simulated paths from the last value, for a shock of one standard
+        deviation, scaled to the size asked for.
 
         Parameters
         ----------
-        cov_type : {"HC0", "HC1", "HC2", "HC3", "HAC", "nonrobust", "small-sample"}
-        use_t : bool, optional
-            Student's t, or the normal. By default as in this model.
-        **cov_kwds
-            As for `MAR.fit`, such as ``maxlags=4``.
+        steps : int
+        impulse : int
+            Accepted for statsmodels' sake. There is one shock, number 0.
+        orthogonalized : bool
+            A shock of one standard deviation, in place of one unit.
+        cumulative : bool
+            Add the responses up.
         """
-        use_t = self.use_t if use_t is None else bool(use_t)
-        return as_results(
-            with_covariance(self, read_cov_type(cov_type, cov_kwds), use_t)
+        steps = whole_number("steps", steps, 0, MAX_STEPS)
+        whole_number("impulse", impulse, 0, 0)
+        response = impulse_response(self, steps)
+        response = response * (self.estimate.shocks.std() if orthogonalized else 1)
+        values = response.cumsum() if cumulative else response
+        return pd.Series(values, name=self.sample.name)
+
+    def get_impulse_responses(
+        self,
+        steps: int = 1,
+        *,
+        alpha: float = 0.05,
+        orthogonalized: bool = False,
+        cumulative: bool = False,
+    ) -> pd.DataFrame:
+        """`impulse_responses` with standard errors and a confidence band.
+
+        Parameters
+        ----------
+        steps, orthogonalized, cumulative
+            As for `impulse_responses`.
+        alpha : float
+            The band covers 1 - `alpha` at each step on its own.
+
+        Returns
+        -------
+        DataFrame
+            A row for each step from 0, with ``response``, ``se``, ``lower`` and
+            ``upper``. The errors are by the delta method. They take the model's terms
+            and the shock's size as given, and are NaN for a model that has no standard
+            errors.
+        """
+        steps = whole_number("steps", steps, 0, MAX_STEPS)
+        alpha = probability("alpha", alpha)
+        return response_table(self, steps, alpha, orthogonalized, cumulative)
+
+    def components(
+        self, steps: int | None = None, exog: Any = None, *, by_term: bool = False
+    ) -> pd.DataFrame:
+        """The parts of each value, which add up to it on the transformed scale.
+
+        Parameters
+        ----------
+        steps, exog : optional
+            A forecast to add after the last value, as for `forecast`.
+        by_term : bool
+            Give each term its own column, in place of each kind of term.
+
+        Returns
+        -------
+        DataFrame
+            A row for each date from the first that can be predicted. The model has
+            some of these columns: a season for each period, as in ``season 12``;
+            ``holidays``, ``events`` and ``regressors``; ``carried``, which is what the
+            differences carry over from earlier values; ``drift``, ``constant`` and
+            ``trend``; and ``linear``, ``nodes`` and ``neurons``. Models other than
+            MAR, WRBNN and WNN have their own prediction in one column, ``model``.
+            ``adjustment`` appears where a forecast is a mean of simulated paths, or
+            ran away and was held. ``residual`` is NaN where there is no value.
+        """
+        if steps is None and exog is not None:
+            raise InputError("exog is for a forecast. Pass steps= too.")
+        return components(self, steps, exog, by_term)
+
+    # statsmodels' objects and tests
+
+    def to_statsmodels(self) -> Any:
+        """The statsmodels results behind the table.
+
+        They describe the prepared series, and are a copy that you may change.
+
+        Returns
+        -------
+        RegressionResults or SARIMAXResults
+            For MAR, WRBNN and WNN a regression: with neurons or free nodes, on the
+            derivatives of the fit by its parameters. For ARIMA, state-space results.
+            After `apply` they hold the new series and the old estimates.
+        """
+        if self.predictor.form == "network":
+            return self._regression()
+        if self.predictor.form == "arima":
+            return state_space_results(self)
+        raise Unavailable(
+            f"{self.name} is no regression, so statsmodels has no results for it. "
+            "Its resid and params give what there is."
         )
+
+    @cached_property
+    def _results(self) -> Any:
+        # statsmodels' functions look for this name to unwrap what they are given.
+        return self.to_statsmodels()._results
+
+    @property
+    def model(self) -> Any:
+        """The statsmodels model of `to_statsmodels`, with its `endog` and `exog`."""
+        return self._results.model
+
+    @_or_state_space_form
+    def test_serial_correlation(
+        self, lags: int | None = None, model_df: int | None = None
+    ) -> Any:
+        """Ljung-Box tests of the residuals, a row for each lag, as in `AutoReg`.
+
+        `diagnostics` has a test whose size also holds for wavelet inputs and seasons.
+        With ``method="ljungbox"`` or ``"boxpierce"`` the other arguments and the
+        result are those of statsmodels' ARIMA.
+
+        Parameters
+        ----------
+        lags : int, optional
+            By default 10, or a fifth of the rows if that is less.
+        model_df : int, optional
+            The degrees of freedom lost. By default the number of parameters.
+        """
+        resid, df_absorbed = _tested(self)
+        df_absorbed = (
+            df_absorbed if model_df is None else whole_number("model_df", model_df, 0)
+        )
+        return diagnostics.ljung_box_table(resid, _read_lags(lags, resid), df_absorbed)
+
+    @_or_state_space_form
+    def test_normality(self) -> Any:
+        """The Jarque-Bera test, with skewness and kurtosis, as in `AutoReg`.
+
+        With ``method="jarquebera"`` the result is that of statsmodels' ARIMA.
+        """
+        return diagnostics.normality_table(_tested(self)[0])
+
+    @_or_state_space_form
+    def test_heteroskedasticity(self, lags: int | None = None) -> Any:
+        """ARCH-LM tests of a changing variance, a row for each lag, as in `AutoReg`.
+
+        With ``method="breakvar"`` the other arguments and the result are those of
+        statsmodels' ARIMA.
+        """
+        resid = _tested(self)[0]
+        return diagnostics.arch_table(resid, _read_lags(lags, resid))
+
+    def compare_f_test(self, restricted: Any) -> tuple[float, float, float]:
+        """Test a smaller model, fitted on the same rows, against this one.
+
+        Returns
+        -------
+        tuple
+            F, its p-value, and the number of restrictions.
+        """
+        if self.predictor.form != "network":
+            raise InputError(f"An F test needs least squares, not {self.name}.")
+        if restricted.nobs != self.nobs or restricted.df_resid <= self.df_resid:
+            raise InputError(
+                f"The restricted model must be smaller and share these {self.nobs} "
+                f"rows, but has {restricted.nobs:.0f} rows and "
+                f"{len(restricted.params)} parameters. A model with shorter lags "
+                "needs its first values dropped."
+            )
+        if not {self.cov_type, restricted.cov_type} <= {"nonrobust", "small-sample"}:
+            message = "This F test ignores the robust covariance. wald_test uses it."
+            warnings.warn(message, WavestatWarning, stacklevel=2)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # statsmodels' words for the same
+            return self._table.compare_f_test(restricted)
+
+    # Tables and files
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """The fit, the estimates with 1 - `alpha` intervals, and diagnostics."""
+        return model_summary(self, alpha)
+
+    def equation(self) -> Equation:
+        """The fitted equation, and how its target z is made from the series.
+
+        Returns
+        -------
+        Equation
+            Plain text by ``str``, and typeset in Jupyter. It has ``as_latex()`` and
+            ``as_html()`` too.
+        """
+        return equation(self)
+
+    def report(
+        self, path: str | os.PathLike[str], steps: int | None = None, exog: Any = None
+    ) -> None:
+        """Write a document with the tables, the equation, plots, versions and seed.
+
+        Parameters
+        ----------
+        path : str or Path
+            Its suffix sets the format: ``.docx`` (Word), ``.tex`` (LaTeX), ``.md``
+            (Markdown) or ``.html``. LaTeX and Markdown get a folder of pictures.
+        steps, exog
+            The forecast to show, as for `plot_forecast`.
+        """
+        from wavestat.report.page import write_report
+
+        write_report(path, self, None, steps, exog)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as JSON, for `load`."""
         archive.save(self, path)
 
+    # Plots
+
+    def plot_forecast(
+        self,
+        steps: int | None = None,
+        exog: Any = None,
+        *,
+        history: int | None = None,
+        ax: Any = None,
+        fig: Any = None,
+        figsize: Any = None,
+    ) -> Figure:
+        """Plot the data, the one-step fit and the forecast with 80% and 95% intervals.
+
+        Parameters
+        ----------
+        steps : int, optional
+            By default about two seasons. With regressors, as far as `exog` reaches:
+            without it, only the fit is drawn.
+        exog : DataFrame, optional
+            Future values of the regressors.
+        history : int, optional
+            How many of the last values to show. By default about four times the
+            forecast's steps, so that the forecast has room; without a forecast, 400.
+        ax, fig : optional
+            The matplotlib axes or figure to draw on. By default a new figure. Every
+            plot takes `fig`, and one with a single panel takes `ax` too.
+        figsize : (float, float), optional
+            The width and height of a new figure, in inches.
+        """
+        from wavestat.report.plots.forecast_plots import plot_forecast
+
+        forecast = default_forecast(self, steps, exog)
+        return draw(
+            plot_forecast,
+            self,
+            forecast,
+            None,
+            None,
+            history,
+            ax=ax,
+            fig=fig,
+            figsize=figsize,
+        )
+
+    def plot_predict(
+        self,
+        start: Any = None,
+        end: Any = None,
+        dynamic: Any = False,
+        exog: Any = None,
+        exog_oos: Any = None,
+        alpha: float | None = 0.05,
+        in_sample: bool = True,
+        fig: Any = None,
+        figsize: Any = None,
+        *,
+        ax: Any = None,
+    ) -> Figure:
+        """Plot `get_prediction`, beside the data.
+
+        Parameters
+        ----------
+        start, end, dynamic, exog, exog_oos
+            As for `predict`.
+        alpha : float or None
+            The intervals cover 1 - `alpha`. None draws no interval.
+        in_sample : bool
+            If False, draw only the dates past the sample.
+        fig, figsize, ax
+            As for `plot_forecast`.
+        """
+        from wavestat.report.plots.forecast_plots import plot_prediction
+
+        span = self._prediction(start, end, dynamic, exog, exog_oos)
+        if not in_sample:
+            if span.last < len(self.sample):
+                raise InputError("in_sample=False needs an end past the sample.")
+            span = replace(span, first=max(span.first, len(self.sample)))
+        return draw(
+            plot_prediction,
+            self,
+            span.forecast(),
+            alpha,
+            ax=ax,
+            fig=fig,
+            figsize=figsize,
+        )
+
+    def plot_decomposition(self, *, fig: Any = None, figsize: Any = None) -> Figure:
+        """Plot the prepared series and its bands, with the boundary region shaded."""
+        from wavestat.report.plots.model_plots import plot_decomposition
+
+        return draw(plot_decomposition, self, fig=fig, figsize=figsize)
+
+    def plot_effects(
+        self, *, ax: Any = None, fig: Any = None, figsize: Any = None
+    ) -> Figure:
+        """Plot each input's effect, with a 95% confidence band and its node centres.
+
+        The other inputs are held at their means, and each curve is centred over the
+        data. The band is pointwise, and takes the model's terms as given.
+        """
+        from wavestat.report.plots.model_plots import plot_effects
+
+        return draw(plot_effects, self, ax=ax, fig=fig, figsize=figsize)
+
+    def plot_dendrogram(
+        self,
+        input: str | tuple[str, ...] | None = None,
+        *,
+        ax: Any = None,
+        fig: Any = None,
+        figsize: Any = None,
+    ) -> Figure:
+        """Plot Ward's tree of an input's values, cut into as many clusters as nodes.
+
+        The nodes were placed by k-means, so their centres need not match the tree's.
+
+        Parameters
+        ----------
+        input : str or tuple of str, optional
+            By default the first input that has nodes, or else the first input.
+        """
+        from wavestat.report.plots.model_plots import plot_dendrogram
+
+        return draw(plot_dendrogram, self, input, ax=ax, fig=fig, figsize=figsize)
+
+    def plot_diagnostics(
+        self, lags: int | None = None, fig: Any = None, figsize: Any = None
+    ) -> Figure:
+        """Plot the residuals over time, their correlogram, histogram and quantiles.
+
+        The correlogram has `lags` lags: by default 20, or two seasons if that is more.
+        """
+        from wavestat.report.plots.model_plots import plot_diagnostics
+
+        return draw(plot_diagnostics, self, lags, fig=fig, figsize=figsize)
+
+    def plot_impulse_responses(
+        self,
+        steps: int | None = None,
+        *,
+        alpha: float = 0.05,
+        orthogonalized: bool = False,
+        cumulative: bool = False,
+        ax: Any = None,
+        fig: Any = None,
+        figsize: Any = None,
+    ) -> Figure:
+        """Plot `get_impulse_responses`: by default 24 steps, or two seasons if more.
+
+        `ax`, `fig` and `figsize` are as for `plot_forecast`.
+        """
+        from wavestat.report.plots.model_plots import plot_responses
+
+        table = self.get_impulse_responses(
+            max(24, 2 * self.preparation.period) if steps is None else steps,
+            alpha=alpha,
+            orthogonalized=orthogonalized,
+            cumulative=cumulative,
+        )
+        what = self, table, alpha, orthogonalized, cumulative
+        return draw(plot_responses, *what, ax=ax, fig=fig, figsize=figsize)
+
+    def plot_components(
+        self,
+        steps: int | None = None,
+        exog: Any = None,
+        *,
+        history: int | None = None,
+        fig: Any = None,
+        figsize: Any = None,
+    ) -> Figure:
+        """Plot the transformed series above its `components`, a panel for each.
+
+        Parameters
+        ----------
+        steps, exog : optional
+            As for `components`.
+        history : int, optional
+            How many of the last values to show. By default 400, or more beside a
+            long forecast.
+        fig, figsize
+            As for `plot_forecast`.
+        """
+        from wavestat.report.plots.forecast_plots import plot_components
+
+        parts = self.components(steps, exog)
+        ahead = 0 if steps is None else len(self.forecaster(steps, exog).index)
+        what = self, parts, ahead, history
+        return draw(plot_components, *what, fig=fig, figsize=figsize)
+
     def __dir__(self) -> list[str]:
         return sorted(set(super().__dir__()) - INTERNAL)
 
 
-def _count_beyond(sample: Sample, low: float, high: float) -> int:
-    return int(((sample.observed < low) | (sample.observed > high)).sum())
+def as_results(fit: Fit) -> Results:
+    """Plain results, without whatever a subclass adds to the fit."""
+    return Results(**{field.name: getattr(fit, field.name) for field in fields(Fit)})
+
+
+def draw(plot: Callable[..., Any], *args: Any, **where: Any) -> Figure:
+    """Make a plot where the user asked, and return the figure that holds it."""
+    from wavestat.utils import plotting
+
+    return plotting.shown(plot(*args, place=plotting.Place(**where)))
 
 
 def _asks(refit: Any, fit_kwargs: Keywords) -> bool:
@@ -226,5 +805,14 @@ def _asks(refit: Any, fit_kwargs: Keywords) -> bool:
     return bool(refit)
 
 
-def as_results(fit: Fit) -> Results:
-    return Results(**{field.name: getattr(fit, field.name) for field in fields(fit)})
+def _tested(fit: Fit) -> tuple[Array, int]:
+    """The residuals at one variance, and the parameters spent on them."""
+    if fit.estimate.exact:
+        raise InputError("The fit is exact, so there are no residuals to test.")
+    return fit.innovations, fit.estimate.rank
+
+
+def _read_lags(lags: Any, resid: Array) -> int:
+    usual = max(min(len(resid) // 5, 10), 1)
+    most = max(len(resid) // 2 - 1, 1)
+    return whole_number("lags", usual if lags is None else lags, 1, most)

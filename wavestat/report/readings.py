@@ -160,7 +160,7 @@ def _at_ends(network: Network, columns: Columns, name: str) -> tuple[float, floa
 def response_table(
     model: Fit, steps: int, alpha: float, orthogonalized: bool, cumulative: bool
 ) -> pd.DataFrame:
-    table = np.column_stack([_response(model, steps), _errors(model, steps)])
+    table = np.column_stack([impulse_response(model, steps), _errors(model, steps)])
     table *= model.estimate.shocks.std() if orthogonalized else 1
     if cumulative:
         table = table.cumsum(axis=0)
@@ -172,7 +172,8 @@ def response_table(
     return pd.DataFrame({"response": response, "se": se, **limits}, index)
 
 
-def _response(model: Fit, steps: int) -> Array:
+def impulse_response(model: Fit, steps: int) -> Array:
+    """To a unit shock after the last value, with the regressors held still."""
     still = np.tile(model.sample.exog[-1], (steps + 1, 1))
     return model.forecaster_at(len(model.sample), still).response()
 
@@ -194,7 +195,9 @@ def _errors(model: Fit, steps: int) -> Array:
     errors = np.zeros((steps + 1, len(axes)))
     for i, axis in enumerate(nudge * axes):
         up, down = (
-            _response(replace(model, predictor=_with_params(rule, params)), steps)
+            impulse_response(
+                replace(model, predictor=_with_params(rule, params)), steps
+            )
             for params in (own + axis, own - axis)
         )
         errors[1:, i] = (up - down)[1:] / (2 * nudge)  # step 0 is the shock itself
