@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 
 import wavestat as ws
 from wavestat.design.sample import read_sample
-from wavestat.design.seasons import Period, RecursiveSeasonal, recursive_season
+from wavestat.design.seasons import Period, RecursiveSeasonal, total_season
 
 from simulated import ar1, daily, demand, white_noise, with_weekends
 
@@ -25,7 +25,7 @@ def rmse(errors):
 
 def season_of(values, period, gain):
     cycle, sample = RecursiveSeasonal(Period(period), gain), read_sample(values, None)
-    return recursive_season((cycle,), values[:, None], sample)[:, 0]
+    return total_season((cycle,), values[:, None], sample)[:, 0]
 
 
 @pytest.mark.parametrize("gain", [0.0, 0.25])

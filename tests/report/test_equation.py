@@ -39,8 +39,8 @@ def run(lines, known):
 def assert_gives_fitted_values(model, y, **known):
     (_, fitted), *definitions = equalities(model)
     known |= {"y": y, "t": np.arange(1, len(y) + 1), "e": 0}
-    if model.preparation.season:
-        known["s"] = model.preparation.season.values
+    if model.preparation.seasonal == "stl":
+        known["s"] = model.preparation.seasons[0].values
     z = run(definitions, known)["z"].dropna()
     lags = model.network.lags
     bands = ws.modwt(z, lags.wavelet, lags.level).coefficients.reindex(y.index)

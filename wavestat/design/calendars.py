@@ -56,7 +56,7 @@ def holiday_windows(
 
 def beyond_calendar(parts: Iterable[DeterministicTerm], index: pd.Index) -> str:
     """What a user must be told, if the holidays are not known for all these dates."""
-    years = next((part.years for part in parts if isinstance(part, Holiday)), None)
+    years = next((part.years for part in parts if part.years), None)
     return _beyond(years, index)
 
 

@@ -5,19 +5,29 @@ regressor's is.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
 from wavestat.design import timeline
 from wavestat.design.sample import Sample
 from wavestat.design.seasons import Period
-from wavestat.utils.aliases import Array, Mask
+from wavestat.utils.aliases import Array, Mask, Positions
 from wavestat.utils.arrays import stack
 
 
 class DeterministicTerm(ABC):
-    """Named columns that need nothing but the rows' dates."""
+    """Named columns that need nothing but the rows' dates.
+
+    A new kind is a frozen dataclass with `noun`, `names` and `_make`, and a line in
+    the saving schema. The rest has defaults.
+    """
+
+    noun: ClassVar[str]  # for all terms of the kind, as in "holidays"
+    rank: ClassVar[int] = 3  # a summary lists the kinds in this order
+    years: tuple[int, int] | None = None  # outside which its columns may be wrong
 
     @property
     @abstractmethod
@@ -32,13 +42,50 @@ class DeterministicTerm(ABC):
             sample.memo[self, steps] = self._make(sample, steps)
         return sample.memo[self, steps]
 
+    @property
+    def season(self) -> Period | None:
+        """The period whose season it takes out, if any."""
+        return None
+
+    @property
+    def label(self) -> str:
+        """What stands for a term that has no column to name it."""
+        return self.noun
+
+    @property
+    def component(self) -> str:
+        """The column of `components` to which its effects go."""
+        return f"season {self.season}" if self.season else self.noun
+
+    @property
+    def was_found(self) -> bool:
+        """Whether a search of the series' values gave it."""
+        return False
+
+    def own_values(self, sample: Sample) -> tuple[Positions, Array]:
+        """The rows that say nothing of the series, and what it takes from each."""
+        return np.empty(0, dtype=int), np.empty(0)
+
+    def from_row(self, first: int, length: int) -> "DeterministicTerm | None":
+        """The term for a training span from row `first`; None if that misses it."""
+        return self
+
+    def for_another_series(self) -> "DeterministicTerm | None":
+        return self
+
 
 @dataclass(frozen=True)
 class Harmonics(DeterministicTerm):
     """A smooth season: sines and cosines with these numbers of waves in a period."""
 
+    noun, rank = "Fourier", 0
+
     period: Period
     orders: tuple[int, ...]
+
+    @property
+    def season(self) -> Period:
+        return self.period
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -59,6 +106,8 @@ class Harmonics(DeterministicTerm):
 @dataclass(frozen=True)
 class Holiday(DeterministicTerm):
     """The days from `first` to `last` after a holiday; 0 is the day itself."""
+
+    noun, rank = "holidays", 1
 
     name: str
     days: tuple[int, ...]  # its dates, counted from 1970-01-01
@@ -91,6 +140,8 @@ class Event(DeterministicTerm):
     taken from them, and they are not fitted. Otherwise it is a column of ones.
     """
 
+    noun, rank = "events", 2
+
     kind: str
     start: int
     stop: int | None  # the row after its last; None for a shift
@@ -111,15 +162,28 @@ class Event(DeterministicTerm):
     def _make(self, sample: Sample, steps: int) -> Array:
         return 1.0 * self.covers(sample, steps)[:, None][:, : len(self.names)]
 
-    def moved(self, rows: int) -> "Event":
-        stop = None if self.stop is None else self.stop + rows
-        return replace(self, start=self.start + rows, stop=stop)
+    @property
+    def was_found(self) -> bool:
+        return not np.isnan(self.pvalue)
 
-    def falls_within(self, length: int) -> bool:
-        """Whether a series of that length, from row 0, shows what it does."""
-        return (
-            self.start < length and (self.start if self.stop is None else self.stop) > 0
-        )
+    def own_values(self, sample: Sample) -> tuple[Positions, Array]:
+        if self.offsets is None:
+            return super().own_values(sample)
+        rows = self.start - sample.origin + np.arange(len(self.offsets))
+        inside = (rows >= 0) & (rows < len(sample))
+        return rows[inside], self.offsets[inside]
+
+    def from_row(self, first: int, length: int) -> "Event | None":
+        start = self.start - first
+        stop = None if self.stop is None else self.stop - first
+        shows = start < length and (start if stop is None else stop) > 0
+        return replace(self, start=start, stop=stop) if shows else None
+
+    def for_another_series(self) -> "Event | None":
+        """What was found did not happen there. Any column stays, but is empty."""
+        if not self.was_found:
+            return self
+        return replace(self, start=0, stop=0) if self.names else None
 
     def covers(self, sample: Sample, steps: int = 0) -> Mask:
         rows = sample.origin + np.arange(len(sample) + steps)
@@ -128,12 +192,10 @@ class Event(DeterministicTerm):
         )
 
 
-def offsets_of(parts: tuple[DeterministicTerm, ...], sample: Sample) -> Array:
-    """What the events take from their own values; NaN on all other rows."""
+def offsets_of(parts: Iterable[DeterministicTerm], sample: Sample) -> Array:
+    """What the terms take from their own values; NaN on all other rows."""
     total = np.full(len(sample), np.nan)
-    for event in parts:
-        if isinstance(event, Event) and event.offsets is not None:
-            rows = event.start - sample.origin + np.arange(len(event.offsets))
-            inside = (rows >= 0) & (rows < len(sample))
-            total[rows[inside]] = event.offsets[inside]
+    for part in parts:
+        rows, sizes = part.own_values(sample)
+        total[rows] = sizes
     return total

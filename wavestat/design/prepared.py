@@ -1,6 +1,6 @@
 """From the series to z and back: transform, effects, season, differences, drift."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -10,21 +10,13 @@ from scipy.signal import lfilter
 from wavestat.design.deterministic import (
     DeterministicTerm,
     Event,
-    Harmonics,
-    Holiday,
     offsets_of,
 )
 from wavestat.design.drift import Drift, estimate_drift
 from wavestat.design.exog import DETERMINISTIC, ExogSpec
 from wavestat.design.first_effects import net_of_delayed_exog, refined_effects
 from wavestat.design.sample import Sample
-from wavestat.design.seasons import (
-    RecursiveSeasonal,
-    STLSeasonal,
-    estimate_season,
-    half_cycle,
-    recursive_season,
-)
+from wavestat.design.seasons import Seasonal, STLSeasonal, total_season
 from wavestat.design.transform import Transform
 from wavestat.numerics.time_series import (
     carried,
@@ -48,7 +40,7 @@ class Preparation:
     diff: int = 0
     period: int = 1
     seasonal: str | None = None
-    season: STLSeasonal | None = None
+    seasons: tuple[Seasonal, ...] = ()  # `fitted_to` adds STL's, if `seasonal` asks
     drift: Drift | None = None
     exog_lags: tuple[int, ...] = ()  # the past values of each regressor on offer
     exog_form: str = "dynamic"
@@ -56,17 +48,15 @@ class Preparation:
     effects: dict[str, float] = field(default_factory=dict)
     level: float = 0.0  # added back to the series; see `with_effects`
     parts: tuple[DeterministicTerm, ...] = ()  # harmonics, holidays and events
-    cycles: tuple[RecursiveSeasonal, ...] = ()  # recursive seasons
     # In the dynamic form, what takes the season from the series takes it from the
     # regressors too. Otherwise their own season would pass for a lack of effect.
-    exog_season: STLSeasonal | None = None
-    exog_cycles: tuple[RecursiveSeasonal, ...] = ()
+    exog_seasons: tuple[Seasonal, ...] = ()
     # The columns of `parts` that the predictor takes as regressors, as ARIMA does.
     part_inputs: tuple[str, ...] = ()
 
     @property
     def differences(self) -> list[int]:
-        return [self.period] * (self.seasonal == "diff") + [1] * self.diff
+        return ([self.period] if self.seasonal == "diff" else []) + [1] * self.diff
 
     @cached_property
     def polynomial(self) -> Array:
@@ -80,7 +70,11 @@ class Preparation:
 
     @property
     def _warm_up(self) -> int:
-        return sum(cycle.warm_up for cycle in self.cycles)
+        return sum(season.warm_up for season in self.seasons)
+
+    @property
+    def season_uses_forecasts(self) -> bool:
+        return any(season.forecasts_used for season in self.seasons)
 
     @property
     def events(self) -> list[Event]:
@@ -89,7 +83,7 @@ class Preparation:
     @property
     def recurrence(self) -> float:
         """The variance that found pulses add to each value: they may come again."""
-        found = (e for e in self.events if e.kind == "pulse" and e.pvalue >= 0)
+        found = (e for e in self.events if e.kind == "pulse" and e.was_found)
         return sum(
             e.share * float(e.offsets @ e.offsets)
             for e in found
@@ -107,9 +101,8 @@ class Preparation:
     @property
     def df_absorbed(self) -> float:
         """The degrees of freedom used before the regression starts."""
-        return (self.season.df_absorbed if self.season else 0) + (
-            self.drift is not None
-        )
+        of_seasons = sum(season.df_absorbed for season in self.seasons)
+        return of_seasons + (self.drift is not None)
 
     def target(self, sample: Sample) -> Array:
         """z, whose first value belongs to position `nobs_burn` of the sample."""
@@ -128,7 +121,7 @@ class Preparation:
         exog = sample.exog_through(future_exog)
         parts = self._columns(self.part_inputs, sample, future_exog)
         time = sample.origin + np.arange(self.nobs_burn, len(exog)) + 1.0
-        exog = exog - self._season_of(exog, sample, self.exog_season, self.exog_cycles)
+        exog = exog - _season_of(self.exog_seasons, exog, sample)
         exog, rows = self.difference(exog), np.arange(len(time))
         if self.drift and self.drift.exog_means:
             exog = exog - self.drift.exog_means
@@ -159,16 +152,18 @@ class Preparation:
         adjusted, removed = self._adjust(sample, future_exog)
         paths = integrate(paths + self._drift, adjusted, self.polynomial)
         n, removed = len(sample), removed[len(sample) :]
-        if self.cycles:  # the first forecasts take part in the later ones' season
+        if self.season_uses_forecasts:
             net, known = self._net(sample, future_exog)
             whole = np.r_[net, paths.mean(axis=0) + removed - known[n:]]
-            removed = known[n:] + self.season_of(whole, sample)[n:]
+            removed = (
+                known[n:] + _season_of(self.seasons, whole[:, None], sample)[n:, 0]
+            )
         return paths + removed
 
     def response(self, sample: Sample, impulse: Array) -> Array:
         """What a shock on the row after `sample` does to the series, if so to z."""
         n, steps = len(sample) + 1, len(impulse) - 1
-        if not steps or not (self.season or self.cycles):
+        if not steps or not self.seasons:
             return lfilter([1], self.polynomial, impulse)
         # Every step is linear, so the shock may stand alone in a series of zeros.
         shocked = replace(
@@ -178,38 +173,10 @@ class Preparation:
             exog=np.empty((n, 0)),
             spec=ExogSpec(),
         )
-        season = self.season and replace(self.season, values=0 * self.season.values)
-        bare = Preparation(
-            Transform(),
-            self.diff,
-            self.period,
-            self.seasonal,
-            season,
-            cycles=self.cycles,
-        )
+        seasons = tuple(season.of_zeros() for season in self.seasons)
+        bare = Preparation(Transform(), self.diff, self.period, self.seasonal, seasons)
         later = bare.restore_paths(shocked, impulse[None, 1:], np.empty((steps, 0)))
         return np.r_[impulse[0], later[0]]
-
-    def season_of(self, values: Array, sample: Sample) -> Array:
-        """The season of a series, whose values past the sample's are forecasts."""
-        stl = self.season and replace(self.season, values=self.season.values[:, None])
-        return self._season_of(values[:, None], sample, stl, self.cycles)[:, 0]
-
-    def _season_of(
-        self,
-        columns: Array,
-        sample: Sample,
-        stl: STLSeasonal | None,
-        cycles: tuple[RecursiveSeasonal, ...],
-    ) -> Array:
-        n, steps = len(sample), len(columns) - len(sample)
-        if stl is not None:
-            return stl.component(columns[:n], sample.season_times(self.period, steps))
-        if not cycles or not columns.size:
-            return np.zeros_like(columns)
-        return recursive_season(
-            cycles, columns[: n + half_cycle(cycles)], sample, steps
-        )
 
     def restore_within(self, sample: Sample, paths: Array) -> Array:
         """The sample, transformed, with each path in place of the last values of z."""
@@ -241,12 +208,9 @@ class Preparation:
         series. That of STL and the drift is known only beside the training rows.
         """
         columns, trained = self.effect_columns(sample, future_exog), sample.settled
-        times, stl = sample.season_times(self.period)[:trained], None
-        if self.season and trained and times[-1] + 1 == len(self.season.values):
-            stl = self.season.of_columns(columns[:trained], times)
-        columns = self.difference(
-            columns - self._season_of(columns, sample, stl, self.cycles)
-        )
+        theirs = (season.of_columns(columns, sample) for season in self.seasons)
+        season = _season_of([*filter(None, theirs)], columns, sample)
+        columns = self.difference(columns - season)
         if self.drift and trained > self.nobs_burn:
             return columns - columns[: trained - self.nobs_burn].mean(axis=0)
         return columns
@@ -260,13 +224,11 @@ class Preparation:
         sliding past them when an effect changes.
         """
         change = np.array([effects.get(k, 0) - b for k, b in self.effects.items()])
-        columns, season = self.effect_columns(sample), self.season
-        if season is not None:
-            theirs = season.of_columns(columns, sample.season_times(self.period))
-            season = replace(season, values=season.values - theirs.values @ change)
+        columns = self.effect_columns(sample)
+        seasons = tuple(season.less(columns, change, sample) for season in self.seasons)
         level = self.level + hold_level * float(columns.mean(axis=0) @ change)
         moved = replace(
-            self, effects=dict(effects), level=level, season=season, drift=None
+            self, effects=dict(effects), level=level, seasons=seasons, drift=None
         )
         return moved._with_drift(sample) if self.drift else moved
 
@@ -275,7 +237,7 @@ class Preparation:
     ) -> "Preparation":
         """The same steps with these known parts, their effects not yet estimated."""
         parts = tuple(parts)
-        names = [*sample.spec.columns] * (exog_form == "errors")
+        names = [*sample.spec.columns] if exog_form == "errors" else []
         effects = dict.fromkeys(names + [n for part in parts for n in part.names], 0.0)
         return replace(
             self, parts=parts, exog_form=exog_form, effects=effects, level=0.0
@@ -283,21 +245,14 @@ class Preparation:
 
     def with_events_idle(self) -> "Preparation":
         """For another series, to which this one's found events did not happen."""
-        found = [event for event in self.events if event.pvalue >= 0]
-        parts = (
-            replace(p, start=0, stop=0) if isinstance(p, Event) and p in found else p
-            for p in self.parts
-            if p.names or p not in found
-        )
-        return replace(self, parts=tuple(parts))
+        parts = (part.for_another_series() for part in self.parts)
+        return replace(self, parts=tuple(filter(None, parts)))
 
     def from_row(self, first: int, length: int) -> "Preparation":
         """The same steps for a training span from row `first` of this one's."""
-        parts = [p.moved(-first) if isinstance(p, Event) else p for p in self.parts]
-        kept = tuple(
-            p for p in parts if not isinstance(p, Event) or p.falls_within(length)
-        )
-        gone = {name for part in parts if part not in kept for name in part.names}
+        moved = (part.from_row(first, length) for part in self.parts)
+        kept = tuple(filter(None, moved))
+        gone = _names_in(self.parts) - _names_in(kept)
         effects = {
             name: size for name, size in self.effects.items() if name not in gone
         }
@@ -306,46 +261,39 @@ class Preparation:
 
     def fitted_to(self, sample: Sample, drift: bool) -> "Preparation":
         """The same steps, with first estimates from `sample` of all that they need."""
-        dynamic = bool(self.dynamic_columns(sample))
-        fitted = replace(self, season=None, drift=None, exog_season=None)
-        fitted = replace(fitted, exog_cycles=self.cycles if dynamic else ())
+        wanted = (STLSeasonal(self.period),) if self.seasonal == "stl" else self.seasons
+        filters = tuple(season for season in wanted if not season.is_estimated)
+        theirs = filters if self.dynamic_columns(sample) else ()
+        fitted = replace(self, seasons=filters, exog_seasons=theirs, drift=None)
         if len(sample) <= self.nobs_burn + 1:
             return fitted  # the model refuses, knowing how much more it needs
         if self.effects:
             fitted = replace(fitted, effects=self._first_effects(sample))
-        if self.seasonal == "stl":
-            fitted = fitted._with_stl(sample)
+        if filters != wanted:
+            fitted = fitted._with_seasons(wanted, sample)
         return fitted._with_drift(sample) if drift else fitted
 
     def slots(self, sample: Sample) -> Positions:
         """Each row's place in a season that no recursion or harmonic takes out."""
-        waves = (part.period.rows for part in self.parts if isinstance(part, Harmonics))
+        waves = (part.season.rows for part in self.parts if part.season)
         by_slot = self.seasonal in ("lags", "diff", "stl") and self.period not in waves
         return sample.slots(self.period if by_slot else 1)
 
     def _first_effects(self, sample: Sample) -> dict[str, float]:
         values = self.scale.of(sample) - np.nan_to_num(offsets_of(self.parts, sample))
         table = np.column_stack([values, self.effect_columns(sample)])
-        table = (table - self._season_of(table, sample, None, self.cycles))[
-            self._warm_up :
-        ]
+        table = (table - total_season(self.seasons, table, sample))[self._warm_up :]
         first = refined_effects(table[:, 0], table[:, 1:], self.slots(sample))
         return dict(zip(self.effects, first.tolist(), strict=True))
 
-    def _with_stl(self, sample: Sample) -> "Preparation":
-        net, times = self._net(sample, None)[0], sample.season_times(self.period)
-        if not self.dynamic_columns(sample):
-            return replace(self, season=estimate_season(net, self.period, times))
-        # The series' own season says how far to shrink. All are then shrunk alike.
-        own = net_of_delayed_exog(net, sample.exog, self.slots(sample))
-        season = estimate_season(own, self.period, times)
-        both = season.of_columns(np.c_[net, sample.exog], times)
-        values = both.shrunk(1.0 if season.weights is None else season.weights).values
-        return replace(
-            self,
-            season=replace(season, values=values[:, 0]),
-            exog_season=replace(season, values=values[:, 1:]),
-        )
+    def _with_seasons(
+        self, wanted: Sequence[Seasonal], sample: Sample
+    ) -> "Preparation":
+        net, slots = self._net(sample, None)[0], self.slots(sample)
+        exog = sample.exog[:, : len(self.dynamic_columns(sample))]
+        pairs = (season.fitted_to(net, exog, sample, slots) for season in wanted)
+        own, theirs = zip(*pairs, strict=True)
+        return replace(self, seasons=own, exog_seasons=theirs if exog.size else ())
 
     def _with_drift(self, sample: Sample) -> "Preparation":
         z, unit = self.target(sample), self.scale.log_unit
@@ -363,18 +311,19 @@ class Preparation:
         return replace(self, drift=drift)
 
     def describe(self) -> str:
-        steps = [str(self.scale)] * (self.scale.transform is not None)
-        if self.seasonal in ("stl", "diff"):
-            kind = "STL" if self.seasonal == "stl" else "diff"
-            steps.append(f"{kind}({self.period})")
-        steps += [f"recursive({cycle.period})" for cycle in self.cycles]
-        steps += [
-            f"Fourier({p.period})" for p in self.parts if isinstance(p, Harmonics)
-        ]
-        steps += ["holidays"] * any(isinstance(p, Holiday) for p in self.parts)
-        steps += ["events"] * bool(self.events)
-        steps += ["diff"] * self.diff + ["drift"] * (self.drift is not None)
-        return ", ".join(steps) or "none"
+        done = [] if self.scale.transform is None else [str(self.scale)]
+        if self.seasonal == "diff":
+            done.append(f"diff({self.period})")
+        done += [f"{season.name}({season.label})" for season in self.seasons]
+        parts = sorted(self.parts, key=lambda part: part.rank)
+        done += dict.fromkeys(
+            f"{part.noun}({part.season})" if part.season else part.noun
+            for part in parts
+        )
+        done += ["diff"] * self.diff
+        if self.drift:
+            done.append("drift")
+        return ", ".join(done) or "none"
 
     @property
     def _drift(self) -> float:
@@ -393,10 +342,16 @@ class Preparation:
         """The series less its known parts, and those parts, into any future too."""
         net, removed = self._net(sample, future_exog)
         n, steps = len(net), len(removed) - len(net)
-        if self.season is not None:
-            times = sample.season_times(self.period, steps)
-            removed = removed + self.season.component(net, times)
-        elif self.cycles:
-            season = recursive_season(self.cycles, net[:, None], sample, steps)
+        if self.seasons:
+            season = total_season(self.seasons, net[:, None], sample, steps)
             removed = removed + season[:, 0]
         return self.scale.of(sample) - removed[:n], removed
+
+
+def _season_of(seasons: Sequence[Seasonal], columns: Array, sample: Sample) -> Array:
+    """The season of columns that may reach past the sample."""
+    return total_season(seasons, columns, sample, len(columns) - len(sample))
+
+
+def _names_in(parts: Iterable[DeterministicTerm]) -> set[str]:
+    return {name for part in parts for name in part.names}

@@ -1,10 +1,12 @@
-"""Seasons: their periods, and the two patterns that can be taken from a series."""
+"""Seasons: their periods, and the patterns that can be taken from a series."""
 
-from dataclasses import dataclass, replace
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from math import ceil
 from numbers import Real
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -12,6 +14,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal import lfilter
 
 from wavestat.design import timeline
+from wavestat.design.first_effects import net_of_delayed_exog
 from wavestat.design.sample import Sample
 from wavestat.errors import InputError
 from wavestat.numerics.time_series import stl
@@ -123,38 +126,162 @@ def _on_clock(length: float, known: list[Period]) -> Period:
     return next(same, Period(float(length)))
 
 
-@dataclass(frozen=True, eq=False)
-class STLSeasonal:
-    """The seasonal component over the training span, of one column or of several.
+class Seasonal(ABC):
+    """A way to take a season out of a series, and to carry it forward.
 
-    Its methods take each row's time, from `Sample.season_times`.
+    A new one is a frozen dataclass, and a line in the saving schema. A linear filter
+    of past values needs only its names, `length` and `pattern`. One that is estimated
+    from the training span sets `is_estimated`, and has the last four methods too.
     """
 
-    values: Array
-    period: int
-    df_absorbed: float  # the effective number of parameters in `values`
-    gain: float  # the weight of each later cycle; 0 holds the pattern fixed
-    weights: Array | None  # by which each harmonic was shrunk; None if not saved
+    kind: ClassVar[str]  # as the option `seasonal` spells it
+    name: ClassVar[str]  # in a summary
+    noun: ClassVar[str]  # in an equation's legend
+    is_estimated: ClassVar[bool] = False
+    df_absorbed: float = 0.0  # the effective number of parameters
+    gain: float = 0.0  # the weight of the latest cycle in a pattern that moves
 
-    def component(self, series: Array, times: Positions) -> Array:
-        """The pattern at `times`, the first of which are those of `series`.
+    @property
+    @abstractmethod
+    def length(self) -> float:
+        """The period, in rows."""
 
-        Past the training span each value depends only on earlier data.
+    @abstractmethod
+    def pattern(self, values: Array, sample: Sample, steps: int, start: int) -> Array:
+        """The season of each column, on the sample's rows and `steps` more.
+
+        It is learnt from row `start` to the last of `values`, which may be forecasts.
         """
-        m, trained, columns = self.period, len(self.values), self.values.shape[1:]
+
+    @property
+    def label(self) -> str:
+        return str(Period(self.length))
+
+    @property
+    def warm_up(self) -> int:
+        """The rows before every point of the period has a value."""
+        return 0
+
+    @property
+    def forecasts_used(self) -> int:
+        """How many of the first forecasts take part in the season of later ones."""
+        return 0
+
+    def error_variance(self, ahead: Any) -> Array | float:
+        """Of the pattern, `ahead` rows past the first forecast, over a shock's."""
+        return 0.0
+
+    def leak(self) -> Array:
+        """The autocorrelations, from lag 0, that its removal leaves in white noise."""
+        return np.ones(1)
+
+    def fitted_to(
+        self, series: Array, exog: Array, sample: Sample, slots: Positions
+    ) -> tuple["Seasonal", "Seasonal"]:
+        """The season of a training series, and that of its dynamic regressors."""
+        return self, self
+
+    def of_columns(self, columns: Array, sample: Sample) -> "Seasonal | None":
+        """The same treatment of other columns; None if the sample cannot give it."""
+        return self
+
+    def less(self, columns: Array, sizes: Array, sample: Sample) -> "Seasonal":
+        """The season once ``columns @ sizes`` has come off the training series."""
+        return self
+
+    def of_zeros(self) -> "Seasonal":
+        """The season of a series that was zero throughout the training span."""
+        return self
+
+
+def season_patterns(
+    seasons: Sequence[Seasonal], values: Array, sample: Sample, steps: int = 0
+) -> Iterator[Array]:
+    """Each season's pattern, learnt from what those before it leave of `values`."""
+    used = max((season.forecasts_used for season in seasons), default=0)
+    values, start = values[: len(sample) + used], 0
+    for season in seasons:
+        yield (pattern := season.pattern(values, sample, steps, start))
+        values = values - pattern[: len(values)]
+        start = min(start + season.warm_up, len(sample))
+
+
+def total_season(
+    seasons: Sequence[Seasonal], values: Array, sample: Sample, steps: int = 0
+) -> Array:
+    """The season of each column, on the sample's rows and `steps` more."""
+    none = np.zeros((len(sample) + steps, values.shape[1]))
+    if not values.size:
+        return none
+    return sum(season_patterns(seasons, values, sample, steps), none)
+
+
+@dataclass(frozen=True, eq=False)
+class STLSeasonal(Seasonal):
+    """STL's seasonal component over the training span, of one column or of several."""
+
+    kind, name, noun = "stl", "STL", "STL seasonal pattern"
+    is_estimated = True
+
+    period: int
+    values: Array = field(default_factory=lambda: np.empty(0))
+    df_absorbed: float = 0.0
+    gain: float = 0.0  # 0 holds the pattern fixed past the training span
+    weights: Array | None = None  # by which each harmonic was shrunk, if saved
+
+    @property
+    def length(self) -> float:
+        return self.period
+
+    def pattern(self, values: Array, sample: Sample, steps: int, start: int) -> Array:
+        """Past the training span each value depends only on earlier data."""
+        m, trained = self.period, len(self.values)
+        own, series = self.values.reshape(trained, -1), values[: len(sample)]
+        times, width = sample.season_times(m, steps), own.shape[1]
         cycles = max(0, -(-(times[-1] + 1 - trained) // m))
-        seen = np.full((cycles * m, *columns), np.nan)
+        seen = np.full((cycles * m, width), np.nan)
         past, half = times[: len(series)], m // 2
         unbroken = np.roll(past, -half) - np.roll(past, half) == 2 * half
         later = (past >= trained) & unbroken
         seen[past[later] - trained] = deviations(series, m)[later]
-        pattern, parts = self.values[-m:], [self.values]
-        for cycle in seen.reshape(cycles, m, *columns):
+        pattern, parts = own[-m:], [own]
+        for cycle in seen.reshape(cycles, m, width):
             parts.append(pattern)
             pattern = pattern + self.gain * np.nan_to_num(cycle - pattern)
         return np.concatenate(parts)[np.where(times < 0, times % m, times)]
 
-    def of_columns(self, columns: Array, times: Positions) -> "STLSeasonal":
+    def error_variance(self, ahead: Any) -> float:
+        return 2 * self.df_absorbed / len(self.values)
+
+    def fitted_to(
+        self, series: Array, exog: Array, sample: Sample, slots: Positions
+    ) -> tuple[Seasonal, Seasonal]:
+        times = sample.season_times(self.period)
+        # The series' own season says how far to shrink. All are then shrunk alike.
+        own = net_of_delayed_exog(series, exog, slots)
+        season = _estimate_stl(own, self.period, times)
+        if not exog.size:
+            return season, season
+        both = season._found_in(np.c_[series, exog], times)
+        values = both.shrunk(1.0 if season.weights is None else season.weights).values
+        return replace(season, values=values[:, 0]), replace(
+            season, values=values[:, 1:]
+        )
+
+    def of_columns(self, columns: Array, sample: Sample) -> Seasonal | None:
+        times = sample.season_times(self.period)[: sample.settled]
+        if not len(times) or times[-1] + 1 != len(self.values):
+            return None  # the sample lacks the training rows
+        return self._found_in(columns[: len(times)], times)
+
+    def less(self, columns: Array, sizes: Array, sample: Sample) -> Seasonal:
+        theirs = self._found_in(columns, sample.season_times(self.period))
+        return replace(self, values=self.values - theirs.values @ sizes)
+
+    def of_zeros(self) -> Seasonal:
+        return replace(self, values=0 * self.values)
+
+    def _found_in(self, columns: Array, times: Positions) -> "STLSeasonal":
         """The pattern that STL finds in each column. It is linear in the series."""
         key = times.astype(np.int64).tobytes(), self.period
         patterns = [_pattern_of(x.tobytes(), *key) for x in columns.T]
@@ -169,10 +296,9 @@ class STLSeasonal:
         return replace(self, values=shrunk.reshape(padded.shape).T[lead:])
 
     def leak(self) -> Array:
-        """The autocorrelations, from lag 0, that taking it out leaves in white noise.
+        """STL is two-sided, so each value is part of the season a cycle away.
 
-        STL is two-sided, so each value is part of the season of its neighbours a cycle
-        away. Single shocks, spread over the span, show by how much.
+        Single shocks, spread over the span, show by how much.
         """
         trained, period = len(self.values), self.period
         n = min(trained, _LEAK_CYCLES * period)
@@ -181,7 +307,7 @@ class STLSeasonal:
         shocks = np.zeros((n, _LEAK_SHOCKS))
         places = (np.arange(_LEAK_SHOCKS) + 0.5) * n / _LEAK_SHOCKS
         shocks[places.astype(int), np.arange(_LEAK_SHOCKS)] = 1
-        taken = self.of_columns(shocks, np.arange(n)).shrunk(weights).values
+        taken = self._found_in(shocks, np.arange(n)).shrunk(weights).values
         power = (np.abs(np.fft.rfft((shocks - taken).T, 2 * n)) ** 2).sum(axis=0)
         products = np.fft.irfft(power)[:n]
         return products / products[0]
@@ -223,7 +349,7 @@ def by_cycle(values: Array, period: int) -> Array:
     return values[len(values) % period :].reshape(-1, period)
 
 
-def estimate_season(series: Array, period: int, times: Positions) -> STLSeasonal:
+def _estimate_stl(series: Array, period: int, times: Positions) -> STLSeasonal:
     """STL's seasonal component, each harmonic shrunk by its sampling noise."""
     if len(series) <= 2 * period:
         raise InputError(
@@ -238,7 +364,7 @@ def estimate_season(series: Array, period: int, times: Positions) -> STLSeasonal
     df_absorbed = kept / period * len(series) / averaged
     gain = kept / (period - 1) / _CYCLES_AVERAGED
     return STLSeasonal(
-        seasonal, period, float(df_absorbed), float(gain), weights
+        period, seasonal, float(df_absorbed), float(gain), weights
     ).shrunk(weights)
 
 
@@ -261,27 +387,37 @@ def _harmonic_weights(
 
 
 @dataclass(frozen=True)
-class RecursiveSeasonal:
+class RecursiveSeasonal(Seasonal):
     """A running average of the deviations at each point of a period.
 
     It is a linear filter with no estimates of its own, so a value never leaks into
     the season that is taken from it.
     """
 
+    kind, name, noun = "recursive", "recursive", "recursive season"
+
     period: Period
-    gain: float  # the least weight of the latest cycle; 0 weighs all alike
+    gain: float = 0.0  # the least weight of the latest cycle; 0 weighs all alike
     weight: float = 1.0  # under 1 shrinks a pattern that is mostly noise
 
     @property
+    def length(self) -> float:
+        return self.period.length
+
+    @property
     def warm_up(self) -> int:
-        """The rows before every point of the period has a value."""
         return self.period.rows + self.period.rows // 2 + 1
 
-    def pattern(self, values: Array, sample: Sample, steps: int, start: int) -> Array:
-        """The season of each column, on the sample's rows and `steps` more.
+    @property
+    def forecasts_used(self) -> int:
+        """They complete the centred averages of the last values."""
+        return self.period.rows // 2
 
-        It is learnt from row `start` to the last of `values`, which may be forecasts.
-        """
+    def error_variance(self, ahead: Any) -> Array:
+        """A moving pattern goes on moving."""
+        return (self.gain * self.weight) ** 2 * (ahead // self.period.rows)
+
+    def pattern(self, values: Array, sample: Sample, steps: int, start: int) -> Array:
         key = self.period, steps, start, len(values)
         if key not in sample.memo:
             slots, half = self.period.slots(sample, steps), self.period.rows // 2
@@ -328,19 +464,3 @@ class _Schedule:
         # A deviation is from a centred average, which ends `half` rows later.
         ends = np.searchsorted(keys, slots * len(slots) + np.maximum(times - half, 0))
         return cls(slots, rows, np.arange(len(rows)) - starts[rows], ends - starts)
-
-
-def half_cycle(cycles: tuple[RecursiveSeasonal, ...]) -> int:
-    """The forecasts that complete the centred averages of the last values."""
-    return max(cycle.period.rows for cycle in cycles) // 2
-
-
-def recursive_season(
-    cycles: tuple[RecursiveSeasonal, ...], values: Array, sample: Sample, steps: int = 0
-) -> Array:
-    """The sum of the cycles, each learnt from what those before it leave."""
-    total, start = np.zeros((len(sample) + steps, values.shape[1])), 0
-    for cycle in cycles:
-        total += cycle.pattern(values - total[: len(values)], sample, steps, start)
-        start = min(start + cycle.warm_up, len(sample))
-    return total

@@ -252,7 +252,8 @@ def check_residuals(
     rows = len(estimate.resid)
     period = min(preparation.period, _MOST_LAGS // 2)
     lags = max(box_lags(rows, predictor.lag_terms, period), 1)
-    leak = preparation.season.leak() if preparation.season else np.ones(1)
+    leaks = (season.leak() for season in preparation.seasons)
+    leak = max(leaks, key=len, default=np.ones(1))  # a filter of the past has none
     echoes: Array = np.eye(lags + _ECHO, min(predictor.lag_terms, lags))
     share = 1.0
     if isinstance(predictor, Network):

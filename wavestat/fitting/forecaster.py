@@ -269,19 +269,15 @@ class Forecaster:
 
     def _fresh_variance(self, ahead: Any) -> Array:
         """The errors that each step meets afresh: in the season, and from a pulse."""
-        preparation, season = self.preparation, self.preparation.season
-        share = np.full_like(
-            ahead, 2 * season.df_absorbed / len(season.values) if season else 0, float
-        )
-        for cycle in preparation.cycles:  # a moving pattern goes on moving
-            share += (cycle.gain * cycle.weight) ** 2 * (ahead // cycle.period.rows)
-        return self._variance * share + preparation.recurrence
+        shares = (season.error_variance(ahead) for season in self.preparation.seasons)
+        share: Any = sum(shares, np.zeros(np.shape(ahead)))
+        return self._variance * share + self.preparation.recurrence
 
     def _pulse_before(self, rows: Any) -> Array:
         """The size of any pulse that was found on the value before each row."""
         sizes = np.zeros(np.shape(rows))
         for event in self.preparation.events:
-            if event.offsets is not None and event.pvalue >= 0:
+            if event.offsets is not None and event.was_found:
                 sizes += event.offsets[-1] * (self.sample.origin + rows == event.stop)
         return sizes
 

@@ -25,7 +25,8 @@ def applied_to(fit: Fit, sample: Sample, before_refit: bool) -> Fit:
     """The same estimates on another series, which leaves the training rows behind."""
     preparation, rule = fit.preparation, fit.predictor
     first = preparation.nobs_burn + rule.first_row
-    timed = preparation.season or rule.follows_time or "trend" in rule.known_inputs
+    timed = any(season.is_estimated for season in preparation.seasons)
+    timed |= rule.follows_time or "trend" in rule.known_inputs
     if preparation.parts or (timed and not before_refit):
         sample = sample.placed_like(fit.sample)
     if preparation.events and not sample.goes_on_from(fit.sample, first):

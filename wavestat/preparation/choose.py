@@ -21,7 +21,7 @@ from wavestat.design.first_effects import (
 )
 from wavestat.design.prepared import FORMS, SEASONAL_TREATMENTS, Preparation
 from wavestat.design.sample import Sample
-from wavestat.design.seasons import Period, read_periods, recursive_season
+from wavestat.design.seasons import Period, read_periods, total_season
 from wavestat.design.transform import Transform, read_bounds, read_transform
 from wavestat.errors import InputError, WavestatWarning
 from wavestat.numerics.time_series import kpss_limit
@@ -68,7 +68,7 @@ def choose_preparation(
         net, net.observed, periods, alpha, gross.observed, sample.exog
     )
     seasons = _seasons(search, options)
-    preparation = replace(preparation, seasonal=seasons.kind, cycles=seasons.cycles)
+    preparation = replace(preparation, seasonal=seasons.kind, seasons=seasons.cycles)
     parts += seasons.harmonics
     if options.is_open("diff"):
         # A level that has shifted again and again must be expected to do so once more.
@@ -113,7 +113,7 @@ def _net(
     known = stack([part.columns(sample) for part in parts], len(sample))
     table = np.column_stack([values, known, delayed(sample.exog)])
     if table.shape[1] > 1:
-        used = (table - recursive_season(preparation.cycles, table, sample))[
+        used = (table - total_season(preparation.seasons, table, sample))[
             replace(preparation, seasonal=None).nobs_burn :
         ]
         sizes = refined_effects(used[:, 0], used[:, 1:], sample.slots(cycle))

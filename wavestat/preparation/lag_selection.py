@@ -82,9 +82,11 @@ def _within(start: Lags, names: tuple[str, ...], room: float) -> list[str]:
 def _seasonal_candidates(
     start: Lags, preparation: Preparation, length: int, options: Options, beside: bool
 ) -> list[str]:
-    if preparation.period == 1 or preparation.season is not None:
+    if preparation.period == 1 or preparation.seasonal == "stl":
         # In sample an STL pattern leaks each value into those a season before it.
-        reason = "STL has taken the season" if preparation.season else "no period"
+        reason = (
+            "STL has taken the season" if preparation.seasonal == "stl" else "no period"
+        )
         options.settle("seasonal_lags", None, reason)
         return []
     lags = around_seasons(preparation.period, 3)

@@ -11,7 +11,7 @@ from scipy import special
 from wavestat.design.deterministic import Harmonics
 from wavestat.design.first_effects import refined_effects
 from wavestat.design.sample import Sample
-from wavestat.design.seasons import Period, RecursiveSeasonal, recursive_season
+from wavestat.design.seasons import Period, RecursiveSeasonal, total_season
 from wavestat.errors import InputError
 from wavestat.numerics.projection import least_squares, orthonormal, residualise
 from wavestat.numerics.time_series import long_run_variance
@@ -287,7 +287,7 @@ class SeasonSearch:
             table = np.column_stack(
                 [self.values, *(h.columns(self.sample) for h in seasons.harmonics)]
             )
-            table = table - recursive_season(seasons.cycles, table, self.sample)
+            table = table - total_season(seasons.cycles, table, self.sample)
             used = table[sum(cycle.warm_up for cycle in seasons.cycles) :]
             sizes: Any = (
                 refined_effects(used[:, 0], used[:, 1:]) if seasons.harmonics else []

@@ -8,14 +8,10 @@ import numpy as np
 import pandas as pd
 
 from wavestat.design.deterministic import (
-    DeterministicTerm,
-    Event,
-    Harmonics,
-    Holiday,
     offsets_of,
 )
 from wavestat.design.lags import past_windows
-from wavestat.design.seasons import half_cycle, recursive_season
+from wavestat.design.seasons import season_patterns
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.network import Network, gather
 from wavestat.numerics.time_series import carried, integrate
@@ -61,7 +57,10 @@ def components(model: Fit, steps: Any, exog: Any, by_term: bool) -> pd.DataFrame
 
 def _place(piece: Piece) -> tuple[int, float]:
     kind, _, period = piece.part.partition(" ")
-    return _ORDER.index(kind), float(period or 0)
+    if kind == "season":
+        return 0, float(period)
+    # A known part of another kind stands with the regressors.
+    return _ORDER.index(piece.part if piece.part in _ORDER else "regressors"), 0
 
 
 def _prepared(model: Fit, path: Array, future: Array) -> Iterator[Piece]:
@@ -77,12 +76,10 @@ def _prepared(model: Fit, path: Array, future: Array) -> Iterator[Piece]:
     if len(path):
         ahead = integrate(path[None] + drift, adjusted, preparation.polynomial)[0]
         adjusted = np.r_[adjusted, ahead]
-    if len(path) and preparation.cycles:
+    if len(path) and preparation.season_uses_forecasts:
         # As in the forecast itself, whose first steps complete the last half cycle.
         longer = adjusted + sum(piece.values for piece in seasons)
-        seasons = [
-            *_seasons(model, longer[: n + half_cycle(preparation.cycles)], total)
-        ]
+        seasons = [*_seasons(model, longer, total)]
     yield from seasons
     if preparation.differences:
         yield Piece("carried", "carried", carried(adjusted, preparation.polynomial))
@@ -93,44 +90,27 @@ def _prepared(model: Fit, path: Array, future: Array) -> Iterator[Piece]:
 def _known(model: Fit, future: Array) -> Iterator[Piece]:
     """The waves, holidays, events and regressors that come off the series."""
     preparation, sample = model.preparation, model.sample
-    owners = {
-        name: _part_name(part) for part in preparation.parts for name in part.names
-    }
+    owners = {name: part.component for part in preparation.parts for name in part.names}
     columns = preparation.effect_columns(sample, future)
     for (name, size), column in zip(
         preparation.effects.items(), columns.T, strict=True
     ):
         yield Piece(owners.get(name, "regressors"), name, size * column)
-    for event in preparation.events:
-        if event.offsets is not None:
-            own = np.nan_to_num(offsets_of((event,), sample))
-            yield Piece("events", event.label, np.r_[own, np.zeros(len(future))])
+    for part in preparation.parts:
+        if not part.names:  # it has no column, but comes off its own values
+            own = np.nan_to_num(offsets_of([part], sample))
+            yield Piece(part.component, part.label, np.r_[own, np.zeros(len(future))])
     if preparation.level:
         yield Piece("constant", "const", np.full(len(columns), -preparation.level))
 
 
-def _part_name(part: DeterministicTerm) -> str:
-    if isinstance(part, Harmonics):
-        return f"season {part.period}"
-    return {Holiday: "holidays", Event: "events"}[type(part)]
-
-
 def _seasons(model: Fit, net: Array, total: int) -> Iterator[Piece]:
-    """STL's season and the recursive ones, learnt from `net`, on `total` rows."""
-    preparation, sample = model.preparation, model.sample
-    ahead = total - len(sample)
-    shorter: Array = np.zeros(total)
-    if preparation.season is not None:
-        name = f"season {preparation.period}"
-        times = sample.season_times(preparation.period, ahead)
-        yield Piece(name, name, preparation.season.component(net, times))
-    for count, cycle in enumerate(preparation.cycles, 1):
-        both = recursive_season(
-            preparation.cycles[:count], net[:, None], sample, ahead
-        )[:, 0]
-        name = f"season {cycle.period}"
-        yield Piece(name, name, both - shorter)
-        shorter = both
+    """The seasons, learnt from `net`, on `total` rows."""
+    seasons, sample = model.preparation.seasons, model.sample
+    patterns = season_patterns(seasons, net[:, None], sample, total - len(sample))
+    for season, pattern in zip(seasons, patterns, strict=True):
+        name = f"season {season.label}"
+        yield Piece(name, name, pattern[:, 0])
 
 
 def _predicted(model: Fit, path: Array, future: Array) -> Iterator[Piece]:

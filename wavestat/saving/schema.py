@@ -74,8 +74,8 @@ MODEL_RECORDS = {
     "formula": Record(Formula, "text training namespace nodes"),
     "preparation": Record(
         Preparation,
-        "scale diff period seasonal season drift exog_lags exog_form effects level "
-        "parts cycles exog_season exog_cycles part_inputs",
+        "scale diff period seasonal seasons drift exog_lags exog_form effects level "
+        "parts exog_seasons part_inputs",
     ),
     "scale": Record(Transform, "transform stand_in bounds"),
     "season": Record(STLSeasonal, "values period spent=df_absorbed gain weights"),

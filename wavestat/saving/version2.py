@@ -7,7 +7,7 @@ import numpy as np
 # What format 2 implied for the keys that it lacked.
 _IMPLIED: dict[str, dict[str, Any]] = {
     "sample": {"calendar_origin": None},
-    "preparation": {"exog_season": None, "exog_cycles": [], "part_inputs": []},
+    "preparation": {"exog_seasons": [], "part_inputs": []},
     "drift": {"exog_means": [], "explained": 0.0},
     "garch": {"tails": {"float": "inf"}},
 }
@@ -20,6 +20,8 @@ def migrate(document: dict[str, Any]) -> dict[str, Any]:
             entry["fields"] = _IMPLIED.get(entry["type"], {}) | entry["fields"]
     for fields in _records(objects, "preparation"):
         fields["exog_lags"] = list(range(1, fields["exog_lags"] + 1))
+        stl, recursive = fields.pop("season"), fields.pop("cycles")
+        fields["seasons"] = [stl] if stl else recursive
     for rules in _records(objects, "rules"):  # a file has one build at most
         for step in _records(objects, "step"):
             step["alpha"] = rules["alpha"]

@@ -130,9 +130,9 @@ def _comparison_parts(
             "Winkler's score is the mean width of the one-step intervals, plus a "
             "penalty for each miss. Lower is better."
         )
-    if model.preparation.season is not None:
+    if model.preparation.seasonal == "stl":
         notes.append(
-            f"The STL season costs {model.preparation.season.df_absorbed:.0f} more "
+            f"The STL season costs {model.preparation.seasons[0].df_absorbed:.0f} more "
             "parameters, and in sample it has seen the values that it helps to predict."
         )
     return [Table(title, scores, printed=grid), *filter(None, notes)]

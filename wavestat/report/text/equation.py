@@ -67,33 +67,23 @@ class _Writer:
                 (-b, self._symbol(name) + "[t]")
                 for name, b in preparation.effects.items()
             ]
-            level = _sum(
-                [
-                    (1, level),
-                    *taken,
-                    *[(preparation.level, "")] * bool(preparation.level),
-                ]
-            )
+            held = [(preparation.level, "")] if preparation.level else []
+            level = _sum([(1, level), *taken, *held])
         if any(event.offsets is not None for event in preparation.events):
             level += " - p[t]"
             self.legend["p[t]"] = (
                 "the size of a pulse or an uneven span on its dates, else 0"
             )
-        if preparation.cycles:
+        if seasons := preparation.seasons:
             level += " - s[t]"
-            periods = " and ".join(str(cycle.period) for cycle in preparation.cycles)
-            self.legend["s[t]"] = f"the recursive season, of period {periods}"
-        if preparation.season is not None:
-            level += " - s[t]"
-            self.legend["s[t]"] = (
-                f"the STL seasonal pattern, of period {preparation.period}"
-            )
+            periods = " and ".join(season.label for season in seasons)
+            self.legend["s[t]"] = f"the {seasons[0].noun}, of period {periods}"
         if not preparation.differences:
             return [("z[t]", level)]
-        name = "y" if level == "y[t]" else "u"
         drift = [(-preparation.drift.total, "")] if preparation.drift else []
-        change = _sum([*_lagged(name, preparation.polynomial), *drift])
-        return [("z[t]", change)] + [("u[t]", level)] * (name == "u")
+        name = "y" if level == "y[t]" else "u"
+        change = "z[t]", _sum([*_lagged(name, preparation.polynomial), *drift])
+        return [change] if name == "y" else [change, ("u[t]", level)]
 
     def network(self, network: Network) -> str:
         self._explain_bands(network.lags)
@@ -114,13 +104,13 @@ class _Writer:
         inputs = [self._input(name) for name in rule.names]
         if order.constant:
             time = self._input("trend" if degree else "const")
-            inputs.insert(0, time + f"^{degree}" * (degree > 1))
+            inputs.insert(0, f"{time}^{degree}" if degree > 1 else time)
         ar, ma, seasonal_ar, seasonal_ma = Factors.of(params, order)
         operators = {
             "phi(B)": _factors([(ar, 1), (seasonal_ar, order.period)]),
             "theta(B)": _factors([(ma, 1), (seasonal_ma, order.period)]),
         }
-        left, right = (f"{name}*" * bool(form) for name, form in operators.items())
+        left, right = (f"{name}*" if form else "" for name, form in operators.items())
         self.definitions[f"{left}{'d' if degree else 'n'}[t]"] = f"{right}e[t]"
         if degree:
             change = _sum(_lagged("n", difference_polynomial(order.differences)))
@@ -160,7 +150,7 @@ class _Writer:
     def _regressor(self, name: str, lag: int) -> str:
         """A regressor, prepared as the series is."""
         symbol, preparation = self._symbol(name), self.model.preparation
-        if preparation.exog_season or preparation.exog_cycles:
+        if preparation.exog_seasons:
             symbol += "_sa"
             self.legend[f"{symbol}[t]"] = (
                 f"{name} less its own season, found as s[t] is"

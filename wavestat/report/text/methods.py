@@ -384,9 +384,7 @@ def _intervals(built: Build) -> Text:
         return
     sources = {
         "the coefficients": bool(final.estimate.names),
-        "the season": bool(
-            preparation.season or any(cycle.gain for cycle in preparation.cycles)
-        ),
+        "the season": any(s.is_estimated or s.gain for s in preparation.seasons),
         "the drift": preparation.drift is not None,
     }
     if allowed := [source for source, present in sources.items() if present]:
@@ -415,7 +413,7 @@ def _diagnostics(built: Build) -> Text:
             "The Ljung-Box test's degrees of freedom were corrected for the reach of "
             "the wavelet inputs."
         )
-    if "Ljung-Box" in tests and built.final.preparation.season is not None:
+    if "Ljung-Box" in tests and built.final.preparation.seasonal == "stl":
         yield "The autocorrelation that STL itself leaves was subtracted first."
 
 

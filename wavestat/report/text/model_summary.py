@@ -1,5 +1,6 @@
 """The summary of one fitted model."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from wavestat.design import timeline
 from wavestat.design.calendars import beyond_calendar
-from wavestat.design.deterministic import Harmonics, Holiday
+from wavestat.design.deterministic import DeterministicTerm
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.garch import Garch
 from wavestat.fitting.long_run_effects import event_table, exog_effects
@@ -108,14 +109,23 @@ def coefficient_table(model: Fit, alpha: float = 0.05) -> Table:
     return Table("", pd.DataFrame(columns), formats, "n/a")
 
 
-def _names_of(model: Fit, kind: type) -> list[str]:
-    parts = (part for part in model.preparation.parts if isinstance(part, kind))
+def _estimated(model: Fit, parts: Iterable[DeterministicTerm]) -> list[str]:
     return [n for part in parts for n in part.names if n in model.estimate.names]
+
+
+def _waves(model: Fit) -> list[str]:
+    return _estimated(model, (p for p in model.preparation.parts if p.season))
+
+
+def _holidays(model: Fit) -> list[str]:
+    return _estimated(
+        model, (p for p in model.preparation.parts if p.noun == "holidays")
+    )
 
 
 def _as_printed(model: Fit, table: Table) -> Table:
     """Sines and cosines say nothing one by one, and holidays have their own table."""
-    hidden = _names_of(model, Harmonics) + _names_of(model, Holiday)
+    hidden = _waves(model) + _holidays(model)
     # In print "adj. p" is a step's p-value, which is another figure.
     shown = table.frame.drop(hidden).rename(columns={"adj. p": _SELECTED})
     # A table that is cut in two is hard to read. The p-values say what t does.
@@ -126,7 +136,7 @@ def _as_printed(model: Fit, table: Table) -> Table:
 
 
 def _waves_note(model: Fit) -> list[str]:
-    count = len(_names_of(model, Harmonics))
+    count = len(_waves(model))
     note = (
         f"The season's {count} sines and cosines are not shown (hint: params has them)."
     )
@@ -134,7 +144,7 @@ def _waves_note(model: Fit) -> list[str]:
 
 
 def _holiday_table(model: Fit, table: Table) -> list[Table | str]:
-    if not (names := _names_of(model, Holiday)):
+    if not (names := _holidays(model)):
         return []
     # Without the t ratio and the limits, long names fit beside the figures.
     frame = table.frame.loc[names].filter(regex=r"^(coef|std err|P>)")
@@ -309,7 +319,7 @@ def _cautions(model: Fit) -> list[str]:
         and preparation.exog_form == "dynamic"
     ):
         notes.append("The regressors are differenced with the series.")
-    if model.exog_names and (preparation.exog_season or preparation.exog_cycles):
+    if model.exog_names and preparation.exog_seasons:
         notes.append("The regressors' own season is taken out as the series' is.")
     if (garch := model.variance) is not None:
         notes.append(
@@ -343,9 +353,9 @@ def _tails(garch: Garch) -> str:
 
 
 def _spent_note(model: Fit) -> str:
-    season, drift = model.preparation.season, model.preparation.drift
-    costs = [f"{season.df_absorbed:.1f} for the STL season"] if season else []
-    if drift:
+    estimated = (s for s in model.preparation.seasons if s.is_estimated)
+    costs = [f"{s.df_absorbed:.1f} for the {s.name} season" for s in estimated]
+    if drift := model.preparation.drift:
         costs.append(f"1 for the drift of {numbers.compact(drift.value)} a step")
     return f"The residual df allow {' and '.join(costs)}."
 

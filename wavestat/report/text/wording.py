@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from wavestat.design.deterministic import Harmonics
 from wavestat.design.prepared import Preparation
 from wavestat.wavelets.periods import spacing_of
 
@@ -15,24 +14,22 @@ def listed(items: Iterable[str], word: str = "and") -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def season_treatments(preparation: Preparation) -> dict[str, list[float]]:
     """The periods of the seasons that a preparation holds, by their treatment."""
     # A longer season can make waves redundant, which then have no effects.
-    used = (
-        part for part in preparation.parts if preparation.effects.keys() & {*part.names}
-    )
-    waves = (part for part in used if isinstance(part, Harmonics))
-    found: dict[str, list[float]] = {
-        kind: [preparation.period]
-        for kind in ("stl", "diff", "lags")
-        if preparation.seasonal == kind
-    }
-    found["recursive"] = [cycle.period.length for cycle in preparation.cycles]
-    found["fourier"] = [part.period.length for part in waves]
-    return {kind: periods for kind, periods in found.items() if periods}
+    effects = preparation.effects.keys()
+    waves = [p.season for p in preparation.parts if p.season and effects & {*p.names}]
+    found: dict[str, list[float]] = {}
+    if preparation.seasonal in ("diff", "lags"):
+        found[preparation.seasonal] = [preparation.period]
+    for season in preparation.seasons:
+        found.setdefault(season.kind, []).append(season.length)
+    if waves:
+        found["fourier"] = [period.length for period in waves]
+    return found
 
 
 def season_lengths(preparation: Preparation) -> list[float]:
