@@ -1,21 +1,12 @@
 """What a fit found, as plain data."""
 
-import warnings
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
-import pandas as pd
-from statsmodels.regression.linear_model import (
-    OLS,
-    OLSResults,
-    RegressionResultsWrapper,
-)
 
-from wavestat.numerics.projection import RANK_TOLERANCE, lengths
+from wavestat.stats.nested import Restrictions, standardise
 from wavestat.stats.regression import CovarianceType
-from wavestat.stats.result import EXACT_FIT, TestResult, chi2_test, f_test
+from wavestat.stats.result import EXACT_FIT, TestResult
 from wavestat.utils.aliases import Array, Positions
 
 NO_INFERENCE = "this model supports no valid inference"
@@ -99,27 +90,11 @@ class Estimate:
         root[(matrix[:, doubtful] != 0).any(axis=1)] = np.nan
         return root
 
-    def standardise(self, matrix: Array, values: Array) -> tuple[Array, Array] | str:
-        """``matrix @ params == values`` as independent restrictions of variance 1.
-
-        Then neither units nor repeats can upset a test. A str says why there is none.
-        """
-        root = self.restrict(matrix)
+    def standardise(self, matrix: Array, values: Array) -> Restrictions | str:
+        """``matrix @ params == values``, ready for a test, or why there is none."""
         if self.root is None or self.exact:
             return EXACT_FIT if self.root is not None else NO_INFERENCE
-        if not len(root) or np.isnan(root).any():
-            return "the data do not identify these parameters"
-        errors = lengths(root.T)
-        axes, singular, _ = np.linalg.svd(root / errors[:, None])
-        singular = np.r_[singular, np.zeros(len(root) - len(singular))]
-        real, combinations = singular > 1e-12, axes.T / errors
-        if not real.any():
-            return "the restrictions have no variance"
-        distances = np.abs(combinations @ (matrix @ self.params - values))
-        if distances[~real].sum() > 1e-6 * (1 + distances.sum()):
-            return "the restrictions contradict"
-        combinations = combinations[real] / singular[real, None]
-        return combinations @ matrix, combinations @ values
+        return standardise(matrix, values, self.params, self.restrict(matrix))
 
     def selector(self, names: list[str]) -> Array:
         """The rows that pick these parameters out."""
@@ -131,55 +106,10 @@ class Estimate:
         standard = self.standardise(self.selector(names), np.zeros(len(names)))
         if isinstance(standard, str):
             return TestResult("Wald", null, reason=standard)
-        statistic, df = np.sum((standard[0] @ self.params) ** 2), len(standard[0])
-        if self.use_t:
-            return f_test("Wald", null, statistic / df, df, self.df_resid)
-        return chi2_test("Wald", null, statistic, df)
+        return standard.wald(self.params, null, self.df_resid if self.use_t else None)
 
 
 def gaps_in(positions: Positions, length: int) -> tuple[int, ...]:
     """The positions that are absent, from the first of `positions` to `length`."""
     absent = np.setdiff1d(np.arange(positions[0], length), positions)
     return tuple((absent - positions[0]).tolist())
-
-
-def regression_results(
-    estimate: Estimate,
-    columns: pd.DataFrame,
-    resid: pd.Series,
-    statistics: Mapping[str, float],
-) -> Any:
-    """The results of the regression on `columns` that has this estimate and `resid`.
-
-    `statistics` are those that the regression cannot know: a network's R-squared is
-    about its own target, and a season spends parameters outside these columns.
-    """
-    model = _model(estimate, columns, resid)
-    results = OLSResults(model, estimate.params.copy(), model.normalized_cov_params)
-    root = estimate.restrict(np.eye(len(estimate.names)))
-    results.cov_params_default = root @ root.T
-    results.use_t, kind = estimate.use_t, estimate.cov_type
-    if kind.kind != "nonrobust":
-        rows = len(estimate.resid)
-        told = f"Standard errors are of the type {kind.describe(rows)}."
-        results.cov_type = kind.kind
-        results.cov_kwds = kind.keywords(rows) | {"description": told}
-    results._cache.update(statistics)
-    return RegressionResultsWrapper(results)
-
-
-def _model(estimate: Estimate, columns: pd.DataFrame, resid: pd.Series) -> OLS:
-    """An OLS model as `fit` would leave it, were it safe from the columns' units."""
-    x = columns.to_numpy()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about rank, which the estimate's notes cover
-        model = OLS(resid + x @ estimate.params, columns, hasconst=False)
-    model.k_constant = model.data.k_constant = int(estimate.has_constant)
-    if "const" in estimate.names:
-        model.data.const_idx = estimate.names.index("const")
-    scale = lengths(x)
-    model.pinv_wexog = np.linalg.pinv(x / scale, RANK_TOLERANCE) / scale[:, None]
-    model.normalized_cov_params = model.pinv_wexog @ model.pinv_wexog.T
-    model.rank, model.df_resid = estimate.rank, estimate.df_resid
-    model.df_model = estimate.rank - estimate.has_constant
-    return model

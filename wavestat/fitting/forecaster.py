@@ -1,4 +1,13 @@
-"""The one forecaster: recursion, analytic intervals and the residual bootstrap."""
+"""The one forecaster: recursion, analytic intervals and the residual bootstrap.
+
+A forecast's error has four parts. `_added` sums their variances, and `simulate` sums
+draws of them. Both then apply a build's `widening`.
+
+- The future shocks, of `_variance` times `_volatility`.
+- The estimation error, `_parameter_shocks`, which is carried on as shocks are.
+- What each step meets afresh, `_fresh_variance`: the season's error, and pulses.
+- What lasts, `_lasting_errors`: the drift's error, and a pulse that may be a shift.
+"""
 
 import warnings
 from collections.abc import Iterator
@@ -205,41 +214,40 @@ class Forecaster:
         shares = np.cumsum(response**2)
         if self.garch is not None:
             shares = _convolve(self._volatility[:, None], response**2)[:, 0]
-        errors = np.c_[
-            _convolve(self._parameter_shocks, response), self._lasting_errors.T
-        ]
-        return self._added(self._centre, shares, np.arange(self._steps), errors)
+        estimation = _convolve(self._parameter_shocks, response)
+        ahead = np.arange(self._steps)
+        return self._added(self._centre, shares, estimation, len(self.sample), ahead)
 
     def within_sample(self, centre: Array, rows: slice) -> Analytic:
         """The errors of one-step predictions: each as if it were the first forecast."""
-        (z, known), nobs_burn, n = (
-            self._history,
-            self.preparation.nobs_burn,
-            len(self.sample),
-        )
+        z, known = self._history
+        nobs_burn, n = self.preparation.nobs_burn, len(self.sample)
         shares = np.r_[np.ones(nobs_burn), self.predictor.conditional_sd(len(z)) ** 2]
         if self.garch is not None:
             errors = z - self.predictor.one_step(z, known)
             shares[nobs_burn:] += self.garch.conditional_sd(errors)[:-1] ** 2 - 1
         estimation = np.zeros(n)
-        slopes, first = (
-            self.predictor.one_step_slopes(z, known),
-            self.predictor.first_row,
-        )
+        slopes = self.predictor.one_step_slopes(z, known)
+        first = self.predictor.first_row
         if slopes is not None and self.estimate.root is not None:
             if self.preparation.effects:
                 inputs = cast(Network, self.predictor).within(z, known)
                 slopes = np.c_[self._effect_slopes(inputs, first, len(z)), slopes]
             root = np.nan_to_num(self.estimate.root)
             estimation[nobs_burn + first :] = np.linalg.norm(slopes @ root, axis=1)
-        level = self._pulse_before(np.arange(n)) / _REACH
-        errors = np.c_[estimation, np.full(n, self._drift_error), level]
-        return self._added(centre[rows], shares[rows], 0, errors[rows])
+        origins = np.arange(n)[rows]
+        return self._added(
+            centre[rows], shares[rows], estimation[rows, None], origins, 0
+        )
 
     def _added(
-        self, centre: Array, shares: Array, ahead: Any, errors: Array
+        self, centre: Array, shares: Array, estimation: Array, origin: Any, ahead: Any
     ) -> Analytic:
-        """An interval's parts: `shares` of the shocks' variance, and other `errors`."""
+        """The errors of forecasts that stand `ahead` rows past position `origin`.
+
+        Each has `shares` of a shock's variance, and a row of `estimation` errors.
+        """
+        errors = np.c_[estimation, self._lasting_errors(origin, ahead)]
         variance = self._variance * shares + self._fresh_variance(ahead)
         se = self.widening * np.sqrt(variance + (errors**2).sum(axis=1))
         tails = self.garch.tails if self.garch else np.inf
@@ -251,16 +259,15 @@ class Forecaster:
         check_cells("The paths", repetitions, width, "Ask for fewer of them.")
         shock_rng, season_rng, parameter_rng = np.random.default_rng(seed).spawn(3)
         shocks = self._resample(shock_rng, repetitions)
-        effects = self._parameter_shocks
-        draws = parameter_rng.normal(size=(repetitions, effects.shape[1] + 1))
-        paths, _ = self.predictor.recurse(
-            *self._history, shocks + draws[:, 1:] @ effects.T
-        )
-        restored = self._restore(paths)
-        fresh = np.sqrt(self._fresh_variance(np.arange(self._steps)))
-        season = season_rng.normal(0, fresh[:, None], shocks.T.shape).T
+        estimation, ahead = self._parameter_shocks, np.arange(self._steps)
+        draws = parameter_rng.normal(size=(repetitions, estimation.shape[1] + 1))
+        shocks = shocks + draws[:, 1:] @ estimation.T
+        carried = self._restore(self.predictor.recurse(*self._history, shocks)[0])
+        fresh_sd = np.sqrt(self._fresh_variance(ahead))
+        fresh = season_rng.normal(0, fresh_sd[:, None], shocks.T.shape).T
         weights = np.c_[draws[:, 0], parameter_rng.normal(size=repetitions)]
-        paths = restored + season + weights @ self._lasting_errors
+        lasting = weights @ self._lasting_errors(len(self.sample), ahead).T
+        paths = carried + fresh + lasting
         return paths + (self.widening - 1) * (paths - self._centre)
 
     @cached_property
@@ -281,16 +288,13 @@ class Forecaster:
                 sizes += event.offsets[-1] * (self.sample.origin + rows == event.stop)
         return sizes
 
-    @property
-    def _drift_error(self) -> float:
-        return self.preparation.drift.uncertainty if self.preparation.drift else 0.0
-
-    @property
-    def _lasting_errors(self) -> Array:
-        """What one standard error adds to each step: of the drift, and of the level."""
-        errors = np.full(self._steps, self._drift_error)
-        level = np.full(self._steps, self._pulse_before(len(self.sample)) / _REACH)
-        return np.array([lfilter([1], self.preparation.polynomial, errors), level])
+    def _lasting_errors(self, origin: Any, ahead: Any) -> Array:
+        """What one standard error adds: a column for the drift, one for the level."""
+        drift = self.preparation.drift
+        each = np.full(np.max(ahead) + 1, drift.uncertainty if drift else 0.0)
+        summed = lfilter([1], self.preparation.polynomial, each)[ahead]
+        level = self._pulse_before(origin) / _REACH
+        return np.column_stack(np.broadcast_arrays(summed, level))
 
     @cached_property
     def _parameter_shocks(self) -> Array:
@@ -315,9 +319,8 @@ class Forecaster:
         """The derivatives by the effects, on the rows of z that have these inputs."""
         network, preparation = cast(Network, self.predictor), self.preparation
         columns = preparation.prepared_columns(self.sample, self.future_exog)
-        if not (
-            network.terms.is_linear or preparation.differences
-        ):  # z's level is held
+        # A nonlinear model holds z's level, where differences do not take it out.
+        if not (network.terms.is_linear or preparation.differences):
             seen = len(self._history[0])
             columns = columns - columns[: min(network.trained_on, seen)].mean(axis=0)
         return through_lags(network, inputs, columns, np.arange(start, stop))

@@ -1,5 +1,7 @@
 """The statistics of a fitted model, under the names that statsmodels gives them."""
 
+import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -7,11 +9,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import patsy
+from statsmodels.regression.linear_model import (
+    OLS,
+    OLSResults,
+    RegressionResultsWrapper,
+)
 from statsmodels.stats.contrast import ContrastResults
 from statsmodels.tools import eval_measures
 
 from wavestat.errors import InputError
-from wavestat.fitting.estimate import Estimate, regression_results
+from wavestat.fitting.estimate import Estimate
+from wavestat.numerics.projection import RANK_TOLERANCE, lengths
 from wavestat.stats.result import TestResult, f_test
 from wavestat.utils.aliases import Array
 from wavestat.utils.limits import probability
@@ -40,7 +48,7 @@ class Inference:
             ratio = statistics["ess"] / self.df_model / self.scale
             test = f_test("F", "", ratio, self.df_model, self.df_resid)
             statistics |= {"fvalue": test.statistic, "f_pvalue": test.pvalue}
-        return regression_results(estimate, *self._regression_rows(), statistics)
+        return _regression_results(estimate, *self._regression_rows(), statistics)
 
     @cached_property
     def _table(self) -> Any:
@@ -117,10 +125,11 @@ class Inference:
         standard = self.estimate.standardise(matrix, values)
         if isinstance(standard, str):
             return TestResult("Wald", null, reason=standard)
-        df, use_f = len(standard[0]), self.use_t if use_f is None else use_f
+        df, use_f = len(standard.matrix), self.use_t if use_f is None else use_f
         # Their covariance is the identity, which rounding would blur if recomputed.
         known = {"cov_p": self._finite_cov, "invcov": np.eye(df)}
-        test = self._table.wald_test(standard, **known, use_f=use_f, scalar=True)
+        pair = standard.matrix, standard.values
+        test = self._table.wald_test(pair, **known, use_f=use_f, scalar=True)
         figures = float(test.statistic), float(test.pvalue)
         return TestResult(
             "Wald", null, *figures, df, self.df_resid if use_f else np.nan
@@ -283,3 +292,45 @@ class Inference:
     def training_time(self) -> float:
         """The seconds that `fit` took."""
         return self.estimate.seconds
+
+
+def _regression_results(
+    estimate: Estimate,
+    columns: pd.DataFrame,
+    resid: pd.Series,
+    statistics: Mapping[str, float],
+) -> Any:
+    """The results of the regression on `columns` that has this estimate and `resid`.
+
+    `statistics` are those that the regression cannot know: a network's R-squared is
+    about its own target, and a season spends parameters outside these columns.
+    """
+    model = _model(estimate, columns, resid)
+    results = OLSResults(model, estimate.params.copy(), model.normalized_cov_params)
+    root = estimate.restrict(np.eye(len(estimate.names)))
+    results.cov_params_default = root @ root.T
+    results.use_t, kind = estimate.use_t, estimate.cov_type
+    if kind.kind != "nonrobust":
+        rows = len(estimate.resid)
+        told = f"Standard errors are of the type {kind.describe(rows)}."
+        results.cov_type = kind.kind
+        results.cov_kwds = kind.keywords(rows) | {"description": told}
+    results._cache.update(statistics)
+    return RegressionResultsWrapper(results)
+
+
+def _model(estimate: Estimate, columns: pd.DataFrame, resid: pd.Series) -> OLS:
+    """An OLS model as `fit` would leave it, were it safe from the columns' units."""
+    x = columns.to_numpy()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about rank, which the estimate's notes cover
+        model = OLS(resid + x @ estimate.params, columns, hasconst=False)
+    model.k_constant = model.data.k_constant = int(estimate.has_constant)
+    if "const" in estimate.names:
+        model.data.const_idx = estimate.names.index("const")
+    scale = lengths(x)
+    model.pinv_wexog = np.linalg.pinv(x / scale, RANK_TOLERANCE) / scale[:, None]
+    model.normalized_cov_params = model.pinv_wexog @ model.pinv_wexog.T
+    model.rank, model.df_resid = estimate.rank, estimate.df_resid
+    model.df_model = estimate.rank - estimate.has_constant
+    return model

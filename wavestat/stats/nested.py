@@ -1,4 +1,4 @@
-"""Tests of added regressors: the LM n R-squared test and the incremental F test."""
+"""The three tests between nested models: LM and F to add terms, Wald to drop them."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,7 +6,12 @@ from typing import Any
 import numpy as np
 
 from wavestat.errors import InputError
-from wavestat.numerics.projection import new_directions, orthonormal, residualise
+from wavestat.numerics.projection import (
+    lengths,
+    new_directions,
+    orthonormal,
+    residualise,
+)
 from wavestat.stats.result import (
     EXACT_FIT,
     NO_ROWS_LEFT,
@@ -45,16 +50,63 @@ class Increment:
         return max(self.before - self.after, 0.0)
 
     def lm(self, name: str = "LM", null: str = _NULL) -> TestResult:
+        """LM = n R-squared = n (before - after) / before; chi-square with `df`."""
         if self.reason:
             return TestResult(name, null, reason=self.reason)
         return chi2_test(name, null, self.nobs * self.gain / self.before, self.df)
 
     def f(self, name: str = "F", null: str = _NULL) -> TestResult:
+        """F = ((before - after) / df) / (after / df_resid)."""
         if self.reason:
             return TestResult(name, null, reason=self.reason)
         variance = self.after / self.df_resid
         statistic = self.gain / self.df / variance if variance > 0 else np.inf
         return f_test(name, null, statistic, self.df, self.df_resid)
+
+
+@dataclass(frozen=True)
+class Restrictions:
+    """The hypothesis R b = q, as independent restrictions that each have variance 1.
+
+    Then neither units nor repeats can upset a test.
+    """
+
+    matrix: Array
+    values: Array
+
+    def wald(self, params: Array, null: str, df_resid: float | None) -> TestResult:
+        """W = (R b - q)' (R V R')^-1 (R b - q), in which R V R' is the identity here.
+
+        W is chi-square, with a degree of freedom for each restriction. Given
+        `df_resid`, W / df is taken as F.
+        """
+        df = len(self.matrix)
+        statistic = np.sum((self.matrix @ params - self.values) ** 2)
+        if df_resid is None:
+            return chi2_test("Wald", null, statistic, df)
+        return f_test("Wald", null, statistic / df, df, df_resid)
+
+
+def standardise(
+    matrix: Array, values: Array, params: Array, root: Array
+) -> Restrictions | str:
+    """``matrix @ params == values``, whose left side has covariance ``root @ root.T``.
+
+    A str says why there is no test.
+    """
+    if not len(root) or np.isnan(root).any():
+        return "the data do not identify these parameters"
+    errors = lengths(root.T)
+    axes, singular, _ = np.linalg.svd(root / errors[:, None])
+    singular = np.r_[singular, np.zeros(len(root) - len(singular))]
+    real, combinations = singular > 1e-12, axes.T / errors
+    if not real.any():
+        return "the restrictions have no variance"
+    distances = np.abs(combinations @ (matrix @ params - values))
+    if distances[~real].sum() > 1e-6 * (1 + distances.sum()):
+        return "the restrictions contradict"
+    combinations = combinations[real] / singular[real, None]
+    return Restrictions(combinations @ matrix, combinations @ values)
 
 
 def increment(
