@@ -13,7 +13,7 @@ import pandas as pd
 from wavestat.design import timeline
 from wavestat.design.deterministic import DeterministicTerm, Holiday
 from wavestat.design.sample import Sample
-from wavestat.errors import InputError, WavestatWarning
+from wavestat.errors import InputError, WavestatWarning, option, option_name
 from wavestat.utils.limits import as_list
 
 # The dates are stored with the model, so they reach well past its data.
@@ -74,7 +74,7 @@ def _beyond(years: Years | None, index: pd.Index) -> str:
         f"The model's holiday calendar is whole only from {years[0]} to {years[1]}, "
         f"and these dates run from {first} to {last}. In the other years holidays may "
         "be missing, and then count as ordinary days (hint: give their dates in "
-        "holidays=, or fit on a span nearer those years)."
+        f"{option('holidays')}, or fit on a span nearer those years)."
     )
 
 
@@ -108,7 +108,8 @@ def _read(sample: Sample, holidays: Any) -> tuple[Days, Years | None]:
         dates = [pd.Timestamp(str(day)).tz_localize(None) for day in as_list(holidays)]
     except ValueError as error:
         raise InputError(
-            f"holidays must be a country code such as 'ID', or dates: {error}."
+            f"{option_name('holidays')} must be a country code such as 'ID', or dates: "
+            f"{error}."
         ) from error
     return {"holiday": _as_days(dates)} if dates else {}, None
 

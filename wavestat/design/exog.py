@@ -10,7 +10,7 @@ import pandas as pd
 from wavestat.design import timeline
 from wavestat.design.formula import Formula
 from wavestat.design.lags import is_lag_name
-from wavestat.errors import InputError
+from wavestat.errors import InputError, in_python, option, option_name
 from wavestat.utils.aliases import Array
 from wavestat.utils.arrays import as_complete, as_pandas, has_row_labels, label
 
@@ -49,7 +49,7 @@ class ExogSpec:
         if exog is None:
             raise InputError(
                 f"This model needs values of {list(inputs)} for "
-                f"{timeline.describe_span(index)}. Pass them as exog=."
+                f"{timeline.describe_span(index)}.{in_python(' Pass them as exog=.')}"
             )
         frame = _rows_at(self._as_frame(exog, index, in_order), index, in_order)
         if self.formula is not None:
@@ -57,7 +57,8 @@ class ExogSpec:
         for name in (column for group in inputs for column in self.groups[group]):
             if name not in frame:
                 raise InputError(
-                    f"exog lacks the column {name!r}; it has {list(frame)}. Add it."
+                    f"{option_name('exog')} lacks the column {name!r}; it has "
+                    f"{list(frame)}. Add it."
                 )
             values = as_complete(frame[name], f"The regressor {name!r}")
             matrix[:, self.columns.index(name)] = values
@@ -102,7 +103,7 @@ def describe_exog(exog: Any, formula: Formula | None) -> ExogSpec:
         if name in DETERMINISTIC or is_lag_name(name):
             raise InputError(
                 f"The regressor name {name!r} is taken by the model's own terms. "
-                "Rename or drop it: trend= adds the constant and the trend."
+                f"Rename or drop it: {option('trend')} adds the constant and the trend."
             )
     return spec
 
@@ -120,7 +121,10 @@ def _named(exog: Any) -> pd.DataFrame:
         ) from error
     names = [f"x{c + 1}" if isinstance(c, int) else str(c) for c in frame.columns]
     if len(set(names)) < len(names):
-        raise InputError(f"exog has two columns of one name, in {names}. Rename one.")
+        raise InputError(
+            f"{option_name('exog')} has two columns of one name, in {names}. "
+            "Rename one."
+        )
     return frame.set_axis(names, axis=1)
 
 
@@ -128,15 +132,19 @@ def _rows_at(frame: pd.DataFrame, index: pd.Index, in_order: bool) -> pd.DataFra
     labels = timeline.in_terms_of(index, frame.index)
     if labels.has_duplicates:
         twice = label(labels[labels.duplicated()][0])
-        raise InputError(f"exog has a duplicate date, {twice}. Drop one of the rows.")
+        raise InputError(
+            f"{option_name('exog')} has a duplicate date, {twice}. "
+            "Drop one of the rows."
+        )
     found = labels.get_indexer(index)
     if (found >= 0).all():
         return frame.iloc[found].set_axis(index)
     if in_order and labels.equals(pd.RangeIndex(len(index))):
         return frame.set_axis(index)  # neither side has dates to match
     raise InputError(
-        f"exog has no row for {label(index[int((found < 0).argmax())])}. Rows are "
-        f"matched by date, so its index must cover {timeline.describe_span(index)}."
+        f"{option_name('exog')} has no row for "
+        f"{label(index[int((found < 0).argmax())])}. Rows are matched by date, so its "
+        f"index must cover {timeline.describe_span(index)}."
     )
 
 

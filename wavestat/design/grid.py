@@ -9,8 +9,8 @@ from pandas import offsets
 from pandas.tseries.frequencies import to_offset
 
 from wavestat.design import timeline
-from wavestat.design.timeline import DAY, DROP_DATES
-from wavestat.errors import InputError
+from wavestat.design.timeline import DAY, drop_dates_hint
+from wavestat.errors import InputError, in_python, option
 from wavestat.utils.arrays import as_series, label, place
 from wavestat.utils.limits import MAX_LENGTH
 
@@ -43,14 +43,14 @@ def check_order(index: pd.Index) -> None:
     if index.has_duplicates:
         where = place(index, int(index.duplicated().argmax()))
         raise InputError(
-            f"The index has a duplicate date at {where}. Drop or combine the repeats, "
-            "as in y.groupby(level=0).mean()."
+            f"The index has a duplicate date at {where}. Drop or combine the repeats"
+            f"{in_python(', as in y.groupby(level=0).mean()')}."
         )
     if not index.is_monotonic_increasing:
         where = place(index, int((index[1:] < index[:-1]).argmax()) + 1)
         raise InputError(
-            f"The dates are out of order at {where}. Put the oldest first, with "
-            "y.sort_index()."
+            f"The dates are out of order at {where}. Put the oldest first"
+            f"{in_python(', with y.sort_index()')}."
         )
 
 
@@ -59,7 +59,7 @@ def _check_span(index: pd.Index, steps: float) -> None:
         widest = int(np.argmax(index[1:] - index[:-1])) + 1
         raise InputError(
             f"The dates are not evenly spaced: the widest gap ends at "
-            f"{place(index, widest)}. Resample the series, {DROP_DATES}."
+            f"{place(index, widest)}. Resample the series, {drop_dates_hint()}."
         )
 
 
@@ -75,9 +75,10 @@ def _regular_dates(index: pd.DatetimeIndex) -> pd.DatetimeIndex:
             return grid.as_unit(index.unit)
         grids.append(grid)
     stray = min((~index.isin(grid) for grid in grids), key=np.sum)
+    periods = in_python("use periods as in y.to_period('M'), ")
     raise InputError(
         f"The dates are not evenly spaced: {place(index, int(stray.argmax()))} is out "
-        f"of step. Correct it, use periods as in y.to_period('M'), {DROP_DATES}."
+        f"of step. Correct it, {periods}{drop_dates_hint()}."
     )
 
 
@@ -171,19 +172,22 @@ def _on_grid(series: pd.Series, missing: str) -> tuple[pd.Series, list[str]]:
             f"The index is not evenly spaced: {len(series):,} rows span "
             f"{len(grid):,} steps, and the first gap is at "
             f"{label(grid.difference(series.index)[0])}. Give it dates of the series' "
-            "own frequency, or pass missing='skip' to take the rows as consecutive."
+            f"own frequency, or {_skip_hint()}."
         )
     if missing == "raise" and len(grid) > len(series):
         _refuse_gap(grid.difference(series.index))
     return series.reindex(grid).set_axis(grid), notes
 
 
+def _skip_hint() -> str:
+    return f"pass {option('missing', 'skip')} to take the rows as consecutive"
+
+
 def _refuse_gap(absent: pd.Index) -> None:
     others = f" (and {len(absent) - 1} more)" if len(absent) > 1 else ""
     raise InputError(
         f"The dates have a gap: {label(absent[0])} is missing{others}. Add the row, "
-        "pass missing='interpolate' to fill it, or pass missing='skip' to take the "
-        "rows as consecutive."
+        f"pass {option('missing', 'interpolate')} to fill it, or {_skip_hint()}."
     )
 
 
@@ -193,5 +197,5 @@ def check_complete(series: pd.Series, missing: str, part: slice = slice(None)) -
         raise InputError(
             f"The series has a missing value (NaN) at "
             f"{place(series.index, int(gaps[0]))}. Fill it in, or build the model "
-            "with missing='interpolate'."
+            f"with {option('missing', 'interpolate')}."
         )

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from wavestat.errors import InputError
+from wavestat.errors import InputError, option_name
 from wavestat.utils.aliases import Array
 from wavestat.utils.limits import (
     MAX_LEVEL,
@@ -142,8 +142,8 @@ def _for_each_band(name: str, given: Any, bands: list[str], default: Any) -> lis
     elif len(given := list(given)) == len(bands):
         return given
     raise InputError(
-        f"{name} needs an entry for each of the {len(bands)} bands {bands}, but is "
-        f"{given!r}. Give one for each, or one for all."
+        f"{option_name(name)} needs an entry for each of the {len(bands)} bands "
+        f"{bands}, but is {given!r}. Give one for each, or one for all."
     )
 
 

@@ -16,7 +16,7 @@ from scipy.signal import lfilter
 from wavestat.design import timeline
 from wavestat.design.first_effects import net_of_delayed_exog
 from wavestat.design.sample import Sample
-from wavestat.errors import InputError
+from wavestat.errors import InputError, option, option_name
 from wavestat.numerics.time_series import stl
 from wavestat.utils.aliases import Array, Positions
 from wavestat.utils.arrays import stack
@@ -112,8 +112,8 @@ def read_periods(sample: Sample, period: Any) -> list[Period]:
         number = isinstance(length, Real) and not isinstance(length, bool)
         if not number or not (length == 1 or 2 <= length <= MAX_LENGTH):
             raise InputError(
-                "period must be 1 for no season, a number of rows from 2 up, or "
-                f"several such as (24, 168), not {period!r}."
+                f"{option_name('period')} must be 1 for no season, a number of rows "
+                f"from 2 up, or several such as (24, 168), not {period!r}."
             )
     found = (
         _on_clock(float(length), known) for length in sorted(lengths) if length > 1
@@ -353,8 +353,9 @@ def _estimate_stl(series: Array, period: int, times: Positions) -> STLSeasonal:
     """STL's seasonal component, each harmonic shrunk by its sampling noise."""
     if len(series) <= 2 * period:
         raise InputError(
-            f"The series is too short: seasonal='stl' needs at least {2 * period + 1} "
-            f"values, over two cycles, and it has {len(series)}. Pass seasonal=None."
+            f"The series is too short: {option('seasonal', 'stl')} needs at least "
+            f"{2 * period + 1} values, over two cycles, and it has {len(series)}. Pass "
+            f"{option('seasonal', None)}."
         )
     series = fill_gaps(series, times, period)
     seasonal = stl_seasonal(series, period)

@@ -11,13 +11,17 @@ import pandas as pd
 from pandas import offsets
 from pandas.tseries.frequencies import to_offset
 
-from wavestat.errors import InputError
+from wavestat.errors import InputError, in_python
 from wavestat.utils.aliases import Positions
 from wavestat.utils.arrays import label
 
-DROP_DATES = "or pass y.to_numpy() to take the values as evenly spaced"
 DAY = pd.Timedelta(days=1)
 _MONTHS_IN = {"Month": 1, "Quarter": 3, "Year": 12}
+
+
+def drop_dates_hint() -> str:
+    how = in_python("y.to_numpy()", "--evenly-spaced")
+    return f"or pass {how} to take the values as evenly spaced"
 
 
 def as_time_index(index: pd.Index) -> pd.Index:
@@ -39,7 +43,7 @@ def as_time_index(index: pd.Index) -> pd.Index:
             pass
     raise InputError(
         f"The index must hold dates, periods or whole numbers, but starts with "
-        f"{index[0]!r}. Convert it with pd.to_datetime, {DROP_DATES}."
+        f"{index[0]!r}. Convert it with pd.to_datetime, {drop_dates_hint()}."
     )
 
 

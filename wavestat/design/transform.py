@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from wavestat.design.sample import Sample
-from wavestat.errors import InputError
+from wavestat.errors import InputError, in_python, option, option_name
 from wavestat.utils.aliases import Array
 from wavestat.utils.arrays import place
 from wavestat.utils.limits import as_list
@@ -41,7 +41,8 @@ class Transform:
         return (
             f"The {self} transform suited the training span, but later values are zero "
             f"or negative. As inputs they are read as {self.stand_in:g}, half the "
-            "smallest training value (hint: build again with transform=None)."
+            "smallest training value (hint: build again with "
+            f"{option('transform', None)})."
         )
 
     def outside(self, values: Array) -> Any:
@@ -60,7 +61,8 @@ class Transform:
                 i = int(outside.argmax())
                 raise InputError(
                     f"The {self} transform needs positive values, but the series has "
-                    f"{values[i]:g} at {place(sample.index, i)}. Pass transform=None."
+                    f"{values[i]:g} at {place(sample.index, i)}. Pass "
+                    f"{option('transform', None)}."
                 )
             values = np.where(outside, self.stand_in, values)
         if self.swamps(values):
@@ -111,8 +113,8 @@ def read_transform(transform: Any) -> Transform:
     if number and abs(transform) <= 3:
         return Transform(float(transform) or "log")
     raise InputError(
-        "transform must be None, 'log', 'log10' or a Box-Cox lambda from -3 to 3, "
-        f"not {transform!r}."
+        f"{option_name('transform')} must be {in_python('None', 'none')}, 'log', "
+        f"'log10' or a Box-Cox lambda from -3 to 3, not {transform!r}."
     )
 
 
@@ -127,14 +129,14 @@ def read_bounds(bounds: Any, sample: Sample) -> tuple[float, float]:
         )
     if not sound or not low < high:
         raise InputError(
-            "bounds must be (low, high), with None for no bound, as in (0, None), not "
-            f"{bounds!r}."
+            f"{option_name('bounds')} must be (low, high), with None for no bound, as "
+            f"in (0, None), not {bounds!r}."
         )
     outside = (sample.observed < low) | (sample.observed > high)
     if outside.any():
         i = int(outside.argmax())
         raise InputError(
             f"The series has {sample.observed[i]:g} at {place(sample.index, i)}, "
-            f"outside bounds={bounds!r}. Correct the value or the bounds."
+            f"outside {option('bounds', bounds)}. Correct the value or the bounds."
         )
     return low, high

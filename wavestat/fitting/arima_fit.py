@@ -19,6 +19,7 @@ from wavestat.design.sample import Sample
 from wavestat.fitting.estimate import Estimate, gaps_in
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.least_squares import without_rounding
+from wavestat.fitting.notes import aliased_regressors
 from wavestat.fitting.predictor import Predictor
 from wavestat.numerics.projection import independent_columns
 from wavestat.numerics.time_series import true_targets
@@ -171,7 +172,7 @@ def _independent(
     offered = [0, *range(len(DETERMINISTIC), known.shape[1])]
     kept = independent_columns(known[:, offered], np.zeros(len(offered)))
     dropped = [names[k] for i, k in enumerate(offered) if i not in kept]
-    notes = [f"Dropped as aliased: {', '.join(dropped)}."] * bool(dropped)
+    notes = [aliased_regressors(dropped)] if dropped else []
     return tuple(offered[i] for i in kept[1:]), notes
 
 

@@ -12,7 +12,7 @@ from scipy.linalg import block_diag
 from statsmodels.stats.sandwich_covariance import S_hac_simple
 
 from wavestat.design.matrix import Design
-from wavestat.errors import InputError
+from wavestat.errors import InputError, option_name
 from wavestat.fitting.network import Terms
 from wavestat.numerics.projection import RANK_TOLERANCE, least_squares, lengths
 from wavestat.stats.regression import CovarianceType, square_root
@@ -31,8 +31,8 @@ def read_decay(decay: Any) -> float:
     ):
         return float(decay)
     raise InputError(
-        f"decay must be a number from 0 to {_MOST:,}, not {decay!r}. Try 0.1, or "
-        "0 for none."
+        f"{option_name('decay')} must be a number from 0 to {_MOST:,}, not {decay!r}. "
+        "Try 0.1, or 0 for none."
     )
 
 

@@ -149,7 +149,8 @@ def small_sample_factors(design: Design, network: Network, root: Array) -> Array
         return np.ones(count)
     columns = design.effect_columns
     fixed = [name for name in DETERMINISTIC if name in network.terms.linear]
-    fixed = fixed or ["const"] * (design.preparation.drift is not None)
+    if design.preparation.drift and not fixed:
+        fixed = ["const"]
     known = design.preparation.known(design.sample)
     columns = np.hstack([columns, known[:, [DETERMINISTIC.index(n) for n in fixed]]])
     slopes = through_lags(network, design.columns, columns, design.places)

@@ -23,6 +23,7 @@ from wavestat.design import timeline
 from wavestat.design.prepared import Preparation
 from wavestat.design.sample import Sample
 from wavestat.errors import InputError, UnstableForecastWarning
+from wavestat.fitting import notes
 from wavestat.fitting.effects import through_lags
 from wavestat.fitting.estimate import Estimate
 from wavestat.fitting.forecast import Analytic, Forecast, Simulated
@@ -32,25 +33,6 @@ from wavestat.fitting.predictor import Predictor
 from wavestat.utils.aliases import Array
 from wavestat.utils.limits import MAX_CELLS, check_cells, one_of
 
-_HELD = (
-    "The recursion ran far outside the range of the data and was held at a bound. "
-    "Distrust the later steps (hint: diff=1 or fewer terms may mend it)."
-)
-_POINT_NOTES = {
-    "mean": "The point forecast is the mean.",
-    "median": "The point forecast is the median.",
-    "plug-in": "The point forecast feeds the model its own forecasts: beyond one step "
-    "it is neither mean nor median (hint: get_forecast's point= gives either).",
-}
-_LAST_PULSE = (
-    "The last value is far out of line. It was taken for a pulse, but only later "
-    "values can tell that from a lasting shift. The intervals are wide enough for "
-    "both."
-)
-_NEGATIVE = (
-    "The series is positive, but the {} goes below zero (hint: transform='log' or "
-    "bounds=(0, None) keeps it from going negative)."
-)
 _REACH = 1.8  # standard errors to a possible shift, so that a 95% interval holds it
 PATHS = 2000  # behind an interval
 
@@ -90,7 +72,7 @@ class Forecaster:
             shocks -= shocks.mean(axis=0)  # so that the first step is exact
         paths, share_held = self.predictor.recurse(*self._history, shocks)
         if held := share_held > 0.25:
-            warnings.warn(_HELD, UnstableForecastWarning, stacklevel=6)
+            warnings.warn(notes.held(), UnstableForecastWarning, stacklevel=6)
         return paths.mean(axis=0), held
 
     @property
@@ -170,23 +152,24 @@ class Forecaster:
             linear = "mean" if scale.transform is None else "median"
             recursive = impulse is None and self._steps > 1 and not self.paths
             values, point = self.point(), "plug-in" if recursive else linear
-        how = f"Intervals: {spread.method}, {self._allowance()}."
-        notes = (f"{_POINT_NOTES[point]} {how}", *[_HELD] * held, *self._notes(spread))
-        return Forecast(values, point, notes, spread, scale)
+        return Forecast(values, point, tuple(self._notes(point, spread)), spread, scale)
 
-    def _notes(self, spread: Analytic | Simulated) -> Iterator[str]:
+    def _notes(self, point: str, spread: Analytic | Simulated) -> Iterator[str]:
         scale = self.preparation.scale
+        root, errors = self.estimate.root, self.estimate.errors
+        how = notes.intervals(spread.method, root is not None, errors is not None)
+        yield f"{notes.point_forecast(point)} {how}"
+        if self._recursion[1]:
+            yield notes.held()
         lower, upper = (scale.inverse(spread.quantile(q)) for q in (0.025, 0.975))
         if self.garch is not None:
-            yield "The intervals follow the changing variance, by a GARCH(1, 1) model."
+            yield notes.GARCH
         if self._pulse_before(len(self.sample)):
-            yield _LAST_PULSE
+            yield notes.LAST_PULSE
         if (lower <= scale.bounds[0]).any() or (upper >= scale.bounds[1]).any():
-            limits = " and ".join(f"{b:g}" for b in scale.bounds if np.isfinite(b))
-            yield f"Forecasts and limits stop at {limits}, the series' bound."
+            yield notes.stopped_at(scale.bounds)
         elif len(self.sample) and self.sample.values.min() > 0 > lower.min():
-            what = "forecast" if self.values().min() < 0 else "lower limit"
-            yield _NEGATIVE.format(what)
+            yield notes.below_zero(self.values().min())
 
     def response(self) -> Array:
         """The effect on each step of a unit shock at the first."""
@@ -201,12 +184,6 @@ class Forecaster:
             )
             impulse = (a - b).mean(axis=0) / size
         return self.preparation.response(self.sample, impulse)
-
-    def _allowance(self) -> str:
-        if self.estimate.root is None:
-            validated = self.estimate.errors is not None
-            return "from cross-validated errors" if validated else "at the estimates"
-        return "allowing for estimation error"
 
     def analytic(self, impulse: Array) -> Analytic:
         """The errors of the forecasts, if z answers to a shock by `impulse`."""

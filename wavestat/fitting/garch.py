@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import lfilter
 
-from wavestat.errors import InputError
+from wavestat.errors import InputError, option
 from wavestat.stats.result import TestResult, chi2_test
 from wavestat.utils.aliases import Array
 
@@ -51,8 +51,9 @@ def fit_garch(resid: Array) -> tuple[Garch, TestResult]:
     """The model, and its likelihood-ratio test against a constant variance."""
     if len(resid) < _FEWEST_ROWS or not resid.any():
         raise InputError(
-            f"variance='garch' needs at least {_FEWEST_ROWS} residuals that vary, and "
-            f"there are {np.count_nonzero(resid)}. Pass variance='constant'."
+            f"{option('variance', 'garch')} needs at least {_FEWEST_ROWS} residuals "
+            f"that vary, and there are {np.count_nonzero(resid)}. Pass "
+            f"{option('variance', 'constant')}."
         )
     from arch import univariate  # slow to load, and seldom needed
 

@@ -9,6 +9,7 @@ from wavestat.design import timeline
 from wavestat.design.lags import in_band_order, is_lag_name, lag_names
 from wavestat.design.matrix import Design, lay_out, make_design
 from wavestat.design.sample import Sample
+from wavestat.fitting import notes
 from wavestat.fitting.decay import penalty_rows, shrunk_coefficients, shrunk_covariance
 from wavestat.fitting.effects import (
     drop_aliased_effects,
@@ -90,25 +91,13 @@ def total_sum_of_squares(design: Design, has_constant: bool) -> float:
 
 def _notes(trained: Trained, aliased: list[str]) -> Iterator[str]:
     if aliased:
-        names = ", ".join(aliased)
-        yield f"Dropped as aliased, being collinear with earlier terms: {names}."
+        yield notes.aliased_terms(aliased)
     if trained.terms.decay:
-        yield (
-            f"A weight decay of {trained.terms.decay:.3g} shrinks the neurons' weights "
-            "toward zero. A shrunk weight costs less than one degree of freedom, and "
-            "the tests and standard errors allow for that."
-        )
+        yield notes.weight_decay(trained.terms.decay)
     if not trained.converged:
-        yield (
-            f"The fit did not converge in {trained.epochs} iterations: the sum of "
-            "squares was still falling, so read the standard errors with care."
-        )
+        yield notes.not_converged(trained.epochs)
     if trained.bounded:
-        yield (
-            "The search stopped at its bound on a nonlinear term's size. Beyond it, "
-            "terms only cancel each other: the fitted curve is well determined, but "
-            "the single coefficients are not."
-        )
+        yield notes.AT_BOUND
 
 
 def _spans_a_constant(design: Design, linear: tuple[str, ...]) -> bool:
@@ -166,7 +155,7 @@ def covariance(
         [""] * count + [*network.names],
         [n for names in defects.values() for n in names],
     )
-    notes, layer = list(defects), network.terms.layer
+    doubts, layer = list(defects), network.terms.layer
     # The others' errors are conditional on the doubtful, which still cost their df.
     df_absorbed = design.preparation.df_absorbed + doubtful.sum()
     if layer is not None and layer.decay:
@@ -179,16 +168,13 @@ def covariance(
             solved = _on_jacobian(slopes, resid, cov_type, df_absorbed)
         sound, rank = solved.root, solved.rank
         if rank < len(sound):
-            notes.append(
-                f"The Jacobian is singular (rank {rank} of {len(sound)}): "
-                "parameters that the data do not identify have no standard errors."
-            )
+            doubts.append(notes.singular_jacobian(rank, len(sound)))
     root = np.full((len(doubtful), sound.shape[1]), np.nan)
     root[~doubtful] = sound
     if count and cov_type.kind == SMALL_SAMPLE:
         root[:count] *= small_sample_factors(design, network, root)[:, None]
         root[:count] *= _omitted_band_factors(design, network, root[:count])[:, None]
-    return root, rank + int(doubtful.sum()), notes
+    return root, rank + int(doubtful.sum()), doubts
 
 
 def _omitted_band_factors(design: Design, network: Network, root: Array) -> Array:

@@ -9,6 +9,7 @@ from scipy.signal import lfilter
 
 from wavestat.design.lags import Lags, past_windows
 from wavestat.design.matrix import Design
+from wavestat.fitting import notes
 from wavestat.fitting.predictor import WindowPredictor
 from wavestat.terms.block import Block, Linear
 from wavestat.terms.neurons import Layer
@@ -55,8 +56,9 @@ class Terms:
 
     @property
     def kind(self) -> str:
-        parts = ["WRBNN"] * bool(self.nodes) + ["WNN"] * bool(self.layer)
-        return " + ".join(parts) or "MAR"
+        if self.nodes:
+            return "WRBNN + WNN" if self.layer else "WRBNN"
+        return "WNN" if self.layer else "MAR"
 
     def labels_of(self, name: str) -> list[str]:
         """Every parameter through which the input `name` acts."""
@@ -211,12 +213,7 @@ class Network(WindowPredictor):
 
     @property
     def cautions(self) -> list[str]:
-        if not self.explosive:
-            return []
-        return [
-            f"Unstable fit: a shock grows by a factor of {self.growth:.4f} a step, so "
-            "long forecasts are held within bounds. Differences may mend it."
-        ]
+        return [notes.unstable(self.growth)] if self.explosive else []
 
 
 def network_on(design: Design, terms: Terms, coefficients: Array) -> Network:

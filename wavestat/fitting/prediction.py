@@ -11,11 +11,10 @@ from wavestat.errors import InputError
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.forecast import Analytic, Forecast, Joined, Simulated
 from wavestat.fitting.forecaster import PATHS, Forecaster
+from wavestat.fitting.notes import ONE_STEP
 from wavestat.terms.radial import thin
 from wavestat.utils.arrays import label
 from wavestat.utils.limits import MAX_CELLS, MAX_STEPS
-
-_ONE_STEP = "Within the sample each prediction looks one step ahead."
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +44,7 @@ class Prediction:
         if self.first < self.origin:
             rows = slice(self.first, min(self.origin, self.last + 1))
             parts.append((one_step_spread(self.fit, rows), slice(None)))
-            notes.append(_ONE_STEP)
+            notes.append(ONE_STEP)
         if self.ahead is not None:
             path = self.ahead.forecast(None, None, PATHS, self.fit.seed)
             parts.append((path._spread, slice(max(self.first - self.origin, 0), None)))

@@ -16,7 +16,7 @@ from wavestat.design.lags import Lags
 from wavestat.design.matrix import make_design, rounding_error, true_rows
 from wavestat.design.prepared import Preparation
 from wavestat.design.sample import Sample
-from wavestat.errors import InputError
+from wavestat.errors import InputError, option
 from wavestat.fitting.estimate import Estimate, gaps_in
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.least_squares import fit_terms, without_rounding
@@ -32,21 +32,18 @@ _TRENDS = {"N": (None, False), "A": ("add", False), "Ad": ("add", True)}
 
 def fit_naive(sample: Sample, kind: str, period: int, seed: int) -> Fit:
     """A difference and at most a constant, so that intervals and updating come free."""
-    name, preparation = (
-        "drift" if kind == "drift" else "naive",
-        Preparation(diff=1, period=period),
-    )
+    name = "drift" if kind == "drift" else "naive"
+    preparation = Preparation(diff=1, period=period)
     if kind == "seasonal_naive":
         if not 1 < period < len(sample):
             raise InputError(
                 "The seasonal_naive baseline needs a season shorter than the series, "
-                f"but the period is {period}. Pass period=, or use 'random_walk'."
+                f"but the period is {period}. Pass {option('period')}, or use "
+                "'random_walk'."
             )
-        name, preparation = (
-            "seasonal naive",
-            Preparation(period=period, seasonal="diff"),
-        )
-    terms = Terms(("const",) * (kind == "drift"))
+        name = "seasonal naive"
+        preparation = Preparation(period=period, seasonal="diff")
+    terms = Terms(("const",) if kind == "drift" else ())
     design = make_design(sample, preparation, Lags("haar", 1, ()), len(terms.linear))
     return replace(fit_terms(design, terms, CovarianceType(), seed), name=name)
 

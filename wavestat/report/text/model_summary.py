@@ -9,6 +9,7 @@ import pandas as pd
 from wavestat.design import timeline
 from wavestat.design.calendars import beyond_calendar
 from wavestat.design.deterministic import DeterministicTerm
+from wavestat.errors import in_python, option
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.garch import Garch
 from wavestat.fitting.long_run_effects import event_table, exog_effects
@@ -33,20 +34,13 @@ _ADVICE = {
     "Jarque-Bera": "The residuals are not normal, so intervals that assume it may miss "
     "too often in the tails.",
 }
-_MENDS = {
-    "Ljung-Box": "cov_type='HAC' allows for it in the standard errors alone",
-    "ARCH-LM": "variance='garch' mends the intervals, and cov_type='HC3' the "
-    "standard errors",
-    "Jarque-Bera": "get_forecast(method='bootstrap') does not assume it",
-}
 _MOST_LAGS = 3
 _SLIGHT = 0.05  # a smaller weight is not worth naming
 _SLOPES = (
     "The coefficient of such an input is only a part of its slope, and may even have "
     "the other sign. Read the mean slope: the rise in the prediction when the input "
     "rises by one, through all its terms. The last two columns are the mean slopes "
-    "over the lowest and the highest quarter of its values (hint: plot_effects() "
-    "draws the curves)."
+    "over the lowest and the highest quarter of its values"
 )
 
 
@@ -140,7 +134,7 @@ def _waves_note(model: Fit) -> list[str]:
     note = (
         f"The season's {count} sines and cosines are not shown (hint: params has them)."
     )
-    return [note] * bool(count)
+    return [note] if count else []
 
 
 def _holiday_table(model: Fit, table: Table) -> list[Table | str]:
@@ -150,7 +144,7 @@ def _holiday_table(model: Fit, table: Table) -> list[Table | str]:
     frame = table.frame.loc[names].filter(regex=r"^(coef|std err|P>)")
     scale = model.preparation.scale
     note = "Each effect is the change that the holiday brings"
-    note += f", on the {scale} scale" * (scale.transform is not None) + "."
+    note += "." if scale.transform is None else f", on the {scale} scale."
     if any(name.endswith("]") for name in names):
         note += " Brackets count the days from the holiday: [-1] is the day before."
     frame = frame.rename(columns={"coef": "effect"})
@@ -232,7 +226,7 @@ def _selection_note(model: Fit) -> list[str]:
         "on offer would look so good. It is never below the adj. p of a term's own "
         "step."
     )
-    return [note] * bool(model.selection)
+    return [note] if model.selection else []
 
 
 def _effect_parts(model: Fit, alpha: float) -> list[Table | str]:
@@ -249,8 +243,6 @@ def _effect_parts(model: Fit, alpha: float) -> list[Table | str]:
     frame = exog_effects(model, alpha)
     labelled = Table("", frame.set_axis(names, axis=1), missing="n/a")._grid()
     title = "Effects of a lasting unit rise in a regressor"
-    scale = model.preparation.scale
-    unit = f" They are on the {scale} scale." * (scale.transform is not None)
     how = (
         "The effects are taken out of the series, and the other terms model the rest. "
         "So each effect comes at once, and lasts."
@@ -258,7 +250,13 @@ def _effect_parts(model: Fit, alpha: float) -> list[Table | str]:
         else "The coefficient of a regressor is only its first effect. The lags of the "
         "series then carry it on, until it settles at the lasting effect."
     )
-    return [Table(title, frame, printed=replace(labelled, title=title)), how + unit]
+    table = Table(title, frame, printed=replace(labelled, title=title))
+    return [table, _with_scale(how, model)]
+
+
+def _with_scale(note: str, model: Fit) -> str:
+    scale = model.preparation.scale
+    return note if scale.transform is None else f"{note} They are on the {scale} scale."
 
 
 def _event_parts(model: Fit) -> list[Table | str]:
@@ -274,13 +272,15 @@ def _event_parts(model: Fit) -> list[Table | str]:
         frame = frame[
             frame["effect"].abs().rank(ascending=False, method="first") <= _MOST_EVENTS
         ]
-    scale = model.preparation.scale
     note = (
         "A pulse is one unusual value, a shift a lasting change of level, and a span a "
         "passing one. Their effects are taken out before the season, the lags and the "
         "drift are estimated. Events found together share one adjusted p-value."
-    ) + f" They are on the {scale} scale." * (scale.transform is not None)
-    return [Table(title, frame, {"adj. p": numbers.pvalue}, "given"), note]
+    )
+    return [
+        Table(title, frame, {"adj. p": numbers.pvalue}, "given"),
+        _with_scale(note, model),
+    ]
 
 
 def _node_table(model: Fit) -> list[Table]:
@@ -332,7 +332,7 @@ def _cautions(model: Fit) -> list[str]:
         notes.append(
             "The small-sample covariance enlarges the standard errors of the effects "
             "that come off the series. It allows for the doubt about how long the "
-            "errors persist (hint: cov_type='nonrobust' leaves that out)."
+            f"errors persist (hint: {option('cov_type', 'nonrobust')} leaves that out)."
         )
     if beyond := beyond_calendar(preparation.parts, sample.index):
         notes.append(beyond)
@@ -365,21 +365,30 @@ def _diagnostics(model: Fit, level: float) -> list[Table | str]:
     labelled = {f"{name} ({test.null})": test for name, test in tests.items()}
     parts = tabulate("Residual diagnostics", labelled)
     failed = [name for name, test in tests.items() if test.pvalue < level]
-    mends = {name: _mend(model, name) for name in failed}
-    advice = (
-        _ADVICE[k][:-1] + f" (hint: {m})" * bool(m) + "." for k, m in mends.items()
-    )
-    return [*parts, *_outlier(model), *advice]
+    return [*parts, *_outlier(model), *(_advice(model, name) for name in failed)]
+
+
+def _advice(model: Fit, test: str) -> str:
+    mend = _mend(model, test)
+    return f"{_ADVICE[test][:-1]} (hint: {mend})." if mend else _ADVICE[test]
 
 
 def _mend(model: Fit, test: str) -> str:
     """The option that helps, where the model has it and does not yet use it."""
     if test == "Jarque-Bera":
-        return _MENDS[test] * (model.predictor.impulse(1) is not None)
-    helped = model.cov_type == "HAC" or (
-        test == "ARCH-LM" and model.estimate.cov_type.is_robust
+        if model.predictor.impulse(1) is None:
+            return ""
+        return in_python("get_forecast(method='bootstrap') does not assume it")
+    if model.predictor.form != "network" or model.cov_type == "HAC":
+        return ""
+    if test == "Ljung-Box":
+        return f"{option('cov_type', 'HAC')} allows for it in the standard errors alone"
+    if model.estimate.cov_type.is_robust:
+        return ""
+    return (
+        f"{option('variance', 'garch')} mends the intervals, and "
+        f"{option('cov_type', 'HC3')} the standard errors"
     )
-    return _MENDS[test] * (model.predictor.form == "network" and not helped)
 
 
 def _outlier(model: Fit) -> list[str]:
@@ -395,8 +404,8 @@ def _outlier(model: Fit) -> list[str]:
     return [
         f"The residual of {when} is {abs(resid[i]) / others.std():.0f} times the "
         "others' spread. If it is an error or a one-off event, it weighs on every "
-        "estimate (hint: correct it, or name it in events=; a holiday goes in "
-        "holidays=)."
+        f"estimate (hint: correct it, or name it in {option('events')}; a holiday goes "
+        f"in {option('holidays')})."
     ]
 
 
@@ -406,7 +415,8 @@ def meaning_parts(model: Fit) -> list[Table | str]:
     parts: list[Table | str] = []
     if not model.network.terms.is_linear:
         title = "Slopes of the inputs that have nodes or feed neurons"
-        parts += [Table(title, slope_table(model), missing="n/a"), _SLOPES]
+        hint = in_python(" (hint: plot_effects() draws the curves)")
+        parts += [Table(title, slope_table(model), missing="n/a"), f"{_SLOPES}{hint}."]
     return [*parts, _autoregression(model)] if model.predictor.inputs else parts
 
 
@@ -424,11 +434,12 @@ def _autoregression(model: Fit) -> str:
     sizes = weights.abs().round(8).nlargest(_MOST_LAGS)
     largest = sizes[sizes >= min(_SLIGHT, sizes.max())].sort_index().index
     named = listed(f"{weights[lag]:.2f} on lag {lag}" for lag in largest)
-    kind = "mean " * (not model.network.terms.is_linear)
+    kind = "" if model.network.terms.is_linear else "mean "
     kind += "weights are" if len(largest) > 1 else "weight is"
-    cycle = cycle_in_words(model)
+    hint, cycle = in_python(" (hint: lag_weights() has all)"), cycle_in_words(model)
+    implied = f", and imply {cycle}" if cycle else ""
     return (
         "The bands amount to an autoregression on the prepared series. Its largest "
-        f"{kind} {named} (hint: lag_weights() has all). Together the weights sum "
-        f"to {weights.sum():.2f}" + f", and imply {cycle}" * bool(cycle) + "."
+        f"{kind} {named}{hint}. Together the weights sum to {weights.sum():.2f}"
+        f"{implied}."
     )
