@@ -10,7 +10,6 @@ from wavestat.design.lags import in_band_order, is_lag_name, lag_names
 from wavestat.design.matrix import Design, lay_out, make_design
 from wavestat.design.sample import Sample
 from wavestat.fitting import notes
-from wavestat.fitting.decay import penalty_rows, shrunk_coefficients, shrunk_covariance
 from wavestat.fitting.effects import (
     drop_aliased_effects,
     jacobian,
@@ -20,7 +19,14 @@ from wavestat.fitting.effects import (
 from wavestat.fitting.estimate import Estimate, gaps_in
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.network import Network, Terms, network_on
-from wavestat.fitting.training import Trained, basis_matrix, retrain
+from wavestat.fitting.training import (
+    Trained,
+    basis_matrix,
+    penalty_rows,
+    retrain,
+    shrunk_coefficients,
+    shrunk_covariance,
+)
 from wavestat.numerics.projection import (
     independent_columns,
     lengths,

@@ -11,7 +11,7 @@ from wavestat.builder.procedures import PROCEDURES
 from wavestat.builder.recipe import Recipe, split, with_holdout
 from wavestat.builder.regressors import read_keep, warn_of_idle_regressors
 from wavestat.builder.workbench import Rules
-from wavestat.fitting.decay import read_decay
+from wavestat.fitting.training import read_decay
 from wavestat.models.build_results import BuildResults, as_build_results
 from wavestat.preparation.decisions import AUTO
 from wavestat.preparation.events import as_event_list

@@ -5,8 +5,13 @@ from typing import Any
 
 from wavestat.design.matrix import Design
 from wavestat.errors import InputError
-from wavestat.fitting.decay import read_decay
-from wavestat.fitting.training import MAX_ITERATIONS, RESTARTS, Trained, grow
+from wavestat.fitting.training import (
+    MAX_ITERATIONS,
+    RESTARTS,
+    Trained,
+    grow,
+    read_decay,
+)
 from wavestat.models.nonlinear import NonlinearMAR
 from wavestat.utils.limits import MAX_NEURONS, check_cells, whole_number
 

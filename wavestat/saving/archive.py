@@ -16,8 +16,8 @@ from wavestat.builder.record import Build
 from wavestat.design.formula import Formula
 from wavestat.errors import InputError
 from wavestat.fitting.fit import Fit
-from wavestat.saving import version1, version2
 from wavestat.saving.builds import RECORDS
+from wavestat.saving.migrations import MIGRATIONS, complete
 from wavestat.saving.safe_formula import check_formula
 from wavestat.saving.schema import FORMAT, VERSION
 from wavestat.saving.values import (
@@ -30,8 +30,6 @@ from wavestat.saving.values import (
 )
 from wavestat.utils.files import write_atomically
 
-# MIGRATIONS[n] rewrites a document of version n as one of version n + 1.
-MIGRATIONS = {1: version1.migrate, 2: version2.migrate}
 _DAMAGE = (ValueError, TypeError, LookupError, AttributeError, RecursionError)
 
 
@@ -102,7 +100,7 @@ def load(path: str | os.PathLike[str]) -> Fit | Build:
         objects: list[Any] = []
         for entry in document["objects"]:
             made = _make(entry, objects)
-            objects.append(version1.complete(made) if written == 1 else made)
+            objects.append(complete(made) if written == 1 else made)
         root = _decode(document["root"], objects)
         _check_whole(root.final if isinstance(root, Build) else root)
     except _DAMAGE as error:

@@ -22,7 +22,7 @@ class Layer(Block):
 
     inputs: tuple[str, ...]
     weights: Array
-    decay: float = 0.0  # the penalty under which it is trained: see fitting/decay.py
+    decay: float = 0.0  # the penalty under which it is trained: see fitting/training.py
 
     @property
     def labels(self) -> list[str]:

@@ -12,8 +12,13 @@ from wavestat.design.deterministic import DeterministicTerm
 from wavestat.errors import in_python, option
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.garch import Garch
-from wavestat.fitting.long_run_effects import event_table, exog_effects
-from wavestat.report.readings import cycle_length, lag_weights, slope_table
+from wavestat.report.readings import (
+    cycle_length,
+    event_table,
+    exog_effects,
+    lag_weights,
+    slope_table,
+)
 from wavestat.report.text.wording import lengths, listed
 from wavestat.stats.regression import SMALL_SAMPLE
 from wavestat.stats.result import tabulate

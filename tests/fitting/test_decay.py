@@ -8,7 +8,7 @@ from scipy.optimize import least_squares
 from scipy.special import expit
 
 import wavestat as ws
-from wavestat.fitting.decay import shrunk_covariance
+from wavestat.fitting.training import shrunk_covariance
 from wavestat.stats.regression import read_cov_type
 
 from simulated import NONLINEAR, recursion

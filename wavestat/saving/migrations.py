@@ -1,8 +1,10 @@
-"""Format 1, which named its records after the classes of its release."""
+"""Rewrite a document of an older format as one of the next."""
 
 from dataclasses import replace
 from math import hypot
 from typing import Any
+
+import numpy as np
 
 from wavestat.builder.recipe import with_selection
 from wavestat.builder.record import Build
@@ -53,7 +55,7 @@ _RENAMED = {
     "arima": {"fit": "estimates"},
 }
 # What format 1 implied for the keys that it lacked.
-_IMPLIED: dict[str, dict[str, Any]] = {
+_IMPLIED_1: dict[str, dict[str, Any]] = {
     "model": {
         "hidden": 0,
         "options": None,
@@ -77,9 +79,17 @@ _IMPLIED: dict[str, dict[str, Any]] = {
     },
     "formula": {"nodes": []},
 }
+# What format 2 implied for the keys that it lacked.
+_IMPLIED_2: dict[str, dict[str, Any]] = {
+    "sample": {"calendar_origin": None},
+    "preparation": {"exog_seasons": [], "part_inputs": []},
+    "drift": {"exog_means": [], "explained": 0.0},
+    "garch": {"tails": {"float": "inf"}},
+}
 
 
-def migrate(document: dict[str, Any]) -> dict[str, Any]:
+def from_format_1(document: dict[str, Any]) -> dict[str, Any]:
+    """Format 1 named its records after the classes of its release."""
     return document | {"objects": [_record(entry) for entry in document["objects"]]}
 
 
@@ -95,7 +105,7 @@ def _record(entry: dict[str, Any]) -> dict[str, Any]:
         content["paths_averaged"] = 1000 * content.pop("averaged")
     if kind == "drift":
         content |= _drift(content["mean"], content["error"], content["lasting"])
-    return {"type": kind, "fields": _IMPLIED.get(kind, {}) | content}
+    return {"type": kind, "fields": _IMPLIED_1.get(kind, {}) | content}
 
 
 def _value(value: Any) -> Any:
@@ -129,3 +139,55 @@ def complete(made: Any) -> Any:
             made, estimate=replace(made.estimate, conditional_sd=conditional_sd)
         )
     return made
+
+
+def from_format_2(document: dict[str, Any]) -> dict[str, Any]:
+    """In format 2 the dynamic regressors kept their own season and drift."""
+    objects = document["objects"]
+    for entry in objects:
+        if "fields" in entry:
+            entry["fields"] = _IMPLIED_2.get(entry["type"], {}) | entry["fields"]
+    for fields in _records(objects, "preparation"):
+        fields["exog_lags"] = list(range(1, fields["exog_lags"] + 1))
+        stl, recursive = fields.pop("season"), fields.pop("cycles")
+        fields["seasons"] = [stl] if stl else recursive
+    for rules in _records(objects, "rules"):  # a file has one build at most
+        for step in _records(objects, "step"):
+            step["alpha"] = rules["alpha"]
+    _add_years(_records(objects, "holiday"))
+    for model in _records(objects, "model"):
+        _name_the_correction(model, objects)
+    return document
+
+
+def _records(objects: list[Any], kind: str) -> list[dict[str, Any]]:
+    return [entry["fields"] for entry in objects if entry["type"] == kind]
+
+
+def _add_years(holidays: list[dict[str, Any]]) -> None:
+    """A country's calendar is taken to be whole as far as its dates reach."""
+    days = [day for h in holidays if h["name"] != "holiday" for day in h["days"]]
+    years = 1970 + np.array(days, "datetime64[D]").astype("datetime64[Y]").astype(int)
+    for holiday in holidays:
+        own = holiday["name"] == "holiday"
+        holiday["years"] = None if own else [int(years.min()), int(years.max())]
+
+
+def _name_the_correction(model: dict[str, Any], objects: list[Any]) -> None:
+    """Its "nonrobust" errors of effects were the small-sample ones."""
+    steps, estimate = (
+        objects[model[k]["ref"]]["fields"] for k in ("preparation", "estimate")
+    )
+    if (
+        estimate["covariance_root"]
+        and steps["effects"]["pairs"]
+        and "ref" in estimate["cov_type"]
+    ):
+        kind = objects[estimate["cov_type"]["ref"]]["fields"]
+        if kind["kind"] == "nonrobust":  # other models may share that object
+            named = kind | {"kind": "small-sample"}
+            estimate["cov_type"] = {"type": "covariance", "fields": named}
+
+
+# MIGRATIONS[n] rewrites a document of version n as one of version n + 1.
+MIGRATIONS = {1: from_format_1, 2: from_format_2}
