@@ -22,7 +22,6 @@ from wavestat.fitting.arima_fit import state_space_results
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.forecast import Forecast
 from wavestat.fitting.forecaster import PATHS
-from wavestat.fitting.long_run_effects import event_table, exog_effects
 from wavestat.fitting.prediction import Prediction, read_prediction
 from wavestat.fitting.refitting import (
     applied_to,
@@ -34,6 +33,8 @@ from wavestat.fitting.simple_fits import fit_ets
 from wavestat.report.components import components
 from wavestat.report.readings import (
     cycle_length,
+    event_table,
+    exog_effects,
     impulse_response,
     lag_weights,
     response_table,
@@ -57,12 +58,7 @@ INTERNAL = {field.name for field in fields(Fit)} - {"name"} | {
     *("design", "forecaster", "forecaster_at", "future", "one_step", "innovations"),
     *("labels_of", "network", "position", "positions", "predicted"),
 }
-_CLASSES = {
-    "WRBFNN": "WRBFNN",
-    "B-spline WNN": "BSplineWNN",
-    "FWNN": "FWNN",
-    "WaveletEnsemble": "WaveletEnsemble",
-}
+_CLASSES = {"B-spline WNN": "BSplineWNN"}  # where a model is not named as its class is
 Keywords = Mapping[str, Any] | None
 Method = TypeVar("Method", bound=Callable[..., Any])
 
@@ -270,7 +266,7 @@ class Results(Fit):
                 "new data."
             )
         # By name, since the model classes import this module.
-        kind = getattr(import_module("wavestat"), _CLASSES[self.name])
+        kind = getattr(import_module("wavestat"), _CLASSES.get(self.name, self.name))
         whole = self.sample.between(0, len(self.sample))
         return as_results(kind(whole, **self.options).fit())
 
