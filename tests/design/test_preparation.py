@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import wavestat as ws
-from wavestat.design.drift import estimate_drift
+from wavestat.design.prepared import estimate_drift
 from wavestat.design.seasons import estimate_season
 
 from simulated import monthly, white_noise

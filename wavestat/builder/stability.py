@@ -7,7 +7,7 @@ import numpy as np
 from wavestat.builder.pruning import prune, removal_step, removals
 from wavestat.builder.step import Step
 from wavestat.builder.workbench import FIXED_SEED, Workbench
-from wavestat.design.drift import error_of_mean
+from wavestat.design.prepared import error_of_mean
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.network import Terms
 from wavestat.stats.nested import between

@@ -54,8 +54,8 @@ def check_order(index: pd.Index) -> None:
         )
 
 
-def _check_span(index: pd.Index, steps: float) -> None:
-    if steps > min(MAX_LENGTH, 100 * len(index)):
+def _check_span(index: pd.Index, rows: float) -> None:
+    if rows > min(MAX_LENGTH, 100 * len(index)):
         widest = int(np.argmax(index[1:] - index[:-1])) + 1
         raise InputError(
             f"The dates are not evenly spaced: the widest gap ends at "

@@ -259,7 +259,7 @@ class STLSeasonal(Seasonal):
         times = sample.season_times(self.period)
         # The series' own season says how far to shrink. All are then shrunk alike.
         own = net_of_delayed_exog(series, exog, slots)
-        season = _estimate_stl(own, self.period, times)
+        season = estimate_season(own, self.period, times)
         if not exog.size:
             return season, season
         both = season._found_in(np.c_[series, exog], times)
@@ -349,7 +349,7 @@ def by_cycle(values: Array, period: int) -> Array:
     return values[len(values) % period :].reshape(-1, period)
 
 
-def _estimate_stl(series: Array, period: int, times: Positions) -> STLSeasonal:
+def estimate_season(series: Array, period: int, times: Positions) -> STLSeasonal:
     """STL's seasonal component, each harmonic shrunk by its sampling noise."""
     if len(series) <= 2 * period:
         raise InputError(

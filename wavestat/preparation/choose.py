@@ -12,14 +12,13 @@ from statsmodels.tsa.stattools import acf
 
 from wavestat.design import timeline
 from wavestat.design.deterministic import DeterministicTerm, Event, Holiday, offsets_of
-from wavestat.design.drift import Drift
 from wavestat.design.exog import ExogSpec
 from wavestat.design.first_effects import (
     delayed,
     net_of_exog,
     refined_effects,
 )
-from wavestat.design.prepared import FORMS, SEASONAL_TREATMENTS, Preparation
+from wavestat.design.prepared import FORMS, SEASONAL_TREATMENTS, Drift, Preparation
 from wavestat.design.sample import Sample
 from wavestat.design.seasons import Period, read_periods, total_season
 from wavestat.design.transform import Transform, read_bounds, read_transform

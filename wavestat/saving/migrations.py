@@ -175,12 +175,12 @@ def _add_years(holidays: list[dict[str, Any]]) -> None:
 
 def _name_the_correction(model: dict[str, Any], objects: list[Any]) -> None:
     """Its "nonrobust" errors of effects were the small-sample ones."""
-    steps, estimate = (
+    preparation, estimate = (
         objects[model[k]["ref"]]["fields"] for k in ("preparation", "estimate")
     )
     if (
         estimate["covariance_root"]
-        and steps["effects"]["pairs"]
+        and preparation["effects"]["pairs"]
         and "ref" in estimate["cov_type"]
     ):
         kind = objects[estimate["cov_type"]["ref"]]["fields"]

@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 from wavestat import arima
 from wavestat.design.deterministic import Event, Harmonics, Holiday
-from wavestat.design.drift import Drift
 from wavestat.design.exog import ExogSpec
 from wavestat.design.formula import Formula
 from wavestat.design.lags import Lags
-from wavestat.design.prepared import Preparation
+from wavestat.design.prepared import Drift, Preparation
 from wavestat.design.sample import Sample
 from wavestat.design.seasons import Period, RecursiveSeasonal, STLSeasonal
 from wavestat.design.transform import Transform

@@ -38,8 +38,8 @@ def season_lengths(preparation: Preparation) -> list[float]:
     )
 
 
-def lengths(steps: Iterable[float], index: pd.Index, decimals: int = 2) -> str:
+def lengths(counts: Iterable[float], index: pd.Index, decimals: int = 2) -> str:
     """Numbers of steps in the data's units, as in ``7 and 365.25 days``."""
     spacing = spacing_of(index)
-    figures = (f"{round(count * spacing.count, decimals):,g}" for count in steps)
+    figures = (f"{round(count * spacing.count, decimals):,g}" for count in counts)
     return f"{listed(figures)} {spacing.unit}s"
