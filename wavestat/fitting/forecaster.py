@@ -1,4 +1,13 @@
-"""The one forecaster: recursion, analytic intervals and the residual bootstrap."""
+"""The one forecaster: recursion, analytic intervals and the residual bootstrap.
+
+A forecast's error has four parts. `_added` sums their variances, and `simulate` sums
+draws of them. Both then apply a build's `widening`.
+
+- The future shocks, of `_variance` times `_volatility`.
+- The estimation error, `_parameter_shocks`, which is carried on as shocks are.
+- What each step meets afresh, `_fresh_variance`: the season's error, and pulses.
+- What lasts, `_lasting_errors`: the drift's error, and a pulse that may be a shift.
+"""
 
 import warnings
 from collections.abc import Iterator
@@ -14,6 +23,7 @@ from wavestat.design import timeline
 from wavestat.design.prepared import Preparation
 from wavestat.design.sample import Sample
 from wavestat.errors import InputError, UnstableForecastWarning
+from wavestat.fitting import notes
 from wavestat.fitting.effects import through_lags
 from wavestat.fitting.estimate import Estimate
 from wavestat.fitting.forecast import Analytic, Forecast, Simulated
@@ -23,25 +33,6 @@ from wavestat.fitting.predictor import Predictor
 from wavestat.utils.aliases import Array
 from wavestat.utils.limits import MAX_CELLS, check_cells, one_of
 
-_HELD = (
-    "The recursion ran far outside the range of the data and was held at a bound. "
-    "Distrust the later steps (hint: diff=1 or fewer terms may mend it)."
-)
-_POINT_NOTES = {
-    "mean": "The point forecast is the mean.",
-    "median": "The point forecast is the median.",
-    "plug-in": "The point forecast feeds the model its own forecasts: beyond one step "
-    "it is neither mean nor median (hint: get_forecast's point= gives either).",
-}
-_LAST_PULSE = (
-    "The last value is far out of line. It was taken for a pulse, but only later "
-    "values can tell that from a lasting shift. The intervals are wide enough for "
-    "both."
-)
-_NEGATIVE = (
-    "The series is positive, but the {} goes below zero (hint: transform='log' or "
-    "bounds=(0, None) keeps it from going negative)."
-)
 _REACH = 1.8  # standard errors to a possible shift, so that a 95% interval holds it
 PATHS = 2000  # behind an interval
 
@@ -81,7 +72,7 @@ class Forecaster:
             shocks -= shocks.mean(axis=0)  # so that the first step is exact
         paths, share_held = self.predictor.recurse(*self._history, shocks)
         if held := share_held > 0.25:
-            warnings.warn(_HELD, UnstableForecastWarning, stacklevel=6)
+            warnings.warn(notes.held(), UnstableForecastWarning, stacklevel=6)
         return paths.mean(axis=0), held
 
     @property
@@ -161,23 +152,24 @@ class Forecaster:
             linear = "mean" if scale.transform is None else "median"
             recursive = impulse is None and self._steps > 1 and not self.paths
             values, point = self.point(), "plug-in" if recursive else linear
-        how = f"Intervals: {spread.method}, {self._allowance()}."
-        notes = (f"{_POINT_NOTES[point]} {how}", *[_HELD] * held, *self._notes(spread))
-        return Forecast(values, point, notes, spread, scale)
+        return Forecast(values, point, tuple(self._notes(point, spread)), spread, scale)
 
-    def _notes(self, spread: Analytic | Simulated) -> Iterator[str]:
+    def _notes(self, point: str, spread: Analytic | Simulated) -> Iterator[str]:
         scale = self.preparation.scale
+        root, errors = self.estimate.root, self.estimate.errors
+        how = notes.intervals(spread.method, root is not None, errors is not None)
+        yield f"{notes.point_forecast(point)} {how}"
+        if self._recursion[1]:
+            yield notes.held()
         lower, upper = (scale.inverse(spread.quantile(q)) for q in (0.025, 0.975))
         if self.garch is not None:
-            yield "The intervals follow the changing variance, by a GARCH(1, 1) model."
+            yield notes.GARCH
         if self._pulse_before(len(self.sample)):
-            yield _LAST_PULSE
+            yield notes.LAST_PULSE
         if (lower <= scale.bounds[0]).any() or (upper >= scale.bounds[1]).any():
-            limits = " and ".join(f"{b:g}" for b in scale.bounds if np.isfinite(b))
-            yield f"Forecasts and limits stop at {limits}, the series' bound."
+            yield notes.stopped_at(scale.bounds)
         elif len(self.sample) and self.sample.values.min() > 0 > lower.min():
-            what = "forecast" if self.values().min() < 0 else "lower limit"
-            yield _NEGATIVE.format(what)
+            yield notes.below_zero(self.values().min())
 
     def response(self) -> Array:
         """The effect on each step of a unit shock at the first."""
@@ -193,53 +185,46 @@ class Forecaster:
             impulse = (a - b).mean(axis=0) / size
         return self.preparation.response(self.sample, impulse)
 
-    def _allowance(self) -> str:
-        if self.estimate.root is None:
-            validated = self.estimate.errors is not None
-            return "from cross-validated errors" if validated else "at the estimates"
-        return "allowing for estimation error"
-
     def analytic(self, impulse: Array) -> Analytic:
         """The errors of the forecasts, if z answers to a shock by `impulse`."""
         response = lfilter([1], self.preparation.polynomial, impulse)
         shares = np.cumsum(response**2)
         if self.garch is not None:
             shares = _convolve(self._volatility[:, None], response**2)[:, 0]
-        errors = np.c_[
-            _convolve(self._parameter_shocks, response), self._lasting_errors.T
-        ]
-        return self._added(self._centre, shares, np.arange(self._steps), errors)
+        estimation = _convolve(self._parameter_shocks, response)
+        ahead = np.arange(self._steps)
+        return self._added(self._centre, shares, estimation, len(self.sample), ahead)
 
     def within_sample(self, centre: Array, rows: slice) -> Analytic:
         """The errors of one-step predictions: each as if it were the first forecast."""
-        (z, known), nobs_burn, n = (
-            self._history,
-            self.preparation.nobs_burn,
-            len(self.sample),
-        )
+        z, known = self._history
+        nobs_burn, n = self.preparation.nobs_burn, len(self.sample)
         shares = np.r_[np.ones(nobs_burn), self.predictor.conditional_sd(len(z)) ** 2]
         if self.garch is not None:
             errors = z - self.predictor.one_step(z, known)
             shares[nobs_burn:] += self.garch.conditional_sd(errors)[:-1] ** 2 - 1
         estimation = np.zeros(n)
-        slopes, first = (
-            self.predictor.one_step_slopes(z, known),
-            self.predictor.first_row,
-        )
+        slopes = self.predictor.one_step_slopes(z, known)
+        first = self.predictor.first_row
         if slopes is not None and self.estimate.root is not None:
             if self.preparation.effects:
                 inputs = cast(Network, self.predictor).within(z, known)
                 slopes = np.c_[self._effect_slopes(inputs, first, len(z)), slopes]
             root = np.nan_to_num(self.estimate.root)
             estimation[nobs_burn + first :] = np.linalg.norm(slopes @ root, axis=1)
-        level = self._pulse_before(np.arange(n)) / _REACH
-        errors = np.c_[estimation, np.full(n, self._drift_error), level]
-        return self._added(centre[rows], shares[rows], 0, errors[rows])
+        origins = np.arange(n)[rows]
+        return self._added(
+            centre[rows], shares[rows], estimation[rows, None], origins, 0
+        )
 
     def _added(
-        self, centre: Array, shares: Array, ahead: Any, errors: Array
+        self, centre: Array, shares: Array, estimation: Array, origin: Any, ahead: Any
     ) -> Analytic:
-        """An interval's parts: `shares` of the shocks' variance, and other `errors`."""
+        """The errors of forecasts that stand `ahead` rows past position `origin`.
+
+        Each has `shares` of a shock's variance, and a row of `estimation` errors.
+        """
+        errors = np.c_[estimation, self._lasting_errors(origin, ahead)]
         variance = self._variance * shares + self._fresh_variance(ahead)
         se = self.widening * np.sqrt(variance + (errors**2).sum(axis=1))
         tails = self.garch.tails if self.garch else np.inf
@@ -251,16 +236,15 @@ class Forecaster:
         check_cells("The paths", repetitions, width, "Ask for fewer of them.")
         shock_rng, season_rng, parameter_rng = np.random.default_rng(seed).spawn(3)
         shocks = self._resample(shock_rng, repetitions)
-        effects = self._parameter_shocks
-        draws = parameter_rng.normal(size=(repetitions, effects.shape[1] + 1))
-        paths, _ = self.predictor.recurse(
-            *self._history, shocks + draws[:, 1:] @ effects.T
-        )
-        restored = self._restore(paths)
-        fresh = np.sqrt(self._fresh_variance(np.arange(self._steps)))
-        season = season_rng.normal(0, fresh[:, None], shocks.T.shape).T
+        estimation, ahead = self._parameter_shocks, np.arange(self._steps)
+        draws = parameter_rng.normal(size=(repetitions, estimation.shape[1] + 1))
+        shocks = shocks + draws[:, 1:] @ estimation.T
+        carried = self._restore(self.predictor.recurse(*self._history, shocks)[0])
+        fresh_sd = np.sqrt(self._fresh_variance(ahead))
+        fresh = season_rng.normal(0, fresh_sd[:, None], shocks.T.shape).T
         weights = np.c_[draws[:, 0], parameter_rng.normal(size=repetitions)]
-        paths = restored + season + weights @ self._lasting_errors
+        lasting = weights @ self._lasting_errors(len(self.sample), ahead).T
+        paths = carried + fresh + lasting
         return paths + (self.widening - 1) * (paths - self._centre)
 
     @cached_property
@@ -269,32 +253,25 @@ class Forecaster:
 
     def _fresh_variance(self, ahead: Any) -> Array:
         """The errors that each step meets afresh: in the season, and from a pulse."""
-        preparation, season = self.preparation, self.preparation.season
-        share = np.full_like(
-            ahead, 2 * season.df_absorbed / len(season.values) if season else 0, float
-        )
-        for cycle in preparation.cycles:  # a moving pattern goes on moving
-            share += (cycle.gain * cycle.weight) ** 2 * (ahead // cycle.period.rows)
-        return self._variance * share + preparation.recurrence
+        shares = (season.error_variance(ahead) for season in self.preparation.seasons)
+        share: Any = sum(shares, np.zeros(np.shape(ahead)))
+        return self._variance * share + self.preparation.recurrence
 
     def _pulse_before(self, rows: Any) -> Array:
         """The size of any pulse that was found on the value before each row."""
         sizes = np.zeros(np.shape(rows))
         for event in self.preparation.events:
-            if event.offsets is not None and event.pvalue >= 0:
+            if event.offsets is not None and event.was_found:
                 sizes += event.offsets[-1] * (self.sample.origin + rows == event.stop)
         return sizes
 
-    @property
-    def _drift_error(self) -> float:
-        return self.preparation.drift.uncertainty if self.preparation.drift else 0.0
-
-    @property
-    def _lasting_errors(self) -> Array:
-        """What one standard error adds to each step: of the drift, and of the level."""
-        errors = np.full(self._steps, self._drift_error)
-        level = np.full(self._steps, self._pulse_before(len(self.sample)) / _REACH)
-        return np.array([lfilter([1], self.preparation.polynomial, errors), level])
+    def _lasting_errors(self, origin: Any, ahead: Any) -> Array:
+        """What one standard error adds: a column for the drift, one for the level."""
+        drift = self.preparation.drift
+        each = np.full(np.max(ahead) + 1, drift.uncertainty if drift else 0.0)
+        summed = lfilter([1], self.preparation.polynomial, each)[ahead]
+        level = self._pulse_before(origin) / _REACH
+        return np.column_stack(np.broadcast_arrays(summed, level))
 
     @cached_property
     def _parameter_shocks(self) -> Array:
@@ -319,9 +296,8 @@ class Forecaster:
         """The derivatives by the effects, on the rows of z that have these inputs."""
         network, preparation = cast(Network, self.predictor), self.preparation
         columns = preparation.prepared_columns(self.sample, self.future_exog)
-        if not (
-            network.terms.is_linear or preparation.differences
-        ):  # z's level is held
+        # A nonlinear model holds z's level, where differences do not take it out.
+        if not (network.terms.is_linear or preparation.differences):
             seen = len(self._history[0])
             columns = columns - columns[: min(network.trained_on, seen)].mean(axis=0)
         return through_lags(network, inputs, columns, np.arange(start, stop))

@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 from wavestat import arima
 from wavestat.design.deterministic import Event, Harmonics, Holiday
-from wavestat.design.drift import Drift
 from wavestat.design.exog import ExogSpec
 from wavestat.design.formula import Formula
 from wavestat.design.lags import Lags
-from wavestat.design.prepared import Preparation
+from wavestat.design.prepared import Drift, Preparation
 from wavestat.design.sample import Sample
 from wavestat.design.seasons import Period, RecursiveSeasonal, STLSeasonal
 from wavestat.design.transform import Transform
@@ -74,8 +73,8 @@ MODEL_RECORDS = {
     "formula": Record(Formula, "text training namespace nodes"),
     "preparation": Record(
         Preparation,
-        "scale diff period seasonal season drift exog_lags exog_form effects level "
-        "parts cycles exog_season exog_cycles part_inputs",
+        "scale diff period seasonal seasons drift exog_lags exog_form effects level "
+        "parts exog_seasons part_inputs",
     ),
     "scale": Record(Transform, "transform stand_in bounds"),
     "season": Record(STLSeasonal, "values period spent=df_absorbed gain weights"),
