@@ -12,7 +12,7 @@ from common import each, print_table
 import numpy as np
 
 import wavestat as ws
-from wavestat.builder import neuron_stages
+from wavestat.builder import stages
 
 from library import long_series
 from simulated import recursion
@@ -47,7 +47,7 @@ def size():
 
 def against_mar(procedure, precision, series):
     values, period, holdout, _ = series
-    neuron_stages._PRIOR_PRECISION = precision
+    stages._PRIOR_PRECISION = precision
     options = {"period": period, "holdout": holdout, "baselines": ["MAR"]}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ws.WavestatWarning)

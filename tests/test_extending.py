@@ -1,6 +1,8 @@
 """Each recipe of "Adding to it" in docs/architecture.md, followed to the letter."""
 
+import ast
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,15 +11,23 @@ from numpy.testing import assert_allclose
 
 import wavestat as ws
 from wavestat import build  # now, so that its defaults never hold a test's kernel
+from wavestat.builder.candidates import lag_candidates
+from wavestat.builder.procedures import PROCEDURES
+from wavestat.builder.stages import decided, prune
 from wavestat.design.deterministic import DeterministicTerm
 from wavestat.design.seasons import Seasonal
+from wavestat.errors import for_command_line, option
 from wavestat.fitting.estimate import Estimate
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.predictor import WindowPredictor
 from wavestat.models.model import Model, timed
 from wavestat.models.network_model import NetworkModel
+from wavestat.report.text import description
+from wavestat.report.text.evidence import WORDING
+from wavestat.report.text.references import cited
 from wavestat.saving import archive
 from wavestat.saving.schema import Record
+from wavestat.tables.markup import without_hints
 from wavestat.terms.radial import KERNELS, Kernel
 
 from simulated import ar1, white_noise
@@ -234,6 +244,61 @@ def test_an_exported_network_is_trained_again_by_refit(monkeypatch, lynx):
     monkeypatch.setattr(ws, "MedianNetwork", MedianNetwork, raising=False)
     fitted = MedianNetwork(lynx.iloc[:-10]).fit()
     assert fitted.append(lynx.iloc[-10:], refit=True).nobs == fitted.nobs + 10
+
+
+def add_a_far_lag(space, model):
+    """A stage: test one input, and let its nominal or adjusted p-value decide."""
+    for candidate in lag_candidates(space, model, ["w1_L3"]):
+        yield decided(space, model, candidate)
+
+
+def test_a_stage(monkeypatch, lynx, check_whole):
+    procedure = replace(PROCEDURES["combined"], stages=(add_a_far_lag, prune))
+    monkeypatch.setitem(PROCEDURES, "combined", procedure)
+    built = ws.build(lynx, transform=None, level=2, events=None, baselines=())
+    assert [step.term for step in built.steps if step.stage == "inputs"] == ["w1_L3"]
+    assert "nodes" not in {*built.trace["stage"]}
+    assert "Linear terms were tried" in built.describe()
+    check_whole(built.final)
+
+
+def test_a_sentence(monkeypatch, lynx):
+    def length(built):
+        yield f"It took {len(built.steps)} tests {cited('hansen1996')}."
+
+    monkeypatch.setattr(description, "SENTENCES", [length])
+    built = ws.build(lynx, baselines=())
+    text = built.describe()
+    assert text.paragraph == f"It took {len(built.steps)} tests (Hansen, 1996)."
+    assert len(text.references) == 1
+
+
+def test_a_hint():
+    def note():
+        return f"It is untested (hint: pass {option('holdout')})."
+
+    assert without_hints(note()) == "It is untested."
+    with for_command_line(["holdout"]):
+        assert "--holdout" in note()
+
+
+def test_every_reason_has_its_wording():
+    """A reason without words would fail only when it is printed."""
+    package = Path(ws.__file__).parent
+    files = [*package.glob("builder/*.py"), *package.glob("preparation/*.py")]
+    calls = [
+        node
+        for path in files
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Call) and isinstance(node.func, ast.Name)
+    ]
+    places = {"because": 0, "decide": 1}
+    reasons = [
+        call.args[places[call.func.id]] for call in calls if call.func.id in places
+    ]
+    named = {reason.value for reason in reasons if isinstance(reason, ast.Constant)}
+    assert len(named) > 30
+    assert named <= set(WORDING)
 
 
 def test_a_subclass_of_results_gives_plain_results(lynx):

@@ -46,9 +46,11 @@ def test_a_vignette_runs_and_is_stored_with_its_outputs(
 
 
 if __name__ == "__main__":
+    import os
     import sys
     import tempfile
 
+    os.environ.pop("MPLBACKEND", None)  # under another backend no picture is stored
     for path in map(Path, sys.argv[1:] or NOTEBOOKS):
         with tempfile.TemporaryDirectory() as folder:
             notebook = execute(path, folder)

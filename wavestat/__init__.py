@@ -23,16 +23,16 @@ if TYPE_CHECKING:
     from wavestat.models.arima_model import ARIMA as ARIMA
     from wavestat.models.build import build as build
     from wavestat.models.build_results import BuildResults as BuildResults
+    from wavestat.models.build_results import load as load
     from wavestat.models.ensemble import WaveletEnsemble as WaveletEnsemble
     from wavestat.models.fwnn import FWNN as FWNN
     from wavestat.models.fwnn import BSplineWNN as BSplineWNN
-    from wavestat.models.loading import load as load
     from wavestat.models.mar import MAR as MAR
     from wavestat.models.mar import regressors as regressors
+    from wavestat.models.nonlinear_mar import WNN as WNN
+    from wavestat.models.nonlinear_mar import WRBNN as WRBNN
     from wavestat.models.results import Results as Results
-    from wavestat.models.wnn import WNN as WNN
     from wavestat.models.wrbfnn import WRBFNN as WRBFNN
-    from wavestat.models.wrbnn import WRBNN as WRBNN
     from wavestat.reading import read_series as read_series
     from wavestat.replication.papers import replicate as replicate
     from wavestat.report.text.compare import compare as compare
@@ -56,9 +56,9 @@ _HOMES = {
     "MAR": "models.mar",
     "Results": "models.results",
     "UnstableForecastWarning": "errors",
-    "WNN": "models.wnn",
+    "WNN": "models.nonlinear_mar",
     "WRBFNN": "models.wrbfnn",
-    "WRBNN": "models.wrbnn",
+    "WRBNN": "models.nonlinear_mar",
     "WaveletEnsemble": "models.ensemble",
     "WavestatWarning": "errors",
     "backtest": "evaluation.backtest",
@@ -68,7 +68,7 @@ _HOMES = {
     "compare": "report.text.compare",
     "denoise": "wavelets.denoise",
     "imodwt": "wavelets.modwt",
-    "load": "models.loading",
+    "load": "models.build_results",
     "modwt": "wavelets.modwt",
     "mra": "wavelets.modwt",
     "rbf": "terms.radial",

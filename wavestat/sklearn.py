@@ -1,6 +1,7 @@
 """scikit-learn estimators. Their rows are in time order, so never shuffle them."""
 
 import warnings
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,30 @@ from sklearn.utils import validation
 
 from wavestat.design import timeline
 from wavestat.design.lags import Lags, lag_names, past_windows
-from wavestat.errors import InputError, WavestatWarning
+from wavestat.errors import InputError, WavestatWarning, option
 from wavestat.models.build import build
+from wavestat.options import (
+    Auto,
+    Boundary,
+    Bounds,
+    CovType,
+    Differences,
+    ExogForm,
+    Logarithm,
+    Missing,
+    Order,
+    Periods,
+    ProcedureName,
+    PValues,
+    Seasonal,
+    Trend,
+    Variance,
+    documented,
+)
 from wavestat.terms.radial import place_nodes, read_kernel
 from wavestat.utils.aliases import Array
 from wavestat.utils.arrays import as_pandas, as_series
-from wavestat.utils.limits import MAX_NODES, check_cells, one_of, whole_number
+from wavestat.utils.limits import MAX_NODES, as_list, check_cells, one_of, whole_number
 
 __all__ = ["MODWTFeatures", "RadialBasisFeatures", "WaveletForecaster"]
 _SURE_MATCH = 3  # rows
@@ -93,9 +112,8 @@ class MODWTFeatures(TransformerMixin, BaseEstimator):
         validation.check_is_fitted(self)
         values = _validate(self, _as_table(X), reset=False)
         if self.history != "auto":
-            return self._features(
-                values, len(self.past_) * (self.history == "continue")
-            )
+            before = len(self.past_) if self.history == "continue" else 0
+            return self._features(values, before)
         return self._features(values, self._rows_before(values, _times(as_pandas(X))))
 
     def _rows_before(self, values: Array, times: Any) -> int:
@@ -172,9 +190,8 @@ def _without_target(values: Array, y: Array) -> tuple[Array, bool]:
     """Blank out any column that is y itself, which would give the future away."""
     copies = (values == y[:, None]).all(axis=0)
     if copies.any():
-        message = (
-            "A column of X is y itself, and is ignored. Pass exog=False or X=None."
-        )
+        mend = f"Pass {option('exog', False)} or X=None."
+        message = f"A column of X is y itself, and is ignored. {mend}"
         warnings.warn(message, WavestatWarning, stacklevel=3)
     return values * ~copies, bool(copies.any())
 
@@ -230,18 +247,21 @@ class RadialBasisFeatures(TransformerMixin, BaseEstimator):
         return np.array(names, dtype=object)
 
 
+@documented(True)
 class WaveletForecaster(RegressorMixin, BaseEstimator):
     """`wavestat.build` as a regressor: `predict` forecasts the rows after training.
 
     Parameters
     ----------
-    wavelet, level, order, seasonal_lags, trend, diff, period, seasonal, procedure, \\
-alpha, max_nodes, max_neurons, random_state
-        As for `wavestat.build`.
+    {options}
     transformation
         `build`'s ``transform``, a name that scikit-learn reserves.
     exog : bool
         Whether the columns of X are regressors. If not, X only counts the rows.
+    baselines : sequence or dict
+        As for `wavestat.build`, but none by default.
+    progress : bool or None
+        As for `wavestat.build`, but no bar by default.
 
     Attributes
     ----------
@@ -252,36 +272,43 @@ alpha, max_nodes, max_neurons, random_state
         self,
         *,
         wavelet: str = "auto",
-        level: Any = "auto",
-        order: Any = "auto",
+        level: int | Auto = "auto",
+        order: Order | Auto = "auto",
         seasonal_lags: Any = "auto",
-        trend: str = "auto",
-        transformation: Any = "auto",
-        diff: Any = "auto",
-        period: int | None = None,
-        seasonal: str | None = "auto",
-        procedure: str = "combined",
+        trend: Trend | Auto = "auto",
+        transformation: Logarithm | float | Auto | None = "auto",
+        diff: Differences | Auto = "auto",
+        period: Periods | None = None,
+        seasonal: Seasonal | Auto = "auto",
+        procedure: ProcedureName = "combined",
         alpha: float = 0.05,
         max_nodes: int = 4,
         max_neurons: int | None = None,
         exog: bool = True,
         random_state: int = 0,
+        pvalues: PValues | Auto = "auto",
+        holdout: int = 0,
+        boundary: Boundary | Auto = "auto",
+        holidays: Any = None,
+        events: Any = "auto",
+        variance: Variance | Auto = "auto",
+        bounds: Bounds | Auto | None = "auto",
+        exog_form: ExogForm | Auto = "auto",
+        keep: str | Sequence[str] | None = None,
+        missing: Missing = "auto",
+        baselines: Any = (),
+        arima_order: Sequence[int] | None = None,
+        arima_seasonal_order: Sequence[int] | None = None,
+        kernels: str | Sequence[str] = "auto",
+        decay: float | Auto = "auto",
+        cov_type: CovType | Auto = "auto",
+        cov_kwds: Mapping[str, Any] | None = None,
+        progress: bool | None = False,
     ) -> None:
-        self.wavelet = wavelet
-        self.level = level
-        self.order = order
-        self.seasonal_lags = seasonal_lags
-        self.trend = trend
-        self.transformation = transformation
-        self.diff = diff
-        self.period = period
-        self.seasonal = seasonal
-        self.procedure = procedure
-        self.alpha = alpha
-        self.max_nodes = max_nodes
-        self.max_neurons = max_neurons
-        self.exog = exog
-        self.random_state = random_state
+        # scikit-learn wants each kept as it came, under its own name.
+        for name, value in dict(locals()).items():
+            if name != "self":
+                setattr(self, name, value)
 
     def fit(self, X: Any, y: Any) -> "WaveletForecaster":
         """Build a model of `y`. `X` holds the regressors, or is None."""
@@ -289,13 +316,14 @@ alpha, max_nodes, max_neurons, random_state
         index = next((data.index for data in (y, X) if _has_dates(data)), None)
         values, self.n_features_in_, blanked = None, 0, False
         if self.exog and X is not None and not (_has_labels(X) and X.empty):
-            values, y = _validate(
-                self, _as_table(X), y, ensure_min_samples=2, y_numeric=True
-            )
+            values, y = self._validated(_as_table(X), y)
             values, blanked = _without_target(values, y)
         settings = self.get_params()
         settings["transform"] = settings.pop("transformation")
         del settings["exog"]
+        if values is not None and self.keep is not None:
+            names = self._regressor_names()
+            settings["keep"] = [names.get(name, name) for name in as_list(self.keep)]
         series = as_series(y).set_axis(
             pd.RangeIndex(len(y)) if index is None else index
         )
@@ -303,17 +331,23 @@ alpha, max_nodes, max_neurons, random_state
         with warnings.catch_warnings():
             if blanked:  # that column has had its warning
                 warnings.filterwarnings("ignore", ".*constant in the training span")
-            self.results_ = build(
-                series, exog, baselines=(), progress=False, **settings
-            )
+            self.results_ = build(series, exog, **settings)
         return self
+
+    def _validated(self, X: Any, y: Any) -> tuple[Array, Array]:
+        if self.missing not in ("interpolate", "skip"):
+            return _validate(self, X, y, ensure_min_samples=2, y_numeric=True)
+        validation.check_consistent_length(X, y)  # scikit-learn would refuse y's gaps
+        return _validate(self, X), as_series(y).to_numpy()
+
+    def _regressor_names(self) -> dict[str, str]:
+        # A MODWTFeatures step gives names that the model keeps for its own lags.
+        return {name: f"X[{name}]" for name in _input_names(self)}
 
     def _frame(self, values: Array | None, index: pd.Index) -> pd.DataFrame | None:
         if values is None:
             return None
-        # A MODWTFeatures step gives names that the model keeps for its own lags.
-        names = [f"X[{name}]" for name in _input_names(self)]
-        return pd.DataFrame(values, index, names)
+        return pd.DataFrame(values, index, list(self._regressor_names().values()))
 
     def predict(self, X: Any) -> Array:
         """Forecast a step for each row of `X`, or `X` steps if it is a number.

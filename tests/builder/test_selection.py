@@ -6,7 +6,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 import wavestat as ws
-from wavestat.stats.search import search
+from wavestat.builder.adjusted import search
 
 from simulated import NONLINEAR, ar1, recursion, seasonal_trend, white_noise
 

@@ -69,7 +69,7 @@ def spelled_by_hand(node):
             return
         case ast.Constant(value=str(text)):
             yield from ((node.lineno, name) for name in BY_HAND.findall(text))
-        case ast.Call(func=ast.Name(id="in_python"), args=[python, *_]):
+        case ast.Call(func=ast.Name(id="in_python" | "both_ways"), args=[python, *_]):
             children.remove(python)
     for child in children:
         yield from spelled_by_hand(child)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import wavestat as ws
+from wavestat.preparation.decisions import Term
 from wavestat.report.text.references import REFERENCES
 
 from simulated import ar1
@@ -58,8 +59,9 @@ def test_regressors_and_gaps_are_mentioned(shop):
 
 
 def test_a_stage_without_a_sentence_is_still_reported(airline_build):
-    step = replace(airline_build.steps[-1], stage="novel", accepted=True, term="x")
-    built = replace(airline_build, steps=[step])
+    record, term = airline_build._record, Term("input", "x")
+    step = replace(record.steps[-1], stage="novel", accepted=True, term=term)
+    built = replace(airline_build, _record=replace(record, steps=(step,)))
     says(built, "The novel stage|accepted x", "nodes|White")
 
 

@@ -88,16 +88,20 @@ def test_no_input_is_dropped_or_kept_that_was_not_seen_to_enter(procedure):
     assert {*built.inputs} <= seen
 
 
+def with_steps(built, steps):
+    return replace(built, _record=replace(built._record, steps=tuple(steps)))
+
+
 def test_a_stage_that_found_nothing_takes_one_line(daily_build):
-    tests = [s for s in daily_build.steps if s.stage == "nonlinearity"]
+    tests = [s for s in daily_build._record.steps if s.stage == "nonlinearity"]
     tests = [
         replace(step, test=replace(step.test, pvalue=p))
         for step, p in zip(tests, (0.6, 0.3), strict=True)
     ]
-    (row,) = step_rows(replace(daily_build, steps=tests))
+    (row,) = step_rows(with_steps(daily_build, tests))
     assert (row[0], row[4]) == ("0-1", "0.3000")
     tests[1] = replace(tests[1], test=replace(tests[1].test, pvalue=0.01))
-    assert len(step_rows(replace(daily_build, steps=tests))) == 2
+    assert len(step_rows(with_steps(daily_build, tests))) == 2
 
 
 def test_holidays_have_their_own_table_and_stay_in_the_frame(daily_build):

@@ -12,8 +12,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import wavestat as ws
-from wavestat.saving.builds import RECORDS
-from wavestat.saving.schema import VERSION
+from wavestat.saving.schema import RECORDS, VERSION
 from wavestat.terms import radial
 
 from saved_kinds import FUTURE, KINDS, SAVED, figures
@@ -37,6 +36,26 @@ def test_every_released_file_still_opens_whole(path):
     for name, values in figures(path.stem, loaded).items():
         assert_allclose(values, expected[name], rtol=1e-6, atol=1e-9, err_msg=name)
     assert "Residual diagnostics" in str(loaded.summary())
+
+
+def stored(path, kind):
+    objects = json.loads(path.read_text())["objects"]
+    return [o["fields"] for o in objects if o["type"].lower() == kind]
+
+
+@pytest.mark.parametrize(
+    "path",
+    [path for path in KEPT if path.parent.name < "version3" and stored(path, "step")],
+    ids=lambda path: f"{path.parent.name}-{path.stem}",
+)
+def test_an_old_build_keeps_its_words_when_they_become_records(path, tmp_path):
+    ws.load(path).save(again := tmp_path / "again.json")
+    for built in (ws.load(path), ws.load(again)):
+        steps = [(step["term"], step["note"]) for step in stored(path, "step")]
+        assert [(step.term, step.note) for step in built.steps] == steps
+        choices = [[*choice.values()] for choice in stored(path, "choice")]
+        assert built.choices.reset_index().to_numpy().tolist() == choices
+        assert "KPSS" in built.describe() or "KPSS" not in str(choices)
 
 
 def test_the_kept_files_hold_every_class_with_todays_fields():

@@ -7,15 +7,14 @@ from typing import Any
 from wavestat.design.deterministic import DeterministicTerm, Harmonics
 from wavestat.design.prepared import Preparation
 from wavestat.design.sample import Sample
-from wavestat.errors import InputError
+from wavestat.errors import InputError, in_python, option_name
 from wavestat.fitting.arima_fit import fit_arima
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.simple_fits import fit_ets, fit_naive
-from wavestat.preparation.choose import has_season
+from wavestat.preparation.pretests import is_seasonal
 from wavestat.utils.limits import as_list
 
-STANDARD = ("MAR", "ARIMA", "naive")
-_NAMED = (*STANDARD, "ETS", "drift", "random_walk", "seasonal_naive")
+_NAMED = ("MAR", "ARIMA", "naive", "ETS", "drift", "random_walk", "seasonal_naive")
 
 
 def read_baselines(baselines: Any) -> dict[str, str | Callable[..., Any]]:
@@ -32,8 +31,8 @@ def read_baselines(baselines: Any) -> dict[str, str | Callable[..., Any]]:
             raise InputError("'final' names the model itself. Rename that baseline.")
         if not (callable(model) or model in _NAMED):
             raise InputError(
-                f"baselines takes {', '.join(map(repr, _NAMED))} and model classes "
-                f"such as ws.WRBFNN, not {model!r}."
+                f"{option_name('baselines')} takes {', '.join(map(repr, _NAMED))}"
+                f"{in_python(' and model classes such as ws.WRBFNN')}, not {model!r}."
             )
     return {str(name): model for name, model in baselines.items()}
 
@@ -52,6 +51,15 @@ def _holidays_and_events(model: Fit) -> list[DeterministicTerm]:
         for p in preparation.parts
         if not isinstance(p, Harmonics) and {*p.names} <= used
     ]
+
+
+def _has_season(sample: Sample, model: Fit, alpha: float) -> bool:
+    """Whether the model treats its shortest season, or else the test finds one."""
+    preparation = model.preparation
+    if preparation.seasonal in ("stl", "diff", "lags"):
+        return True
+    alone = replace(sample, exog=sample.exog[:, :0])  # a regressor's season counts too
+    return is_seasonal(preparation.scale.of(sample), alone, preparation.period, alpha)
 
 
 def fit_baseline(
@@ -73,10 +81,6 @@ def fit_baseline(
         return fit_arima(sample, preparation, seed, **arima_orders)
     if model == "ETS":
         return fit_ets(sample, preparation, seed)
-    if (
-        model == "naive"
-        and period < len(sample)
-        and has_season(sample, main.preparation, alpha)
-    ):
+    if model == "naive" and period < len(sample) and _has_season(sample, main, alpha):
         model = "seasonal_naive"
     return fit_naive(sample, model, period, seed)

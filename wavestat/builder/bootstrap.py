@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from wavestat.builder.recipe import Recipe
-from wavestat.builder.record import Build
+from wavestat.builder.builder import Builder
+from wavestat.builder.record import NOT_VALIDATED, UNSTABLE, Build
 from wavestat.design.sample import Sample
-from wavestat.errors import InputError, WavestatWarning
+from wavestat.errors import InputError, WavestatWarning, option
 from wavestat.fitting.fit import Fit
-from wavestat.tables.summary import Printable, Summary, Table
+from wavestat.options import BuildSpec
+from wavestat.tables.summary import Summarised, Summary, Table
 from wavestat.utils.aliases import Array
 from wavestat.utils.jobs import run_all
 from wavestat.utils.limits import check_cells, probability
@@ -30,7 +31,7 @@ class Replicate:
     @classmethod
     def of(cls, model: Fit) -> "Replicate":
         nodes = [f"nodes on {name}" for name in model.nodes]
-        terms = (*model.inputs, *nodes, *["neurons"] * bool(model.neurons))
+        terms = (*model.inputs, *nodes, *(["neurons"] if model.neurons else []))
         preparation, estimate = model.preparation, model.estimate
         linear = {*preparation.effects, *model.network.terms.linear}
         pairs = zip(estimate.names, estimate.params.tolist(), strict=True)
@@ -43,7 +44,7 @@ class Replicate:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Bootstrap(Printable):
+class Bootstrap(Summarised):
     """How a build varies over series like the one that it was given."""
 
     _own: Replicate
@@ -108,55 +109,39 @@ class Bootstrap(Printable):
             parts.append(f"{self._asked - count} more series could not be built.")
         return Summary("Bootstrap of the build", parts, Table("", limits))
 
-    def as_text(self) -> str:
-        return self.summary().as_text()
-
-    def as_html(self) -> str:
-        return self.summary().as_html()
-
 
 def bootstrap(
     built: Build, repetitions: int, n_jobs: int | None, progress: bool | None, seed: int
 ) -> Bootstrap:
-    if built.given is None:
+    if not built.repeatable:
         raise InputError("This build was saved without its options. Build it again.")
     source = _before_pruning(built)
     training = source.sample.between(0, source.trained_until or 0)
     check_cells("The series", repetitions, len(training), "Ask for fewer of them.")
     series = simulate_training(source, training, repetitions, seed)
-    job = _Rebuild(Recipe(built.given, built.rules, {}, {}), training)
+    job = _Rebuild(replace(built.spec, holdout=0, progress=False), training)
     found = run_all(job, list(series), "Builds", n_jobs, progress)
     others = tuple(replicate for replicate in found if replicate is not None)
     if not others:
-        raise InputError("No simulated series could be built. Pass transform=None.")
+        mend = option("transform", None)
+        raise InputError(f"No simulated series could be built. Pass {mend}.")
     return Bootstrap(Replicate.of(built.final), others, repetitions)
 
 
 def _before_pruning(built: Build) -> Fit:
     """Simulating from the pruned model would take each dropped term for a true zero."""
-    forward = [
-        step.results for step in built.steps if step.stage not in ("prune", "variance")
-    ]
-    stable = not any(
-        step.stage == "prune" and step.accepted and step.note for step in built.steps
-    )
-    return forward[-1] if forward and stable else built.final
+    forward = [s.model for s in built.steps if s.stage not in ("prune", "variance")]
+    vetoed = any(step.reason in (*UNSTABLE, *NOT_VALIDATED) for step in built.steps)
+    return forward[-1] if forward and not vetoed else built.final
 
 
 def simulate_training(model: Fit, training: Sample, count: int, seed: int) -> Array:
     """Series like the training span, from its own first values and regressors."""
     network, preparation = model.network, model.preparation
-    if (
-        preparation.drift is not None
-    ):  # the data's own, not the one tempered for forecasts
-        preparation = replace(
-            preparation, drift=replace(preparation.drift, value=preparation.drift.mean)
-        )
-    z, known, first = (
-        preparation.target(training),
-        preparation.known(training),
-        max(network.first_row, 1),
-    )
+    if drift := preparation.drift:  # the data's own, not that tempered for forecasts
+        preparation = replace(preparation, drift=replace(drift, value=drift.mean))
+    z, known = preparation.target(training), preparation.known(training)
+    first = max(network.first_row, 1)
     shocks = np.random.default_rng(seed).choice(
         model.estimate.shocks, (count, len(z) - first)
     )
@@ -173,14 +158,17 @@ def simulate_training(model: Fit, training: Sample, count: int, seed: int) -> Ar
 
 @dataclass(frozen=True)
 class _Rebuild:
-    recipe: Recipe
+    spec: BuildSpec
     training: Sample
 
     def __call__(self, values: Array) -> Replicate | None:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", WavestatWarning)  # given once already
             try:
-                built = self.recipe.run(replace(self.training, observed=values), False)
+                builder = Builder(
+                    replace(self.training, observed=values), None, None, self.spec
+                )
+                builder.run()
+                return Replicate.of(builder.finish().final)
             except InputError:  # such as a zero under a log that the user asked for
                 return None
-        return Replicate.of(built.final)

@@ -1,70 +1,69 @@
 """The procedures: each a list of stages, with the settings that its paper used."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from wavestat.builder.linear_stages import (
-    mend_autocorrelation,
-    nonlinearity_tests,
-    stepwise_inputs,
-)
-from wavestat.builder.neuron_stages import add_neurons, suhartono_neurons
-from wavestat.builder.node_stages import add_nodes, santoso_revision, santoso_walk
-from wavestat.builder.pruning import prune
-from wavestat.builder.stability import stabilise
-from wavestat.builder.step import Step
-from wavestat.builder.validation import validate
-from wavestat.builder.workbench import Workbench
+from wavestat.builder import safeguards, stages
+from wavestat.builder.model_space import ModelSpace
 from wavestat.fitting.fit import Fit
+from wavestat.options import AUTO, ProcedureName
 
-Stage = Callable[[Workbench, Fit], Iterator[Step]]
+Stage = Callable[[ModelSpace, Fit], stages.Steps]
 
 
 @dataclass(frozen=True)
 class Procedure:
     stages: tuple[Stage, ...]
+    # For the options that decide the tests, where they are left to us.
+    defaults: dict[str, Any]
+    # For those that shape the model, in place of our automatic choices.
     settings: dict[str, Any] = field(default_factory=dict)
-    pvalues: str = "nominal"
-    max_neurons: int = 10
-    decay: float | None = 0.0
     starts_empty: bool = False  # else from the MAR of the level and order
     seasonal_lags: bool = False
 
-    def run(self, bench: Workbench, model: Fit) -> Iterator[Step]:
-        for stage in self.stages:
-            for step in stage(bench, model):
-                model = step.results
-                yield step
 
-
-_PAPERS = {"level": 4, "boundary": "periodic", "transform": None}
+_PUBLISHED = {"pvalues": "nominal", "max_neurons": 10, "decay": 0.0, "missing": "raise"}
+_PAPERS = {
+    "level": 4,
+    "boundary": "periodic",
+    "transform": None,
+    "exog_form": "dynamic",
+}
 _SANTOSO = _PAPERS | {"order": 2, "diff": 0, "trend": "n"}
 
 
 def _suhartono(diff: int, seasonal_lags: bool) -> Procedure:
-    settings = _PAPERS | {"order": 1, "diff": diff, "trend": "c"}
-    stages = (stepwise_inputs, suhartono_neurons, prune)
-    return Procedure(stages, settings, decay=None, seasonal_lags=seasonal_lags)
+    """His four procedures differ in their inputs ("Materials and methods")."""
+    return Procedure(
+        (stages.stepwise_lags, stages.neurons_for_lines, stages.prune),
+        _PUBLISHED | {"decay": AUTO},
+        _PAPERS | {"order": 1, "diff": diff, "trend": "c"},
+        seasonal_lags=seasonal_lags,
+    )
 
 
-PROCEDURES = {
+PROCEDURES: dict[ProcedureName, Procedure] = {
     "combined": Procedure(
         (
-            nonlinearity_tests,
-            stepwise_inputs,
-            mend_autocorrelation,
-            add_nodes,
-            add_neurons,
-            prune,
-            validate,
-            stabilise,
+            stages.linearity,
+            stages.stepwise_lags,
+            safeguards.mend_autocorrelation,
+            stages.nodes_beside_lines,
+            stages.neurons_beside_lines,
+            stages.prune,
+            safeguards.cross_validate,
+            safeguards.stabilise,
         ),
-        pvalues="adjusted",
-        max_neurons=3,  # more are seldom readable, and each costs more than the last
+        # More neurons are seldom readable, and each costs more than the last.
+        {"pvalues": "adjusted", "max_neurons": 3, "decay": 0.0},
     ),
-    "santoso": Procedure((santoso_walk,), _SANTOSO, starts_empty=True),
-    "santoso_revision": Procedure((santoso_revision,), _SANTOSO),
+    # Section 4, steps 1 to 4.
+    "santoso": Procedure(
+        (stages.santoso_walk,), _PUBLISHED, _SANTOSO, starts_empty=True
+    ),
+    # Section 5, from Table 1 to Table 2.
+    "santoso_revision": Procedure((stages.santoso_revision,), _PUBLISHED, _SANTOSO),
     "suhartono1": _suhartono(diff=0, seasonal_lags=False),
     "suhartono2": _suhartono(diff=0, seasonal_lags=True),
     "suhartono3": _suhartono(diff=1, seasonal_lags=False),

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from wavestat._version import __version__
+from wavestat.options import OPTIONS
 from wavestat.replication import PAPERS
 
 _EXAMPLES = {
@@ -48,45 +49,9 @@ def _value(text: str) -> Any:
 
 
 # Flags that are passed to `build` under the same name: a placeholder and the help.
+# The holdout is the one most often wanted, so it is listed first.
 BUILD_FLAGS = {
-    "holdout": ("K", "keep the last K values out, to score the comparison"),
-    "procedure": (
-        "NAME",
-        "combined (default), santoso, santoso_revision, suhartono1 to 4",
-    ),
-    "pvalues": ("RULE", "adjusted (default) or nominal: which p-value decides"),
-    "alpha": ("A", "the level of the tests (default 0.05)"),
-    "wavelet": ("NAME", "haar (default), d4, la8, db2, ..."),
-    "level": ("J", "the number of wavelet bands"),
-    "order": ("A", "lags of each band: one number, or one for each as 2,2,1"),
-    "seasonal_lags": ("LAGS", "extra lags, as 12,24, or none"),
-    "boundary": ("RULE", "drop (default) or periodic"),
-    "trend": ("KIND", "n, c, ct or drift"),
-    "transform": ("KIND", "none, log, log10 or a Box-Cox lambda"),
-    "diff": ("D", "0, 1 or 2 differences"),
-    "period": (
-        "S",
-        "the season's length, or several as 24,168 (default: by the dates)",
-    ),
-    "seasonal": ("KIND", "none, lags, diff, stl, recursive or fourier"),
-    "holidays": ("WHICH", "a country code such as ID, or dates"),
-    "events": ("DATES", "in place of the search: none, or DATE,FROM..TO,FROM.."),
-    "variance": ("KIND", "constant or garch"),
-    "bounds": ("LOW,HIGH", "the limits of forecasts, as 0,100 or 0,none"),
-    "exog_form": ("FORM", "errors or dynamic: how the regressors enter"),
-    "keep": ("NAMES", "inputs that are never pruned; exog for all regressors"),
-    "missing": ("RULE", "raise, interpolate or skip (default: skip market holidays)"),
-    "baselines": (
-        "NAMES",
-        "such as MAR,ARIMA,ETS,naive,drift, or none",
-    ),
-    "arima_order": ("P,D,Q", "fix the ARIMA baseline"),
-    "arima_seasonal_order": ("P,D,Q", "fix its seasonal part"),
-    "kernels": ("NAMES", "some of gaussian,multiquadric,inverse_multiquadric"),
-    "max_nodes": ("N", "the most nodes on one input; 0 for none"),
-    "max_neurons": ("N", "the most neurons; 0 for none"),
-    "decay": ("D", "the neurons' weight decay (default 0)"),
-    "cov_type": ("KIND", "auto (default), nonrobust, small-sample, HC0 to HC3, or HAC"),
+    name: flag for name in ("holdout", *OPTIONS) if (flag := OPTIONS[name].flag)
 }
 
 

@@ -14,7 +14,7 @@ from wavestat.design import timeline
 from wavestat.design.grid import regular_series
 from wavestat.errors import InputError, option_name
 from wavestat.models.build import build
-from wavestat.models.loading import load
+from wavestat.models.build_results import load
 from wavestat.models.results import Results
 from wavestat.reading import STANDARD_INPUT, read_bytes, read_columns, read_series
 from wavestat.tables.blocks import writer_for

@@ -22,15 +22,15 @@ from wavestat.errors import InputError
 from wavestat.numerics.time_series import thinned_rows
 from wavestat.utils.aliases import Array, Positions
 from wavestat.utils.arrays import stack
-from wavestat.utils.limits import MAX_LEVEL, as_list, check_cells, one_of, whole_number
+from wavestat.utils.limits import as_list, check_cells, whole_number
 from wavestat.wavelets.filters import scaling_filter
 
 TRENDS = {"n": (), "c": ("const",), "ct": ("const", "trend"), "drift": ()}
 
 
-def read_trend(sample: Sample, trend: Any) -> tuple[str, ...]:
+def read_trend(sample: Sample, trend: str) -> tuple[str, ...]:
     """The deterministic columns. A formula's ``- 1`` removes the constant."""
-    names = TRENDS[one_of("trend", trend, TRENDS)]
+    names = TRENDS[trend]
     formula = sample.spec.formula
     if formula is not None and not formula.has_intercept:
         return tuple(name for name in names if name != "const")
@@ -50,8 +50,6 @@ def read_lags(
 ) -> Lags:
     """The wavelet regressors: those named, or else those of the level and order."""
     scaling_filter(wavelet)
-    one_of("boundary", boundary, ("drop", "periodic"))
-    level = whole_number("level", level, 1, MAX_LEVEL)
     if inputs is None and sample.spec.formula is not None:
         inputs = sample.spec.formula.lag_names or None
     if inputs is not None:

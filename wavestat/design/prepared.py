@@ -29,8 +29,6 @@ from wavestat.utils.aliases import Array, Mask, Positions
 from wavestat.utils.arrays import stack
 
 _STEADY = 15.0  # the t ratio above which growth is taken to be truly exponential
-FORMS = ("dynamic", "errors")
-SEASONAL_TREATMENTS = (None, "lags", "diff", "stl", "recursive", "fourier")
 
 
 @dataclass(frozen=True)

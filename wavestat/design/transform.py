@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from wavestat.design.sample import Sample
-from wavestat.errors import InputError, in_python, option, option_name
+from wavestat.errors import InputError, option, option_name
 from wavestat.utils.aliases import Array
 from wavestat.utils.arrays import place
 from wavestat.utils.limits import as_list
@@ -107,15 +107,9 @@ class Transform:
 def read_transform(transform: Any) -> Transform:
     if isinstance(transform, Transform):
         return transform
-    if isinstance(transform, str | None) and transform in (None, "log", "log10"):
+    if isinstance(transform, str | None):
         return Transform(transform)
-    number = isinstance(transform, Real) and not isinstance(transform, bool)
-    if number and abs(transform) <= 3:
-        return Transform(float(transform) or "log")
-    raise InputError(
-        f"{option_name('transform')} must be {in_python('None', 'none')}, 'log', "
-        f"'log10' or a Box-Cox lambda from -3 to 3, not {transform!r}."
-    )
+    return Transform(float(transform) or "log")
 
 
 def read_bounds(bounds: Any, sample: Sample) -> tuple[float, float]:

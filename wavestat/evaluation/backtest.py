@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wavestat.builder.baselines import STANDARD, fit_baseline, read_baselines
-from wavestat.builder.recipe import split
+from wavestat.builder.baselines import fit_baseline, read_baselines
+from wavestat.builder.builder import split
 from wavestat.design import timeline
 from wavestat.design.sample import Sample, read_sample
 from wavestat.errors import InputError, UnstableForecastWarning, option
@@ -17,6 +17,7 @@ from wavestat.fitting.fit import Fit
 from wavestat.fitting.least_squares import linear_counterpart
 from wavestat.fitting.refitting import refit_terms
 from wavestat.models.build import build
+from wavestat.options import BuildSpec
 from wavestat.stats.accuracy import diebold_mariano, mae, mape, naive_scale, rmse
 from wavestat.tables import numbers
 from wavestat.tables.summary import Summarised, Summary, Table
@@ -103,7 +104,7 @@ def backtest(
     step: int = 1,
     window: str = "expanding",
     parameters: str = "fixed",
-    baselines: Any = STANDARD,
+    baselines: Any = BuildSpec.baselines,
     data: pd.DataFrame | None = None,
     missing: str = "auto",
     n_jobs: int | None = None,

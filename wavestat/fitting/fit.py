@@ -239,6 +239,13 @@ class Fit(Inference):
         text = str(key) if isinstance(key, Integral) else key
         return timeline.locate(self.sample.index, text, last)
 
+    @property
+    def constant_regressors(self) -> list[str]:
+        """The columns left out because they never vary in the training span."""
+        sample = self.sample.head(self.trained_until or len(self.sample))
+        columns = zip(sample.spec.columns, sample.exog.T, strict=True)
+        return [n for n, x in columns if not np.ptp(x) and n not in self.estimate.names]
+
     def __repr__(self) -> str:
         return (
             f"<{self.name} of {self.sample.name}: {len(self.estimate.names)} "

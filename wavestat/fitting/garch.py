@@ -10,7 +10,6 @@ from wavestat.errors import InputError, option
 from wavestat.stats.result import TestResult, chi2_test
 from wavestat.utils.aliases import Array
 
-VARIANCES = ("constant", "garch")
 _FEWEST_ROWS = 30
 _MOST_PERSISTENT = 0.999
 

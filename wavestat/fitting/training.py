@@ -8,8 +8,6 @@ a target of 0.
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from numbers import Real
-from typing import Any
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -17,7 +15,6 @@ from statsmodels.stats.sandwich_covariance import S_hac_simple
 
 from wavestat.design.lags import Lags
 from wavestat.design.matrix import Design
-from wavestat.errors import InputError, option_name
 from wavestat.fitting.network import Terms
 from wavestat.numerics.projection import (
     RANK_TOLERANCE,
@@ -43,7 +40,6 @@ _POOL_SIZE = 200
 # network without linear terms needs room to imitate them.
 _LARGEST_BESIDE_LINEAR = 8.0
 _LARGEST_ALONE = 30.0
-_MOST_DECAY = 1_000_000
 _LEVERAGE_POWERS = {"HC2": 0.5, "HC3": 1.0}
 
 
@@ -268,19 +264,6 @@ def retrain(design: Design, terms: Terms, seed: int) -> Trained:
         pool = trial_neurons(design, layer.inputs, seed + size, layer.decay)
         fresh = add_neuron(design, fresh.terms, pool, RESTARTS)
     return min(trained, fresh, key=lambda attempt: attempt.ssr)
-
-
-def read_decay(decay: Any) -> float:
-    if (
-        isinstance(decay, Real)
-        and not isinstance(decay, bool)
-        and 0 <= float(decay) <= _MOST_DECAY
-    ):
-        return float(decay)
-    raise InputError(
-        f"{option_name('decay')} must be a number from 0 to {_MOST_DECAY:,}, not "
-        f"{decay!r}. Try 0.1, or 0 for none."
-    )
 
 
 def penalty_rows(design: Design, layer: Layer, parameters: int) -> Array:

@@ -1,13 +1,24 @@
 """The seasonal ARIMA baseline."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Literal
 
 from wavestat.errors import InputError
 from wavestat.fitting.arima_fit import fit_arima
 from wavestat.models.model import Model, timed
 from wavestat.models.results import Results
+from wavestat.options import (
+    Auto,
+    Bounds,
+    Logarithm,
+    Missing,
+    Periods,
+    Variance,
+    documented,
+)
 
 
+@documented(False)
 class ARIMA(Model):
     """Seasonal ARIMA, or a regression with such errors, with its order chosen.
 
@@ -21,10 +32,10 @@ class ARIMA(Model):
     order : (p, d, q), optional
     seasonal_order : (P, D, Q) or (P, D, Q, period), optional
         Each is chosen where it is left out.
-    transform, period, holidays, events, variance, bounds, missing, random_state
-        As for `MAR`. Holidays, shifts and even spans are regressors like any other.
+    {options}
     exog_form : {"errors"}
-        The only form that ARIMA has.
+        The only form that ARIMA has. Holidays, shifts and even spans are regressors
+        like any other.
     """
 
     def __init__(
@@ -32,16 +43,16 @@ class ARIMA(Model):
         endog: Any,
         exog: Any = None,
         *,
-        order: Any = None,
-        seasonal_order: Any = None,
-        transform: Any = None,
-        period: int | None = None,
+        order: Sequence[int] | None = None,
+        seasonal_order: Sequence[int] | None = None,
+        transform: Logarithm | float | Auto | None = None,
+        period: Periods | None = None,
         holidays: Any = None,
         events: Any = None,
-        variance: str = "constant",
-        bounds: Any = None,
-        exog_form: str = "errors",
-        missing: str = "raise",
+        variance: Variance = "constant",
+        bounds: Bounds | Auto | None = None,
+        exog_form: Literal["errors"] = "errors",
+        missing: Missing = "raise",
         random_state: int = 0,
     ) -> None:
         if exog_form != "errors":
@@ -49,18 +60,8 @@ class ARIMA(Model):
                 f"ARIMA is a regression with ARIMA errors, so exog_form must be "
                 f"'errors', not {exog_form!r}. MAR has the dynamic form."
             )
-        super().__init__(
-            endog,
-            exog,
-            transform=transform,
-            period=period,
-            holidays=holidays,
-            events=events,
-            variance=variance,
-            bounds=bounds,
-            missing=missing,
-            random_state=random_state,
-        )
+        # The likelihood estimates the effects, so they must not come off beforehand.
+        self._prepare(locals() | {"exog_form": "dynamic"})
         self._orders = order, seasonal_order
 
     def fit(self) -> Results:

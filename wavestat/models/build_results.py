@@ -1,32 +1,33 @@
-"""What `build` returns."""
+"""What `build` returns, and `load`, which opens it again."""
 
 from __future__ import annotations
 
 import os
-from functools import cache
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, cast
 
 import pandas as pd
 
 from wavestat.builder.bootstrap import Bootstrap, bootstrap
-from wavestat.builder.record import Build
-from wavestat.builder.step import Step
+from wavestat.builder.record import Build, Step
 from wavestat.fitting.fit import Fit
-from wavestat.models.results import INTERNAL, Results, as_results, draw
+from wavestat.models.results import Results, as_results, draw
 from wavestat.report.scores import default_forecast, score
+from wavestat.report.text import evidence
 from wavestat.report.text.build_summary import build_summary, step_summary
 from wavestat.report.text.description import Description, describe
 from wavestat.saving import archive
+from wavestat.stats.result import TestResult
 from wavestat.tables.summary import Summary
-from wavestat.utils.limits import MAX_STEPS, read_seed, whole_number
+from wavestat.utils.limits import MAX_STEPS, probability, read_seed, whole_number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_INTERNAL = {"given", "notes", "rules", "settled"}
 
-
-class StepResults(Step):
+@dataclass(frozen=True, repr=False, eq=False)
+class StepResults:
     """One row of a build's `trace`.
 
     Attributes
@@ -45,30 +46,87 @@ class StepResults(Step):
         The p-value allowing for the search; NaN where there was no search.
     rsquared, rsquared_increment : float
         Of the model tried, even if it was refused.
+    note : str
+        Why, where more than the test decided.
     """
 
+    stage: str
+    term: str
+    test: TestResult
+    accepted: bool
     results: Results
+    pvalue_adjusted: float
+    rsquared: float
+    rsquared_increment: float
+    note: str
+    baselines: dict[str, Results]
+    alpha: float
+    _source: tuple[Build, Step]
 
     def summary(self) -> Summary:
         """The test, the model after it, and its fit beside the baselines."""
-        return step_summary(self)
+        return step_summary(*self._source)
+
+    def __repr__(self) -> str:
+        outcome = "accepted" if self.accepted else "no change"
+        return f"<Step {self.stage}: {self.term}, {outcome}; see .summary()>"
 
 
-class BuildResults(Build):
-    """A build: its choices, every step, the final model and the baselines.
+@dataclass(frozen=True, repr=False, eq=False)
+class BuildResults(Results):
+    """The final model of a build, with its choices, its steps and the baselines."""
 
-    Whatever it lacks of `Results`, such as `params` or `forecast`, is that of `final`.
+    _record: Build = field(kw_only=True)
 
-    Attributes
-    ----------
-    final : Results
-        The model chosen. It was estimated without the holdout, and has since been
-        given it, so that forecasts start after the last value.
-    steps : list of Step
-    baselines : dict of Results
-    """
+    @property
+    def final(self) -> Results:
+        """The model chosen, without the record of the build.
 
-    final: Results
+        It was estimated without the holdout, and has since been given it, so that
+        forecasts start after the last value.
+        """
+        return cast(Results, self._record.final)
+
+    @property
+    def baselines(self) -> dict[str, Results]:
+        """The models that it is compared with."""
+        return cast(dict[str, Results], self._record.baselines)
+
+    @cached_property
+    def steps(self) -> list[StepResults]:
+        """Each test, with the model as it stood afterwards."""
+        return [
+            StepResults(
+                step.stage,
+                str(step.term),
+                step.test,
+                step.accepted,
+                cast(Results, step.model),
+                step.pvalue_adjusted,
+                step.rsquared,
+                step.rsquared_increment,
+                evidence.note_on(step),
+                self.baselines,
+                self._record.spec.alpha,
+                (self._record, step),
+            )
+            for step in self._record.steps
+        ]
+
+    @property
+    def holdout(self) -> int:
+        """How many of the last values took no part in any choice or estimate."""
+        return self._record.holdout
+
+    @property
+    def choices(self) -> pd.DataFrame:
+        """Each option's value and the evidence for it."""
+        return evidence.choices(self._record)
+
+    @property
+    def trace(self) -> pd.DataFrame:
+        """A row for each test, refused steps included."""
+        return evidence.trace(self._record)
 
     @property
     def comparison(self) -> pd.DataFrame:
@@ -105,13 +163,16 @@ class BuildResults(Build):
             With ``inclusion``, the share of builds that kept each term; ``conf_int()``,
             intervals that allow for the selection; and ``summary()``.
         """
-        seed = self.rules.seed if random_state is None else read_seed(random_state)
+        seed = self.seed if random_state is None else read_seed(random_state)
         count = whole_number("repetitions", repetitions, 1, MAX_STEPS)
-        return bootstrap(self, count, n_jobs, progress, seed)
+        return bootstrap(self._record, count, n_jobs, progress, seed)
 
-    def summary(self) -> Summary:
-        """The choices, every step, the final model and the baselines."""
-        return build_summary(self)
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """The choices, every step, the final model and the baselines.
+
+        The coefficients' intervals cover 1 - `alpha`.
+        """
+        return build_summary(self._record, probability("alpha", alpha))
 
     def plot_forecast(
         self,
@@ -148,11 +209,11 @@ class BuildResults(Build):
         """Plot each step's p-values and outcome, and the R-squared after it."""
         from wavestat.report.plots.path_plot import plot_path
 
-        return draw(plot_path, self, fig=fig, figsize=figsize)
+        return draw(plot_path, self._record, fig=fig, figsize=figsize)
 
     def describe(self) -> Description:
         """A methods paragraph on what this build did, and the works that it cites."""
-        return describe(self)
+        return describe(self._record)
 
     def report(
         self, path: str | os.PathLike[str], steps: int | None = None, exog: Any = None
@@ -170,29 +231,38 @@ class BuildResults(Build):
         """
         from wavestat.report.page import write_report
 
-        write_report(path, self.final, self, steps, exog)
+        write_report(path, self.final, self._record, steps, exog)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole build as JSON, for `load`."""
-        archive.save(self, path)
+        archive.save(self._record, path)
 
-    def __getattr__(self, name: str) -> Any:
-        public = not name.startswith("_") and name not in INTERNAL
-        if name in ("name", "_results") or (public and hasattr(Results, name)):
-            return getattr(self.final, name)
-        raise AttributeError(f"A build has no attribute {name!r}.")
-
-    def __dir__(self) -> list[str]:
-        return sorted({*super().__dir__(), *dir(self.final)} - _INTERNAL)
+    def __repr__(self) -> str:
+        return (
+            f"<Build of {self.sample.name}: {self.name} with "
+            f"{len(self.estimate.names)} parameters after {len(self._record.steps)} "
+            "tests; see .summary()>"
+        )
 
 
 def as_build_results(built: Build) -> BuildResults:
-    held = cache(as_results)  # steps that share a fit go on sharing it
-    rivals: dict[str, Fit] = {name: held(fit) for name, fit in built.baselines.items()}
-    shared: dict[str, Any] = {"baselines": rivals}
-    steps = [
-        StepResults(**{**vars(step), **shared, "results": held(step.results)})
-        for step in built.steps
-    ]
-    own: dict[str, Any] = {"final": held(built.final), "steps": steps}
-    return BuildResults(**vars(built) | shared | own)
+    baselines: dict[str, Fit] = {k: as_results(v) for k, v in built.baselines.items()}
+    built = replace(built.with_models(as_results), baselines=baselines)
+    final = {field.name: getattr(built.final, field.name) for field in fields(Fit)}
+    return BuildResults(**final, _record=built)
+
+
+def load(path: str | os.PathLike[str]) -> Results:
+    """Open a model or a build that `save` wrote. Nothing in the file is executed.
+
+    Parameters
+    ----------
+    path : str or Path
+
+    Returns
+    -------
+    Results
+        For a build, its subclass `BuildResults`.
+    """
+    saved = archive.load(path)
+    return as_build_results(saved) if isinstance(saved, Build) else as_results(saved)

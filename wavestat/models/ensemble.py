@@ -3,12 +3,12 @@
 import warnings
 from collections.abc import Sequence
 from itertools import islice
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from wavestat.design import timeline
-from wavestat.errors import InputError, LookaheadWarning
+from wavestat.errors import InputError, LookaheadWarning, option
 from wavestat.fitting.estimate import Estimate
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.least_squares import without_rounding
@@ -27,6 +27,18 @@ from wavestat.networks.ensemble_settings import (
     read_settings,
     usual_settings,
 )
+from wavestat.options import (
+    Auto,
+    Bounds,
+    Differences,
+    ExogForm,
+    Logarithm,
+    Missing,
+    Periods,
+    Seasonal,
+    Variance,
+    documented,
+)
 from wavestat.tables.numbers import compact
 from wavestat.utils.aliases import Array, Positions
 from wavestat.utils.jobs import track
@@ -37,6 +49,7 @@ _MOST_WEIGHTS = 1000  # in one network: an iteration costs their number cubed
 _FEWEST_ROWS = 8
 
 
+@documented(False)
 class WaveletEnsemble(NetworkModel):
     """A tanh network for each wavelet component of a series' trend and noise.
 
@@ -72,11 +85,15 @@ class WaveletEnsemble(NetworkModel):
         For replication alone: it gives a `LookaheadWarning`.
     progress : bool, optional
         Show the search's progress. By default if it is slow and someone is watching.
-    **options
-        `transform`, `diff`, `period`, `seasonal`, `missing` and `random_state`, as
-        for `MAR`. ``seasonal="lags"`` makes the default window cover a season.
-        For a series with a trend or a season, pass ``"auto"`` as
-        `transform`, `seasonal` and `diff`. A trend left in gives a warning.
+    trend : {"c", "auto"}
+        A network always has a constant, and no other trend.
+    {options}
+
+    Notes
+    -----
+    For a series with a trend or a season, pass ``"auto"`` as `transform`, `seasonal`
+    and `diff`. A trend left in gives a warning. ``seasonal="lags"`` makes the default
+    window cover a season.
 
     Examples
     --------
@@ -93,16 +110,27 @@ class WaveletEnsemble(NetworkModel):
         *,
         wavelet: str | Sequence[str] | None = None,
         level: int | Sequence[int] | None = None,
-        rule: str | None = None,
-        threshold: str | None = None,
+        rule: Literal["soft", "hard"] | None = None,
+        threshold: Literal["universal", "sure"] | None = None,
         window: int | None = None,
         neurons: int | None = None,
         search: int = 0,
         lookahead: bool = False,
         progress: bool | None = None,
-        **options: Any,
+        trend: Literal["c", "auto"] = "c",
+        transform: Logarithm | float | Auto | None = None,
+        diff: Differences | Auto = 0,
+        period: Periods | None = None,
+        seasonal: Seasonal | Auto = None,
+        missing: Missing = "raise",
+        random_state: int = 0,
+        exog_form: ExogForm = "dynamic",
+        holidays: Any = None,
+        events: Any = None,
+        variance: Variance = "constant",
+        bounds: Bounds | Auto | None = None,
     ) -> None:
-        super().__init__(endog, exog, **options)
+        self._prepare(locals())
         if self._sample.spec.columns:
             raise InputError(
                 "WaveletEnsemble takes no regressors. Leave exog out, or use MAR, "
@@ -146,8 +174,8 @@ class WaveletEnsemble(NetworkModel):
         window = self._preparation.period + 1
         if window > MAX_ORDER:
             raise InputError(
-                f"seasonal='lags' needs a window of {window}, over the limit of "
-                f"{MAX_ORDER}. Use seasonal='diff' or 'stl'."
+                f"{option('seasonal', 'lags')} needs a window of {window}, over the "
+                f"limit of {MAX_ORDER}. Use {option('seasonal', 'diff')} or 'stl'."
             )
         return window
 
@@ -165,7 +193,7 @@ class WaveletEnsemble(NetworkModel):
 
     def _check_size(self, settings: EnsembleSettings) -> None:
         if self._length < settings.memory + _FEWEST_ROWS:
-            before = " before the search's validation span" * bool(self._search)
+            before = " before the search's validation span" if self._search else ""
             raise InputError(
                 f"The series is too short: level {max(settings.level)} with a window "
                 f"of {settings.window} needs {settings.memory + _FEWEST_ROWS:,} "

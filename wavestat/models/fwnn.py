@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
 from numbers import Real
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -28,6 +28,18 @@ from wavestat.networks.bspline_training import (
 )
 from wavestat.networks.cross_validated import Rows, TrainedNetwork
 from wavestat.numerics.projection import orthonormal, residualise, spread
+from wavestat.options import (
+    Auto,
+    Bounds,
+    Differences,
+    ExogForm,
+    Logarithm,
+    Missing,
+    Periods,
+    Seasonal,
+    Variance,
+    documented,
+)
 from wavestat.utils.aliases import Array
 from wavestat.utils.limits import (
     MAX_ORDER,
@@ -42,6 +54,7 @@ _MAX_CLUSTERS = 10
 _THRESHOLDS = (0, 0.5, 1, 2, 4)  # in standard deviations of the noise
 
 
+@documented(False)
 class BSplineWNN(CrossValidatedModel):
     """A network of B-spline wavelets on denoised lags, with learned output weights.
 
@@ -79,10 +92,14 @@ class BSplineWNN(CrossValidatedModel):
         of parameter its own rate, which is lower where the output is more sensitive.
     momentum : float
         For ``solver="momentum"``: the share of each step that the next one repeats.
-    **options
-        `transform`, `diff`, `period`, `seasonal`, `missing` and `random_state`, as
-        for `MAR`. For a series with a trend or a season, pass ``"auto"`` as
-        `transform`, `seasonal` and `diff`. A trend left in gives a warning.
+    trend : {"c", "auto"}
+        A network always has a constant, and no other trend.
+    {options}
+
+    Notes
+    -----
+    For a series with a trend or a season, pass ``"auto"`` as `transform`, `seasonal`
+    and `diff`. A trend left in gives a warning.
 
     Examples
     --------
@@ -105,12 +122,24 @@ class BSplineWNN(CrossValidatedModel):
         wavelet: str | None = "db8",
         threshold: float | None = None,
         lookahead: bool = False,
-        solver: str = "lm",
+        solver: Literal["lm", "momentum"] = "lm",
         maxiter: int = 200,
-        learning_rate: float | str = 0.02,
+        learning_rate: float | Literal["banakar"] = 0.02,
         momentum: float = 0.9,
-        **options: Any,
+        trend: Literal["c", "auto"] = "c",
+        transform: Logarithm | float | Auto | None = None,
+        diff: Differences | Auto = 0,
+        period: Periods | None = None,
+        seasonal: Seasonal | Auto = None,
+        missing: Missing = "raise",
+        random_state: int = 0,
+        exog_form: ExogForm = "dynamic",
+        holidays: Any = None,
+        events: Any = None,
+        variance: Variance = "constant",
+        bounds: Bounds | Auto | None = None,
     ) -> None:
+        self._prepare(locals())
         horizon = whole_number("horizon", horizon, 1)
         self._clusters = whole_number("clusters", clusters, 1, _MAX_CLUSTERS)
         self._solver = one_of("solver", solver, ("lm", "momentum"))
@@ -121,7 +150,6 @@ class BSplineWNN(CrossValidatedModel):
         shrinkage = (
             0.0 if threshold is None else positive_number("threshold", threshold)
         )
-        super().__init__(endog, exog, **options)
         behind = self._read_lags(lags, horizon)
         self._lags = DenoisedLags(behind, horizon, wavelet, bool(lookahead), shrinkage)
         self._require_rows(max(behind), "Use shorter lags or a shorter horizon.")
@@ -212,10 +240,7 @@ class FWNN(BSplineWNN):
     weight of total j is not learned: it is the least membership of rule j times the
     logistic of sum j, as in Takagi-Sugeno-Kang inference.
 
-    Parameters
-    ----------
-    endog, exog, **options
-        As for `BSplineWNN`.
+    The parameters are those of `BSplineWNN`.
     """
 
     _name = "FWNN"

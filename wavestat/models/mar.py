@@ -12,10 +12,27 @@ from wavestat.fitting.network import Terms
 from wavestat.fitting.training import Trained
 from wavestat.models.model import Model, timed
 from wavestat.models.results import Results
+from wavestat.options import (
+    Auto,
+    Boundary,
+    Bounds,
+    CovType,
+    Differences,
+    ExogForm,
+    Logarithm,
+    Missing,
+    Order,
+    Periods,
+    Seasonal,
+    Trend,
+    Variance,
+    documented,
+)
 from wavestat.stats.regression import read_cov_type
 from wavestat.utils.limits import as_list
 
 
+@documented(False)
 class MAR(Model):
     """Multiscale autoregression: least squares on lagged MODWT coefficients.
 
@@ -29,79 +46,19 @@ class MAR(Model):
         The series, evenly spaced and oldest first.
     exog : DataFrame or array_like, optional
         Regressors, matched by date. They are differenced whenever the series is.
-    wavelet : str
-        ``"haar"``, an R name such as ``"d4"``, or an orthogonal PyWavelets name.
-    level : int
-        The number of bands. Band j holds cycles of 2^j to 2^(j + 1) steps. One more,
-        the smooth band, holds all that is slower.
-    order : int or sequence of int
-        How many lags of each band are inputs: one number, or one for each band. Band
-        j enters at lags 1, 1 + 2^j, and so on.
-    seasonal_lags : sequence, optional
-        Extra lags for all bands, or a list of them for each band.
-    boundary : {"drop", "periodic"}
-        A band's first values would need data from before the series began. "drop"
-        leaves those rows out. "periodic" borrows the data from the series' end, as
-        the papers do.
-    trend : {"c", "n", "ct", "drift"}
-        "c" is a constant, "n" is none, and "ct" is a constant and a straight line.
-        "drift" needs differences. It is their mean, shrunk toward zero.
-    transform : {None, "log", "log10"} or float
-        The scale on which the series is modelled. A float is a Box-Cox lambda.
-    diff : {0, 1, 2}
-        How many times to difference the series.
-    period : float or sequence of float, optional
-        The length of a season, in rows. It may be a fraction, such as 52.18, or
-        several, such as ``(24, 168)``. By default it is the shortest season that the
-        dates suggest. The season is treated only if you give `seasonal`.
-    seasonal : {None, "stl", "recursive", "fourier", "diff", "lags"}
-        How to treat the season.
-
-        - "stl" subtracts a pattern found by STL, a seasonal smoother.
-        - "recursive" subtracts a running average of earlier cycles. It needs three
-          and a half cycles.
-        - "fourier" fits sines and cosines. Their number is chosen from the data.
-        - "diff" takes a seasonal difference.
-        - "lags" adds the lag of one season, and the lag on each side of it.
-
-        With several periods, this treats the shortest. The longer ones get sines and
-        cosines, or under "recursive" a running average if they have enough cycles.
-    missing : {"raise", "interpolate", "skip", "auto"}
-        What to do with a gap inside the series. "raise" refuses it, and "interpolate"
-        fills it. "skip" counts the remaining rows as consecutive, and keeps their
-        dates. "auto" skips the market holidays in a series of trading days, and
-        refuses any other gap.
-    random_state : int
-        The seed of all random draws, such as those of simulated forecasts.
+    {options}
     inputs : sequence of str, optional
         The inputs by name, as in a result's `inputs`, in place of those that
         `order` and `seasonal_lags` give.
     window : int, optional
         Give each window of this many past values its own periodic MODWT, as
         Kusdarwati and Handoyo do.
-    exog_form : {"dynamic", "errors"}
-        "dynamic" puts the regressors beside the lags of the series, so an effect
-        builds up over time. "errors" takes their effects out of the series first, and
-        models what is left. `Results.exog_effects` reads either.
-    holidays : str or sequence of dates, optional
-        A country code such as "ID", a region such as "US-CA", or your own dates. Each
-        holiday gets an effect, without a test. Your own dates share one effect. In
-        monthly data only moving feasts count. Each then gets one effect for the two
-        weeks before it, and one for the week that it begins.
-    events : list or "auto", optional
-        One-off disturbances, whose effects are taken out of the series. A date is a
-        *pulse*, one unusual value. ``(start, end)`` is a *span*, a passing change of
-        level. ``(start, None)`` is a *shift*, a lasting one. "auto" searches for them.
-    variance : {"constant", "garch"}
-        The errors' variance. Under "garch" it follows a GARCH(1, 1) model, so that
-        intervals widen after large errors.
-    bounds : (low, high), optional
-        Limits for the forecasts and their intervals. Either may be None.
 
     Notes
     -----
-    `transform`, `seasonal`, `diff`, `trend` and `bounds` also take ``"auto"``. Each is
-    then chosen as `build` would choose it.
+    An option given as ``"auto"`` is chosen as `build` would choose it. The season is
+    treated only if you give `seasonal`. There "lags" adds the lag of one season, and
+    the lag on each side of it.
 
     Examples
     --------
@@ -121,68 +78,54 @@ class MAR(Model):
         *,
         wavelet: str = "haar",
         level: int = 4,
-        order: Any = 2,
+        order: Order = 2,
         seasonal_lags: Any = None,
-        boundary: str = "drop",
-        trend: str = "c",
-        transform: str | float | None = None,
-        diff: int | str = 0,
-        period: Any = None,
-        seasonal: str | None = None,
-        missing: str = "raise",
+        boundary: Boundary = "drop",
+        trend: Trend | Auto = "c",
+        transform: Logarithm | float | Auto | None = None,
+        diff: Differences | Auto = 0,
+        period: Periods | None = None,
+        seasonal: Seasonal | Auto = None,
+        missing: Missing = "raise",
         random_state: int = 0,
         inputs: Iterable[str] | None = None,
         window: int | None = None,
-        exog_form: str = "dynamic",
+        exog_form: ExogForm = "dynamic",
         holidays: Any = None,
         events: Any = None,
-        variance: str = "constant",
-        bounds: Any = None,
+        variance: Variance = "constant",
+        bounds: Bounds | Auto | None = None,
     ) -> None:
-        super().__init__(
-            endog,
-            exog,
-            transform=transform,
-            diff=diff,
-            period=period,
-            seasonal=seasonal,
-            missing=missing,
-            random_state=random_state,
-            trend=trend,
-            holidays=holidays,
-            events=events,
-            variance=variance,
-            bounds=bounds,
-            exog_form=exog_form,
-        )
-        sample, preparation = self._sample, self._preparation
+        self._prepare(locals())
+
+    def _prepare(self, arguments: Mapping[str, Any]) -> None:
+        super()._prepare(arguments)
+        spec, sample, preparation = self._spec, self._sample, self._preparation
         self._lags = read_lags(
             sample,
             preparation,
-            wavelet,
-            level,
-            order,
-            seasonal_lags,
-            boundary,
-            inputs,
-            window,
+            spec.wavelet,
+            spec.level,
+            spec.order,
+            spec.seasonal_lags,
+            spec.boundary,
+            arguments["inputs"],
+            arguments["window"],
         )
-        self._known = read_trend(sample, self._trend) + preparation.dynamic_columns(
-            sample
-        )
+        trend = read_trend(sample, self._trend)
+        self._known = trend + preparation.dynamic_columns(sample)
 
+    @documented(True)  # these two mean what they do in a build
     def fit(
-        self, cov_type: str = "auto", cov_kwds: Mapping[str, Any] | None = None
+        self,
+        cov_type: CovType | Auto = "auto",
+        cov_kwds: Mapping[str, Any] | None = None,
     ) -> Results:
         """Estimate the model.
 
         Parameters
         ----------
-        cov_type : {"auto", "nonrobust", "small-sample", "HC0" to "HC3", "HAC"}
-            The standard errors, as for `build`.
-        cov_kwds : dict, optional
-            For HAC: ``maxlags``, by default Newey and West's rule, and
-            ``use_correction``.
+        {options}
 
         Returns
         -------

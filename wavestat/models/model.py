@@ -2,30 +2,47 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
 import pandas as pd
 
-from wavestat.builder.regressors import warn_of_idle_regressors
 from wavestat.design.formula import read_formula
-from wavestat.design.prepared import FORMS, Preparation
 from wavestat.design.sample import read_sample
 from wavestat.errors import InputError
 from wavestat.fitting.fit import Fit
-from wavestat.fitting.garch import VARIANCES, fit_garch
-from wavestat.models.results import Results, as_results
-from wavestat.preparation.choose import choose_preparation
-from wavestat.preparation.decisions import AUTO, Options
-from wavestat.preparation.events import as_event_list
-from wavestat.utils.limits import one_of, read_seed
+from wavestat.fitting.garch import fit_garch
+from wavestat.models.results import Results, as_results, warn_of_idle_regressors
+from wavestat.options import (
+    AUTO,
+    Auto,
+    Bounds,
+    Differences,
+    ExogForm,
+    Logarithm,
+    Missing,
+    Periods,
+    Seasonal,
+    Trend,
+    Variance,
+    model_spec,
+)
+from wavestat.preparation.choose import prepare
+from wavestat.preparation.decisions import given
+from wavestat.utils.limits import one_of
 
 AnyModel = TypeVar("AnyModel", bound="Model")
+# Outside the MAR family these names mean other things, such as ARIMA's order.
+_OF_INPUTS = ("wavelet", "level", "order", "seasonal_lags", "boundary")
 
 
 class Model(ABC):
-    """A checked and prepared series, ready to be fitted."""
+    """A checked and prepared series, ready to be fitted.
+
+    A subclass with options of its own names them all in its ``__init__``, so that an
+    editor sees them, and begins with ``self._prepare(locals())``.
+    """
 
     _takes_named_lags = False
     _trends: Collection[str] = ("c",)
@@ -35,46 +52,41 @@ class Model(ABC):
         endog: Any,
         exog: Any = None,
         *,
-        transform: str | float | None = None,
-        diff: int | str = 0,
-        period: Any = None,
-        seasonal: str | None = None,
-        missing: str = "raise",
+        trend: Trend | Auto = "c",
+        transform: Logarithm | float | Auto | None = None,
+        diff: Differences | Auto = 0,
+        period: Periods | None = None,
+        seasonal: Seasonal | Auto = None,
+        missing: Missing = "raise",
         random_state: int = 0,
-        trend: str = "c",
+        exog_form: ExogForm = "dynamic",
         holidays: Any = None,
         events: Any = None,
-        variance: str = "constant",
-        bounds: Any = None,
-        exog_form: str = "dynamic",
+        variance: Variance = "constant",
+        bounds: Bounds | Auto | None = None,
     ) -> None:
-        self._seed = read_seed(random_state)
-        self._sample = read_sample(endog, exog, missing)
+        self._prepare(locals())
+
+    def _prepare(self, arguments: Mapping[str, Any]) -> None:
+        """Do as told, and choose as `build` does whatever is "auto"."""
+        options = dict(arguments)
+        one_of("trend", options.get("trend", "c"), (*self._trends, AUTO))
+        if len(self._trends) == 1:  # nothing to choose
+            options["trend"] = "c"
+        if not self._takes_named_lags:
+            options = {k: v for k, v in options.items() if k not in _OF_INPUTS}
+        self._spec = spec = model_spec(options)
+        self._seed, self._garch = spec.random_state, spec.variance == "garch"
+        self._sample = read_sample(options["endog"], options["exog"], spec.missing)
         formula = self._sample.spec.formula
         if formula is not None and formula.lag_names and not self._takes_named_lags:
             raise InputError(
                 f"{type(self).__name__} takes no wavelet regressors by name. Remove "
                 f"{formula.lag_names} from the formula."
             )
-        self._garch = one_of("variance", variance, VARIANCES) == "garch"
-        given = {"transform": transform, "diff": diff, "seasonal": seasonal}
-        given |= {
-            "holidays": holidays,
-            "events": as_event_list(events),
-            "bounds": bounds,
-        }
-        given["exog_form"] = one_of("exog_form", exog_form, FORMS)
-        self._preparation, self._trend = self._prepare(given, period, trend)
-
-    def _prepare(
-        self, given: dict[str, Any], period: Any, trend: Any
-    ) -> tuple[Preparation, str]:
-        """Do as told, and choose as `build` does whatever is "auto"."""
-        one_of("trend", trend, (*self._trends, AUTO))
-        trend = trend if len(self._trends) > 1 else "c"
-        given = given | {"period": AUTO if period is None else period, "trend": trend}
-        options = Options(given | dict.fromkeys(("level", "order", "seasonal_lags")))
-        return choose_preparation(self._sample, options), options["trend"]
+        prepared = prepare(self._sample, given(spec))
+        self._preparation = prepared.preparation
+        self._trend = prepared.decisions["trend"].value
 
     @classmethod
     def from_formula(

@@ -2,7 +2,7 @@
 
 import warnings
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from wavestat.design.first_effects import net_of_exog
 from wavestat.design.lags import in_chunks
 from wavestat.design.matrix import rounding_error, true_rows
 from wavestat.design.seasons import stl_seasonal
-from wavestat.errors import InputError, WavestatWarning
+from wavestat.errors import InputError, WavestatWarning, option
 from wavestat.fitting.estimate import Estimate, gaps_in
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.least_squares import without_rounding
@@ -27,18 +27,17 @@ from wavestat.networks.cross_validated import (
 )
 from wavestat.numerics.projection import least_squares
 from wavestat.numerics.time_series import kpss_limit
+from wavestat.options import AUTO, is_auto
 from wavestat.preparation import pretests
-from wavestat.preparation.decisions import AUTO
 from wavestat.utils.aliases import Array, Positions
 from wavestat.utils.limits import plain
 
+_NOT_OPTIONS = ("self", "__class__", "endog", "exog")  # among a constructor's locals
 _FEWEST_ROWS = 10
 _UNIT_ROOT_ALPHA = 0.001  # as in build, so that diff="auto" mends whatever is flagged
 TRENDING = (
     "The series seems to trend or wander, and a network cannot follow it beyond the "
-    "range of its data. Forecasts may be far off, and intervals too narrow (hint: "
-    "pass diff='auto', seasonal='auto' and transform='auto' to have it prepared, or "
-    "diff=1 to model its changes)."
+    "range of its data. Forecasts may be far off, and intervals too narrow"
 )
 
 
@@ -60,27 +59,25 @@ def with_trend_warning(results: Results) -> Results:
     rounding = rounding_error(preparation.scale.of(sample))
     if not is_trending(without_rounding(z - z.mean(), rounding), preparation.period):
         return results
-    warnings.warn(TRENDING, WavestatWarning, stacklevel=3)
-    notes = (*results.estimate.notes, TRENDING)
+    diff, seasonal, scale = (option(n, AUTO) for n in ("diff", "seasonal", "transform"))
+    note = (
+        f"{TRENDING} (hint: pass {diff}, {seasonal} and {scale} to have it prepared, "
+        f"or {option('diff', 1)} to model its changes)."
+    )
+    warnings.warn(note, WavestatWarning, stacklevel=3)
+    notes = (*results.estimate.notes, note)
     return replace(results, estimate=replace(results.estimate, notes=notes))
 
 
 class NetworkModel(Model):
     """A network, which can be trusted only within the range of its data."""
 
-    _options: dict[str, Any] | None
-
-    def __new__(cls, *data: Any, **options: Any) -> Any:
-        model = super().__new__(cls)
+    def _prepare(self, arguments: Mapping[str, Any]) -> None:
         # Kept with the results, for a refit. An iterator can be read only once.
-        given = {k: v for k, v in options.items() if k not in ("endog", "exog")}
+        given = {k: v for k, v in arguments.items() if k not in _NOT_OPTIONS}
         exhausted = any(isinstance(value, Iterator) for value in given.values())
-        model._options = None if exhausted else plain(given)
-        return model
-
-    def __init__(self, endog: Any, exog: Any = None, **options: Any) -> None:
-        super().__init__(endog, exog, **options)
-        self._chose_diff = options.get("diff") == AUTO
+        self._options = None if exhausted else plain(given)
+        super()._prepare(arguments)
 
     def fit(self) -> Results:
         """Train the network.
@@ -91,7 +88,7 @@ class NetworkModel(Model):
             With estimates, but no standard errors or p-values.
         """
         results = replace(timed(self._fit, self._garch), options=self._options)
-        return results if self._chose_diff else with_trend_warning(results)
+        return results if is_auto(self._spec.diff) else with_trend_warning(results)
 
     @abstractmethod
     def _fit(self) -> Fit: ...

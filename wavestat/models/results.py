@@ -57,6 +57,7 @@ if TYPE_CHECKING:
 INTERNAL = {field.name for field in fields(Fit)} - {"name"} | {
     *("design", "forecaster", "forecaster_at", "future", "one_step", "innovations"),
     *("labels_of", "network", "position", "positions", "predicted"),
+    "constant_regressors",
 }
 _CLASSES = {"B-spline WNN": "BSplineWNN"}  # where a model is not named as its class is
 Keywords = Mapping[str, Any] | None
@@ -786,6 +787,17 @@ class Results(Fit):
 def as_results(fit: Fit) -> Results:
     """Plain results, without whatever a subclass adds to the fit."""
     return Results(**{field.name: getattr(fit, field.name) for field in fields(Fit)})
+
+
+def warn_of_idle_regressors(model: Fit) -> None:
+    if names := model.constant_regressors:
+        warnings.warn(
+            f"{', '.join(names)}: constant in the training span, so the data say "
+            "nothing of its effect, and forecasts ignore it. Train on a span in which "
+            "it changes, for example with a shorter holdout.",
+            WavestatWarning,
+            stacklevel=4,
+        )
 
 
 def draw(plot: Callable[..., Any], *args: Any, **where: Any) -> Figure:

@@ -1,6 +1,6 @@
 """Kusdarwati and Handoyo's radial-basis network on windowed MODWT coefficients."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -17,6 +17,19 @@ from wavestat.networks.gaussian_units import (
     unit_errors,
     unit_weights,
 )
+from wavestat.options import (
+    Auto,
+    Bounds,
+    Differences,
+    ExogForm,
+    Logarithm,
+    Missing,
+    Periods,
+    Seasonal,
+    Variance,
+    checked,
+    documented,
+)
 from wavestat.utils.aliases import Array
 from wavestat.utils.limits import (
     MAX_NEURONS,
@@ -29,6 +42,7 @@ _SPREADS = (1, 2, 4, 8, 16)  # in typical distances between two rows
 _SEARCH_ROWS = 2000
 
 
+@documented(False)
 class WRBFNN(CrossValidatedModel):
     """Gaussian units, added greedily, on the MODWT of each window of past values.
 
@@ -43,6 +57,7 @@ class WRBFNN(CrossValidatedModel):
     window : int
         How many past values get their own periodic MODWT. The paper has 9 and 17.
     wavelet : str
+        As for `MAR`.
     level : int, optional
         By default the highest that the window holds: 3 for 9, and 4 for 17.
     spread : float, optional
@@ -55,10 +70,14 @@ class WRBFNN(CrossValidatedModel):
     validation : int, optional
         Keep the number of units that best forecasts this many last values from
         those before them, and then train on all.
-    **options
-        `transform`, `diff`, `period`, `seasonal`, `missing` and `random_state`, as
-        for `MAR`. For a series with a trend or a season, pass ``"auto"`` as
-        `transform`, `seasonal` and `diff`. A trend left in gives a warning.
+    trend : {"c", "auto"}
+        A network always has a constant, and no other trend.
+    {options}
+
+    Notes
+    -----
+    For a series with a trend or a season, pass ``"auto"`` as `transform`, `seasonal`
+    and `diff`. A trend left in gives a warning.
 
     Examples
     --------
@@ -81,8 +100,20 @@ class WRBFNN(CrossValidatedModel):
         spread: float | None = None,
         goal: float | None = None,
         validation: int | None = None,
-        **options: Any,
+        trend: Literal["c", "auto"] = "c",
+        transform: Logarithm | float | Auto | None = None,
+        diff: Differences | Auto = 0,
+        period: Periods | None = None,
+        seasonal: Seasonal | Auto = None,
+        missing: Missing = "raise",
+        random_state: int = 0,
+        exog_form: ExogForm = "dynamic",
+        holidays: Any = None,
+        events: Any = None,
+        variance: Variance = "constant",
+        bounds: Bounds | Auto | None = None,
     ) -> None:
+        self._prepare(locals())
         window = whole_number("window", window, 3)
         if goal is not None and validation is not None:
             raise InputError("goal and validation both say when to stop. Give one.")
@@ -91,11 +122,11 @@ class WRBFNN(CrossValidatedModel):
         self._held = (
             0 if validation is None else whole_number("validation", validation, 1)
         )
-        super().__init__(endog, exog, **options)
-        mend = "Use a shorter window" + " or validation span" * bool(self._held) + "."
-        self._require_rows(window + self._held, mend)
+        shorten = "window or validation span" if self._held else "window"
+        self._require_rows(window + self._held, f"Use a shorter {shorten}.")
         check_cells("The windows", len(self._sample), window, "Use a shorter window.")
-        level = (window - 1).bit_length() - 1 if level is None else level
+        highest = (window - 1).bit_length() - 1
+        level = checked("level", highest if level is None else level)
         prepared = (self._sample, self._preparation)
         self._lags = read_lags(*prepared, wavelet, level, 2, None, "drop", None, window)
 
@@ -124,7 +155,7 @@ class WRBFNN(CrossValidatedModel):
             method="greedy OLS",
             epochs=len(units),
             converged=not missed,
-            notes=(note,) * missed,
+            notes=(note,) if missed else (),
         )
 
     def _enough(self, rows: Rows) -> float:
@@ -136,13 +167,11 @@ class WRBFNN(CrossValidatedModel):
         distance = float(np.sqrt(2 * search.inputs.var(axis=0).sum())) or 1.0
         if self._goal is not None:  # wide units swing wildly when they interpolate
             return self._spread or distance / 2, CANDIDATES, "SSE goal"
-        conditional_sd = (
-            [self._spread] if self._spread else [distance * k for k in _SPREADS]
-        )
-        scores = [self._scores(rows, search, spread) for spread in conditional_sd]
+        spreads = [self._spread] if self._spread else [distance * k for k in _SPREADS]
+        scores = [self._scores(rows, search, spread) for spread in spreads]
         best = int(np.argmin([score.min() for score in scores]))
         rule = "validation" if self._held else "BIC"
-        return conditional_sd[best], int(scores[best].argmin()), rule
+        return spreads[best], int(scores[best].argmin()), rule
 
     def _scores(self, rows: Rows, search: Rows, spread: float) -> Array:
         """The stopping rule's score for no units, one, two and so on."""

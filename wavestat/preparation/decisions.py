@@ -1,75 +1,133 @@
-"""The options that `build` may choose, and the record of how each was settled."""
+"""What was decided and why, as facts. `report/` puts them into words."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
+from wavestat.options import BuildSpec, is_auto
 from wavestat.stats.result import TestResult
 
-AUTO = "auto"
-_WIDEST = 24  # a longer list is counted
+# The options that are chosen unless they are given, in the order of `choices`.
+CHOSEN = (
+    *("transform", "period", "seasonal", "diff", "trend", "wavelet", "level", "order"),
+    *("seasonal_lags", "boundary", "exog_form", "holidays", "events", "variance"),
+    "bounds",
+)
+EXACT = ("exact polynomial", "exact cycle")
+Stage = Literal[
+    "holidays",
+    "events",
+    "seasons",
+    "regressors",
+    "nonlinearity",
+    "inputs",
+    "review",
+    "nodes",
+    "neurons",
+    "prune",
+    "variance",
+]
+TermKind = Literal[
+    "input",
+    "all inputs",
+    "nodes",  # of one kernel, on one input
+    "any nodes",  # where no node could be placed
+    "nodes on",  # all those of one input
+    "neuron",
+    "nodes and neurons",
+    "season",
+    "holidays",
+    "holiday",
+    "event",
+    "dynamic form",
+    "GARCH(1, 1)",
+]
 
 
 @dataclass(frozen=True)
-class Choice:
-    """One option as printed, with the evidence for it."""
+class Evidence:
+    """A reason, with the figures behind it.
 
-    option: str
-    value: str
-    evidence: str
+    The reasons are the keys of `WORDING` in report/text/evidence.py.
+    """
+
+    reason: str
+    figures: dict[str, Any] = field(default_factory=dict)
+    text: str = ""  # as an earlier release worded it, in a build that it saved
+
+
+def because(reason: str, **figures: Any) -> Evidence:
+    return Evidence(reason, figures)
 
 
 @dataclass(frozen=True)
-class Finding:
+class Decision:
+    """An option's value. Without evidence, the question did not arise."""
+
+    value: Any
+    evidence: tuple[Evidence, ...] = ()
+
+    @property
+    def was_given(self) -> bool:
+        return self.found("given", "named in formula") is not None
+
+    @property
+    def leaves_no_inputs(self) -> bool:
+        """Of the order: the series is too short, or too regular, for any."""
+        return bool(self.found("too short for inputs", *EXACT))
+
+    def found(self, *reasons: str) -> Evidence | None:
+        """The first evidence that is one of these reasons."""
+        return next((e for e in self.evidence if e.reason in reasons), None)
+
+    def plus(self, evidence: Evidence) -> "Decision":
+        return replace(self, evidence=(*self.evidence, evidence))
+
+
+Decisions = dict[str, Decision]  # by the option's name
+
+
+def decide(value: Any, reason: str, **figures: Any) -> Decision:
+    return Decision(value, (Evidence(reason, figures),))
+
+
+def given(spec: BuildSpec) -> Decisions:
+    """The options that leave nothing to choose."""
+    values = {name: getattr(spec, name) for name in CHOSEN}
+    decisions = {k: decide(v, "given") for k, v in values.items() if not is_auto(v)}
+    if spec.period is None:
+        del decisions["period"]
+    # Holidays are never chosen: "auto" is no country, and is refused as such.
+    none = spec.holidays is None
+    decisions["holidays"] = Decision(None) if none else decide(spec.holidays, "given")
+    return decisions
+
+
+@dataclass(frozen=True)
+class Term:
+    """What a test is about. As text it is the trace's ``term``."""
+
+    kind: TermKind
+    name: str = ""  # of the input, the season, the holiday or the event
+    kernel: str = ""
+    count: int = 0  # of nodes; or which neuron
+
+    def __str__(self) -> str:
+        labels = {
+            "nodes": f"{self.name} ({self.count} {self.kernel})",
+            "any nodes": "nodes",
+            "nodes on": f"nodes on {self.name}",
+            "neuron": f"neuron {self.count}",
+            "season": f"season {self.name}",
+        }
+        return labels.get(self.kind, self.name or self.kind)
+
+
+@dataclass(frozen=True)
+class Pretest:
     """A test made while preparing the series, for the trace."""
 
-    stage: str
-    term: str
+    stage: Stage
+    term: Term
     test: TestResult
     pvalue_adjusted: float
     accepted: bool
-
-
-class Options:
-    """Each option stays open, as "auto", until the first rule that settles it."""
-
-    def __init__(self, given: Mapping[str, Any]) -> None:
-        self._values = dict(given)
-        self._evidence = {
-            name: "given" * (name != "holidays" or given[name] is not None)
-            for name in given
-        }
-        self.findings: list[Finding] = []
-
-    def __getitem__(self, name: str) -> Any:
-        return self._values[name]
-
-    def is_open(self, name: str) -> bool:
-        return isinstance(self._values[name], str) and self._values[name] == AUTO
-
-    def was_chosen(self, name: str) -> bool:
-        return not self._evidence[name].startswith("given")
-
-    def settle(self, name: str, value: Any, evidence: str) -> None:
-        if self.is_open(name):
-            self._values[name], self._evidence[name] = value, evidence
-
-    def explain(self, name: str, evidence: str) -> None:
-        """Add to the evidence what was learnt only after the choice."""
-        self._evidence[name] = "; ".join(filter(None, [self._evidence[name], evidence]))
-
-    def choices(self) -> tuple[Choice, ...]:
-        return tuple(
-            Choice(name, _written(value), self._evidence[name])
-            for name, value in self._values.items()
-            if self._evidence[name]  # else it does not arise
-        )
-
-
-def _written(value: Any) -> str:
-    text = "none" if value is None else str(value).replace(",)", ")")
-    return (
-        text
-        if len(text) <= _WIDEST or not isinstance(value, tuple | list)
-        else f"{len(value)} values"
-    )

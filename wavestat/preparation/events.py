@@ -18,12 +18,13 @@ from wavestat.design.matrix import rounding_error
 from wavestat.design.sample import Sample
 from wavestat.design.seasons import Period, deviations
 from wavestat.errors import InputError
-from wavestat.preparation.decisions import AUTO, Finding
+from wavestat.options import is_auto
+from wavestat.preparation.decisions import Pretest, Term
 from wavestat.preparation.outliers import Filter, Outlier, find_outliers, sized
 from wavestat.stats.result import TestResult
 from wavestat.utils.aliases import Array
 from wavestat.utils.arrays import label, stack
-from wavestat.utils.limits import as_list, plain
+from wavestat.utils.limits import as_list
 
 _SHORTEST = 24  # values; fewer cannot show what is usual
 _FEWEST_CYCLES = 3.5  # for a median at each point of the season
@@ -198,7 +199,7 @@ class OutlierSearch:
         return {pulse.row: np.array([pulse.size]) for pulse in pulses}
 
     def _read(self, entry: Any) -> Event:
-        if isinstance(entry, str) and entry == AUTO:
+        if is_auto(entry):
             raise InputError(
                 "events cannot mix 'auto' with dates. Build once without naming any, "
                 "then list what the search found along with your own."
@@ -277,18 +278,7 @@ def _disturbance(found: list[Outlier], n: int) -> int:
     return count
 
 
-def event_finding(event: Event) -> Finding:
-    test = TestResult(
-        "t",
-        "it is an ordinary error",
-        event.score,
-        float(2 * special.ndtr(-abs(event.score))),
-    )
-    return Finding("events", event.label, test, event.pvalue, True)
-
-
-def as_event_list(events: Any) -> Any:
-    """A bare (start, end) is one span, where a list of two dates is two pulses."""
-    pair = isinstance(events, tuple) and len(events) == 2
-    bare = pair and not any(isinstance(end, tuple | list) for end in events)
-    return plain([events] if bare else events)
+def event_pretest(event: Event) -> Pretest:
+    pvalue = float(2 * special.ndtr(-abs(event.score)))
+    test = TestResult("t", "it is an ordinary error", event.score, pvalue)
+    return Pretest("events", Term("event", event.label), test, event.pvalue, True)

@@ -12,7 +12,7 @@ from wavestat.design.calendars import holiday_windows
 from wavestat.design.deterministic import Holiday
 from wavestat.errors import WavestatWarning
 from wavestat.numerics.projection import lengths, orthonormal, residualise
-from wavestat.preparation.decisions import Finding
+from wavestat.preparation.decisions import Pretest, Term
 from wavestat.preparation.events import OutlierSearch
 from wavestat.preparation.outliers import Filter
 from wavestat.stats.nested import increment
@@ -28,66 +28,58 @@ _NONE_MET = (
 
 
 def choose_holidays(
-    scene: OutlierSearch, holidays: Any, tested: bool
-) -> tuple[list[Holiday], list[Finding]]:
+    search: OutlierSearch, holidays: Any, tested: bool
+) -> tuple[list[Holiday], list[Pretest]]:
     """All the holidays by one F test, then the windows beside them one at a time.
 
     If they are not `tested` the holidays enter, or in monthly data their windows.
     """
-    own, beside = holiday_windows(scene.sample, holidays)
+    if holidays is None:
+        return [], []
+    own, beside = holiday_windows(search.sample, holidays)
     if not own + beside:
         warnings.warn(_NONE_MET, WavestatWarning, stacklevel=2)
     if not tested or not own + beside:
         return own or beside, []
-    table = _whitened(scene, [*own, *beside])
-    target, columns = table[:, 0], table[:, 1 + len(own) :]
+    table = _whitened(search, [*own, *beside])
+    target, days, windows = (
+        table[:, 0],
+        table[:, 1 : 1 + len(own)],
+        table[:, 1 + len(own) :],
+    )
     basis: Array = np.empty((len(table), 0))
-    chosen, findings = [], []
-    df_absorbed, alpha = scene.df_absorbed, scene.alpha
-    if own:
-        test = increment(target, basis, table[:, 1 : 1 + len(own)], df_absorbed).f(
-            null=_NULL
-        )
-        findings.append(
-            Finding(
-                "holidays", "holidays", test, test.pvalue, bool(test.pvalue < alpha)
-            )
-        )
-        if test.pvalue < alpha:
-            basis, chosen = orthonormal(table[:, 1 : 1 + len(own)]), own
+    chosen, tests = [], []
+
+    def passes(term: Term, columns: Array, n_comparisons: int) -> bool:
+        test = increment(target, basis, columns, search.df_absorbed).f(null=_NULL)
+        adjusted = float(np.minimum(test.pvalue * n_comparisons, 1))
+        tests.append(Pretest("holidays", term, test, adjusted, adjusted < search.alpha))
+        return tests[-1].accepted
+
+    if own and passes(Term("holidays"), days, 1):
+        basis, chosen = orthonormal(days), own
     for _ in beside:
-        rest = residualise(columns, basis)
-        new = np.linalg.norm(rest, axis=0) > 1e-6 * lengths(columns)
+        rest = residualise(windows, basis)
+        new = np.linalg.norm(rest, axis=0) > 1e-6 * lengths(windows)
         best = int(np.argmax(new * np.abs(target @ rest) / lengths(rest)))
-        test = increment(target, basis, columns[:, [best]], df_absorbed).f(null=_NULL)
-        adjusted = min(test.pvalue * len(beside), 1.0) if test.applicable else np.nan
-        findings.append(
-            Finding(
-                "holidays",
-                beside[best].names[0],
-                test,
-                adjusted,
-                bool(adjusted < alpha),
-            )
-        )
-        if not adjusted < alpha:
+        if not passes(
+            Term("holiday", beside[best].names[0]), windows[:, [best]], len(beside)
+        ):
             break
-        basis, chosen = (
-            orthonormal(np.c_[basis, columns[:, best]]),
-            [*chosen, beside[best]],
-        )
-    return chosen, findings
+        basis = orthonormal(np.c_[basis, windows[:, best]])
+        chosen = [*chosen, beside[best]]
+    return chosen, tests
 
 
-def _whitened(scene: OutlierSearch, windows: Sequence[Holiday]) -> Array:
+def _whitened(search: OutlierSearch, windows: Sequence[Holiday]) -> Array:
     """The series and the windows, alike without their season and their memory."""
-    n = len(scene.values)
-    columns = [scene.values, *(window.columns(scene.sample) for window in windows)]
-    model = Filter.fitted(scene.net(), scene.lags, scene.usable)
-    table = lfilter(model.weights, [1], stack([*columns, scene.known], n), axis=0)
+    n = len(search.values)
+    columns = [search.values, *(window.columns(search.sample) for window in windows)]
+    model = Filter.fitted(search.net(), search.lags, search.usable)
+    table = lfilter(model.weights, [1], stack([*columns, search.known], n), axis=0)
     table = np.hstack([table[model.first :], model.trend])
-    for period in scene.seasons:
-        slots = period.slots(scene.sample)[model.first :]
+    for period in search.seasons:
+        slots = period.slots(search.sample)[model.first :]
         table = table - pd.DataFrame(table).groupby(slots).transform("mean").to_numpy()
     own = 1 + len(windows)
     known = table[:, own:]

@@ -1,6 +1,6 @@
-"""Choose the level and the order, and the further lags that stepwise tests may add."""
+"""Choose the level and the order, and the further lags that tests may add."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,7 +16,8 @@ from wavestat.design.prepared import Preparation
 from wavestat.design.sample import Sample
 from wavestat.fitting.network import Terms
 from wavestat.fitting.training import residuals_of
-from wavestat.preparation.decisions import Options
+from wavestat.preparation.choose import NO_INPUTS
+from wavestat.preparation.decisions import Decision, Decisions, decide
 from wavestat.utils.limits import MAX_LEVEL
 from wavestat.wavelets.filters import band_width
 
@@ -26,6 +27,7 @@ _LONGEST_SPARE = 26
 _USUAL_LEVEL = 3
 _HIGHEST_LEVEL = 8
 _HIGHEST_ORDER = 3
+_EXOG_LAGS = 3
 # The most of a series that filters may use up before the first target.
 _SHARE_FOR_LEVEL = 1 / 8
 _SHARE_FOR_HIGH_LEVEL = 1 / 32
@@ -33,45 +35,93 @@ _SHARE_FOR_ORDER = 1 / 12
 _SHARE_FOR_SEASONS = 1 / 3
 
 
+@dataclass(frozen=True)
+class Offer:
+    """The inputs that a build starts from, and those that its tests may add."""
+
+    start: Lags
+    further: tuple[str, ...]  # for stepwise tests
+    spare: tuple[str, ...] = ()  # only autocorrelated residuals call these in
+
+    @property
+    def lags(self) -> Lags:
+        """All the wavelet inputs among them."""
+        names = self.start.names + self.further + self.spare
+        return self.start.only(in_band_order(filter(is_lag_name, names)))
+
+
 def choose_lags(
-    sample: Sample, preparation: Preparation, options: Options, beside: bool = True
-) -> tuple[Lags, tuple[str, ...]]:
-    """The starting regressors, and candidates: on whole seasons, and `beside` them."""
+    sample: Sample,
+    preparation: Preparation,
+    fixed: Decisions,
+    keep: tuple[str, ...],
+    as_published: bool,
+) -> tuple[Offer, Decisions]:
+    """The inputs on offer. A paper has no spare lags, and none beside a season."""
     length = len(sample) - preparation.nobs_burn
-    options.settle("wavelet", "haar", "the default: it costs the fewest rows")
-    options.settle("boundary", "drop", "no input wraps round to the series' end")
-    formula = sample.spec.formula
-    if formula is not None and formula.lag_names:
-        level = level_of(tuple(formula.lag_names), 1)
-        for name, value in {"level": level, "order": 1, "seasonal_lags": None}.items():
-            options.settle(name, value, "given: the formula names the inputs")
-    spare = length - len(sample.spec.columns) - preparation.df_absorbed
-    if spare < _SHORTEST_WITH_INPUTS and all(map(options.is_open, ("level", "order"))):
-        options.settle("order", [0, 0], "too few values for any wavelet input")
-    if options.is_open("level"):
-        options.settle("level", *_level(sample, preparation, options["wavelet"]))
-    more_orders, more_seasons = (
-        options.is_open("order"),
-        options.is_open("seasonal_lags"),
-    )
+    fixed = _usual(sample, preparation, fixed) | _from_formula(sample) | fixed
+    wavelet = fixed["wavelet"].value
+    level = fixed.get("level") or _level(sample, preparation, wavelet)
     start = read_lags(
         sample,
         replace(preparation, seasonal=None),  # seasonal lags are tested, not assumed
-        options["wavelet"],
-        options["level"],
-        1 if more_orders else options["order"],
-        None if more_seasons else options["seasonal_lags"],
-        options["boundary"],
+        wavelet,
+        level.value,
+        fixed["order"].value if "order" in fixed else 1,
+        fixed["seasonal_lags"].value if "seasonal_lags" in fixed else None,
+        fixed["boundary"].value,
     )
-    candidates: list[str] = []
-    if more_orders:
+    chosen, further = {"level": level}, []
+    if "order" not in fixed:
         room = max(start.first_row, length * _SHARE_FOR_ORDER)
-        candidates += _within(start, lag_names(start.level, _HIGHEST_ORDER), room)
-        further = f"; {len(candidates)} further lags are tested" * bool(candidates)
-        options.settle("order", 1, f"the first lag of each band{further}")
-    if more_seasons:
-        candidates += _seasonal_candidates(start, preparation, length, options, beside)
-    return start, in_band_order(candidates)
+        further = _within(start, lag_names(start.level, _HIGHEST_ORDER), room)
+        chosen["order"] = decide(1, "first lags", further=len(further))
+    if "seasonal_lags" not in fixed:
+        beside = not as_published
+        names, chosen["seasonal_lags"] = _seasonal(start, preparation, length, beside)
+        further += names
+    offer, decisions = (
+        Offer(_with_kept(start, keep), in_band_order(further)),
+        chosen | fixed,
+    )
+    if not as_published and not decisions["order"].was_given:
+        offer = replace(offer, spare=_spare(offer.lags, length))
+    return offer, decisions
+
+
+def exog_lags(sample: Sample, period: int, offer: Offer) -> tuple[int, ...]:
+    """The wavelet inputs hold the regressors' past effects. Their lags can undo that.
+
+    Without them a regression with autocorrelated errors would look nonlinear.
+    """
+    lags, spec = [*range(1, min(offer.start.first_row, _EXOG_LAGS) + 1)], sample.spec
+    for lag in around_seasons(period, 3) if period > 1 else ():
+        if f"w1_L{lag}" in offer.further and lag not in lags:
+            lags.append(lag)
+    clash = set(spec.lagged(lags)) & set(spec.columns)
+    return tuple(lags) if spec.columns and not clash else ()
+
+
+def _usual(sample: Sample, preparation: Preparation, fixed: Decisions) -> Decisions:
+    usual = {
+        "wavelet": decide("haar", "fewest rows"),
+        "boundary": decide("drop", "no wrap"),
+    }
+    used = preparation.nobs_burn + len(sample.spec.columns) + preparation.df_absorbed
+    formula = sample.spec.formula
+    sized = "level" in fixed or (formula is not None and formula.lag_names)
+    if len(sample) - used < _SHORTEST_WITH_INPUTS and not sized:
+        usual["order"] = decide(NO_INPUTS, "too short for inputs")
+    return usual
+
+
+def _from_formula(sample: Sample) -> Decisions:
+    formula = sample.spec.formula
+    if formula is None or not formula.lag_names:
+        return {}
+    level = level_of(tuple(formula.lag_names), 1)
+    values = {"level": level, "order": 1, "seasonal_lags": None}
+    return {name: decide(value, "named in formula") for name, value in values.items()}
 
 
 def _within(start: Lags, names: tuple[str, ...], room: float) -> list[str]:
@@ -79,31 +129,32 @@ def _within(start: Lags, names: tuple[str, ...], room: float) -> list[str]:
     return [name for name in new if start.only([name]).first_row <= room]
 
 
-def _seasonal_candidates(
-    start: Lags, preparation: Preparation, length: int, options: Options, beside: bool
-) -> list[str]:
-    if preparation.period == 1 or preparation.seasonal == "stl":
-        # In sample an STL pattern leaks each value into those a season before it.
-        reason = (
-            "STL has taken the season" if preparation.seasonal == "stl" else "no period"
-        )
-        options.settle("seasonal_lags", None, reason)
-        return []
+def _seasonal(
+    start: Lags, preparation: Preparation, length: int, beside: bool
+) -> tuple[list[str], Decision]:
+    """The lags on whole seasons, and those `beside` them, that the rows allow."""
+    if preparation.seasonal == "stl":
+        # In sample its pattern leaks each value into those a season before it.
+        return [], decide(None, "season in STL")
+    if preparation.period == 1:
+        return [], decide(None, "no period")
     lags = around_seasons(preparation.period, 3)
     lags = [lag for lag in lags if beside or lag % preparation.period == 0]
     room = length * _SHARE_FOR_ORDER  # no pattern, but a shock may echo a season later
     if preparation.seasonal is not None:
-        one_season = start.first_row + preparation.period
-        room = max(length * _SHARE_FOR_SEASONS, one_season * (2 * one_season < length))
-    names = _within(start, lag_names(start.level, 1, lags), room)
-    tested = f"{len(names)} lags on {'or beside ' * beside}whole seasons are tested"
-    if names:
-        options.settle("seasonal_lags", "stepwise", tested)
-    options.settle("seasonal_lags", None, "too few values to spare for them")
-    return names
+        room, one_season = (
+            length * _SHARE_FOR_SEASONS,
+            start.first_row + preparation.period,
+        )
+        room = max(room, one_season) if 2 * one_season < length else room
+    if names := _within(start, lag_names(start.level, 1, lags), room):
+        return names, decide(
+            "stepwise", "seasonal lags", count=len(names), beside=beside
+        )
+    return [], decide(None, "too short for seasonal lags")
 
 
-def _level(sample: Sample, preparation: Preparation, wavelet: str) -> tuple[int, str]:
+def _level(sample: Sample, preparation: Preparation, wavelet: str) -> Decision:
     length = len(sample) - preparation.nobs_burn
 
     def deepest(share: float, most: int) -> int:
@@ -113,7 +164,7 @@ def _level(sample: Sample, preparation: Preparation, wavelet: str) -> tuple[int,
     usual = deepest(_SHARE_FOR_LEVEL, _USUAL_LEVEL)
     highest = deepest(_SHARE_FOR_HIGH_LEVEL, _HIGHEST_LEVEL)
     if highest <= usual:
-        return usual, f"to suit {length:,} values"
+        return decide(usual, "level by length", length=length)
     levels = range(usual, highest + 1)
     names = tuple(dict.fromkeys(n for j in levels for n in lag_names(j, 1)))
     design = make_design(sample, preparation, Lags(wavelet, highest, names), 0)
@@ -124,27 +175,21 @@ def _level(sample: Sample, preparation: Preparation, wavelet: str) -> tuple[int,
         ssr = max(float(resid @ resid), design.rows * design.rounding**2, 1e-300)
         return float(design.rows * np.log(ssr) + level * np.log(design.rows))
 
-    return min(levels, key=bic), f"the lowest BIC of levels {usual} to {highest}"
+    return decide(min(levels, key=bic), "level by BIC", lowest=usual, highest=highest)
 
 
-def with_kept(lags: Lags, keep: tuple[str, ...]) -> Lags:
+def _with_kept(lags: Lags, keep: tuple[str, ...]) -> Lags:
     """The starting regressors, with any wavelet input that must stay."""
     names = in_band_order([*lags.names, *filter(is_lag_name, keep)])
     level_of((f"v{lags.level}_L1", *names), lags.level)  # refuses another level's
     return lags.only(names)
 
 
-def spare_lags(offered: Lags, length: int) -> tuple[str, ...]:
+def _spare(offered: Lags, length: int) -> tuple[str, ...]:
     """The finest bands at every short lag, for a series long enough to afford them."""
     if length < _SHORTEST_WITH_SPARES:
         return ()
-    names = (
-        f"w{j}_L{k}"
-        for j in range(1, min(offered.level, 2) + 1)
-        for k in range(2, _LONGEST_SPARE)
-    )
-    return tuple(
-        _within(
-            offered, tuple(names), max(offered.first_row, length * _SHARE_FOR_ORDER)
-        )
-    )
+    levels = range(1, min(offered.level, 2) + 1)
+    names = tuple(f"w{j}_L{k}" for j in levels for k in range(2, _LONGEST_SPARE))
+    room = max(offered.first_row, length * _SHARE_FOR_ORDER)
+    return tuple(_within(offered, names, room))

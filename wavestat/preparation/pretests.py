@@ -8,6 +8,7 @@ from statsmodels.tsa.stattools import adfuller
 from wavestat.design.first_effects import within_slots
 from wavestat.design.lags import past_windows
 from wavestat.design.matrix import rounding_error
+from wavestat.design.sample import Sample
 from wavestat.design.seasons import by_cycle, deviations, fill_gaps, stl_seasonal
 from wavestat.numerics.projection import least_squares, orthonormal, residualise
 from wavestat.numerics.time_series import kpss, standard
@@ -18,6 +19,12 @@ from wavestat.utils.aliases import Array, Positions
 
 def is_flat(values: Array, reference: Array) -> bool:
     return bool(np.ptp(values) <= 10 * rounding_error(reference))
+
+
+def exact_degree(values: Array) -> int | None:
+    """0, 1 or 2 if the series is exactly a constant, a line or a parabola."""
+    degrees = range(min(3, len(values) - 2))
+    return next((d for d in degrees if is_flat(np.diff(values, d), values)), None)
 
 
 def exact_cycle(values: Array) -> int | None:
@@ -65,6 +72,13 @@ def seasonality(values: Array, exog: Array, slots: Positions) -> TestResult:
         _unexplained(table, groups) for groups in (0 * slots, slots)
     )
     return Increment(before, after, len(table), more - fewer, len(table) - more).f()
+
+
+def is_seasonal(values: Array, sample: Sample, period: int, alpha: float) -> bool:
+    """Whether that test rejects, given the sample's regressors."""
+    if period == 1 or len(values) <= 2 * period + 2:
+        return False
+    return seasonality(values, sample.exog, sample.slots(period)).pvalue < alpha
 
 
 def _unexplained(table: Array, slots: Positions) -> tuple[float, int]:

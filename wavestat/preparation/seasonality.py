@@ -1,5 +1,6 @@
 """Choose how each season is treated: by STL, recursively or by harmonics."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
@@ -12,14 +13,14 @@ from wavestat.design.deterministic import Harmonics
 from wavestat.design.first_effects import refined_effects
 from wavestat.design.sample import Sample
 from wavestat.design.seasons import Period, RecursiveSeasonal, total_season
-from wavestat.errors import InputError
+from wavestat.design.timeline import is_irregular
+from wavestat.errors import InputError, WavestatWarning, option
 from wavestat.numerics.projection import least_squares, orthonormal, residualise
 from wavestat.numerics.time_series import long_run_variance
-from wavestat.preparation import pretests
-from wavestat.preparation.decisions import Finding
+from wavestat.preparation.decisions import Evidence, Pretest, Term, because
+from wavestat.preparation.pretests import latest_cycle_advantage, seasonality
 from wavestat.stats.nested import Increment
 from wavestat.stats.result import TestResult
-from wavestat.tables import numbers
 from wavestat.utils.aliases import Array
 
 _NULL = "there is no such season"
@@ -44,8 +45,8 @@ class Seasons:
     kind: str | None = None
     cycles: tuple[RecursiveSeasonal, ...] = ()
     harmonics: tuple[Harmonics, ...] = ()
-    evidence: tuple[str, ...] = ()
-    findings: tuple[Finding, ...] = ()
+    evidence: tuple[Evidence, ...] = ()
+    pretests: tuple[Pretest, ...] = ()
 
     @property
     def periods(self) -> list[Period]:
@@ -54,8 +55,8 @@ class Seasons:
             key=lambda p: p.length,
         )
 
-    def noting(self, text: str) -> "Seasons":
-        return replace(self, evidence=(*self.evidence, text))
+    def noting(self, evidence: Evidence) -> "Seasons":
+        return replace(self, evidence=(*self.evidence, evidence))
 
     def without_idle_harmonics(self) -> "Seasons":
         """A week taken out in full leaves nothing of the day's waves."""
@@ -63,11 +64,11 @@ class Seasons:
         idle = [
             h for h in self.harmonics if any(n % h.period.length == 0 for n in whole)
         ]
-        stale = {_describe(self, harmonics.period) for harmonics in idle}
+        stale = [_treatment(self, harmonics.period) for harmonics in idle]
         return replace(
             self,
             harmonics=tuple(h for h in self.harmonics if h not in idle),
-            evidence=tuple(text for text in self.evidence if text not in stale),
+            evidence=tuple(e for e in self.evidence if e not in stale),
         )
 
 
@@ -86,7 +87,7 @@ class SeasonSearch:
     def choose(self) -> Seasons:
         """Test the periods from the shortest on. Each must add to those before it."""
         if not self.periods:
-            return Seasons(evidence=("no period",))
+            return Seasons(evidence=(because("no period"),))
         main, *longer = self.periods
         plain = self._plain(main)
         if plain.kind is None and main.length < _SMOOTH:
@@ -99,25 +100,23 @@ class SeasonSearch:
             chosen = self._with(chosen, period, tested=True)
         only_main = chosen.periods in ([], [main]) and not chosen.harmonics
         if plain.kind and only_main and not (chosen.cycles and self._needs_cycle(main)):
-            refused = tuple(f for f in chosen.findings if not f.accepted)
-            how = (
-                "is subtracted, then added to forecasts"
-                if plain.kind == "stl"
-                else "moves too fast to average"
-            )
-            return replace(plain.noting(f"the pattern {how}"), findings=refused)
+            refused = tuple(f for f in chosen.pretests if not f.accepted)
+            reason = "pattern subtracted" if plain.kind == "stl" else "pattern moves"
+            return replace(plain.noting(because(reason)), pretests=refused)
         return chosen.without_idle_harmonics()
 
     def told(self, kind: str) -> Seasons:
         """Every period by one treatment, or the longer ones by harmonics beside STL."""
+        self._check(kind)
         chosen = Seasons(kind)
         for i, period in enumerate(self.periods):
             if kind == "recursive" and (i == 0 or self._can_cycle(period, chosen)):
                 if not self._can_cycle(period, chosen):
                     raise InputError(
-                        f"The series is too short: seasonal='recursive' needs "
+                        f"The series is too short: {option('seasonal', kind)} needs "
                         f"{_FEWEST_CYCLES:g} cycles of {period}, and it has "
-                        f"{len(self.values)} values. Pass seasonal='fourier' or 'stl'."
+                        f"{len(self.values)} values. Pass "
+                        f"{option('seasonal', 'fourier')} or 'stl'."
                     )
                 chosen = self._best_cycle(chosen, period)
             elif i or kind == "fourier":
@@ -125,6 +124,23 @@ class SeasonSearch:
         if kind in ("lags", "fourier"):
             chosen = self._with_regressors_waves(chosen, self.periods[0])
         return replace(chosen, kind=kind)
+
+    def _check(self, kind: str) -> None:
+        asked, rows = option("seasonal", kind), np.arange(len(self.values))
+        if not self.periods:
+            raise InputError(
+                f"{asked} needs the length of the season, which the index does not "
+                f"give. Pass it, as in {option('period', 12)}."
+            )
+        counts_rows = kind in ("diff", "lags") and is_irregular(self.sample.index)
+        if counts_rows and not self.periods[0].repeats_over(self.sample, rows):
+            warnings.warn(
+                f"{asked} counts rows, so after each skipped value it is out of step "
+                f"for a season. Pass {option('seasonal', 'stl')} or 'recursive', or "
+                f"{option('missing', 'interpolate')}.",
+                WavestatWarning,
+                stacklevel=2,
+            )
 
     def _with_regressors_waves(self, chosen: Seasons, period: Period) -> Seasons:
         """With every wave that the series or a regressor has, if there are regressors.
@@ -150,18 +166,24 @@ class SeasonSearch:
     def _plain(self, period: Period) -> Seasons:
         """The F test of seasonal dummies, and the treatment for a short series."""
         if len(self.values) <= 2 * period.rows + 2:
-            return Seasons(evidence=("too few cycles to estimate a season",))
-        test = pretests.seasonality(self.gross, self.exog, period.slots(self.sample))
+            return Seasons(evidence=(because("too few cycles"),))
+        test = seasonality(self.gross, self.exog, period.slots(self.sample))
         if not test.applicable:
-            return Seasons(evidence=(f"no test of the season: {test.reason}",))
-        found = (f"seasonal F = {test.statistic:.1f}, {numbers.p_equals(test.pvalue)}",)
+            return Seasons(evidence=(because("no season test", why=test.reason),))
+        found = (
+            because(
+                "season test", f=test.statistic, p=test.pvalue, period=period.length
+            ),
+        )
         if test.pvalue >= self.alpha:
             return Seasons(evidence=found)
         moving = period.repeats_over(self.sample, np.arange(len(self.values))) and (
-            pretests.latest_cycle_advantage(self.values, period.rows) < _MOVING_SEASON
+            latest_cycle_advantage(self.values, period.rows) < _MOVING_SEASON
         )
-        finding = Finding("seasons", f"season {period.name}", test, test.pvalue, True)
-        return Seasons("diff" if moving else "stl", evidence=found, findings=(finding,))
+        pretest = Pretest(
+            "seasons", Term("season", period.name), test, test.pvalue, True
+        )
+        return Seasons("diff" if moving else "stl", evidence=found, pretests=(pretest,))
 
     def _needs_cycle(self, period: Period) -> bool:
         n = len(self.values)
@@ -179,37 +201,30 @@ class SeasonSearch:
 
     def _with(self, chosen: Seasons, period: Period, tested: bool) -> Seasons:
         """`chosen` with the better treatment of one more period, if that passes."""
-        options: list[tuple[Seasons, TestResult | None, float]] = []
+        trials: list[tuple[Seasons, TestResult | None, float]] = []
         if self._can_cycle(period, chosen):
-            options.append((self._best_cycle(chosen, period), None, 0.0))
+            trials.append((self._best_cycle(chosen, period), None, 0.0))
         if period.length >= _SMOOTH and len(self.values) >= 1.9 * period.length:
-            options.append(self._best_harmonics(chosen, period))
-        if not options:
+            trials.append(self._best_harmonics(chosen, period))
+        if not trials:
             return chosen
-        start = self._start([option for option, *_ in options])
-        options.sort(key=lambda option: self._score(option[0], start))
+        start = self._start([trial for trial, *_ in trials])
+        trials.sort(key=lambda trial: self._score(trial[0], start))
         if not tested:
-            return options[0][0].noting(_describe(options[0][0], period))
-        findings = []
-        for option, test, adjusted in options:
+            return trials[0][0].noting(_treatment(trials[0][0], period))
+        pretests = []
+        for trial, test, adjusted in trials:
             if test is None:
-                test = self._gain_test(chosen, option, start)
+                test = self._gain_test(chosen, trial, start)
                 adjusted = test.pvalue
-            adjusted = min(adjusted * len(options), 1.0)
-            findings.append(
-                Finding(
-                    "seasons",
-                    f"season {period.name}",
-                    test,
-                    adjusted,
-                    bool(adjusted < self.alpha),
-                )
-            )
-            if findings[-1].accepted:
-                option = option.noting(_describe(option, period))
-                return replace(option, findings=(*chosen.findings, findings[-1]))
-        nearest = min(findings, key=lambda finding: finding.pvalue_adjusted)
-        return replace(chosen, findings=(*chosen.findings, nearest))
+            adjusted = min(adjusted * len(trials), 1.0)
+            term, passes = Term("season", period.name), bool(adjusted < self.alpha)
+            pretests.append(Pretest("seasons", term, test, adjusted, passes))
+            if pretests[-1].accepted:
+                trial = trial.noting(_treatment(trial, period))
+                return replace(trial, pretests=(*chosen.pretests, pretests[-1]))
+        nearest = min(pretests, key=lambda pretest: pretest.pvalue_adjusted)
+        return replace(chosen, pretests=(*chosen.pretests, nearest))
 
     def _best_cycle(self, chosen: Seasons, period: Period) -> Seasons:
         """The gain and weight with which a small autoregression forecasts best."""
@@ -228,10 +243,9 @@ class SeasonSearch:
         )
         tried = [having(g, w, chosen.cycles) for g, w in product(_GAINS, weights)]
         start = self._start(tried)
-        best = min(tried, key=lambda option: self._score(option, start))
-        for i, old in enumerate(
-            best.cycles
-        ):  # beside a longer season, a gain may change
+        best = min(tried, key=lambda trial: self._score(trial, start))
+        # Beside a longer season, another gain may suit a shorter one.
+        for i, old in enumerate(best.cycles):
             if old.period != period:
                 again = (
                     (*best.cycles[:i], replace(old, gain=g), *best.cycles[i + 1 :])
@@ -278,8 +292,8 @@ class SeasonSearch:
             before, float(after[best]), rows, df, rows - basis.shape[1] - df
         ).f(null=_NULL)
         harmonics = (*chosen.harmonics, Harmonics(period, tuple(orders[: best + 1])))
-        option = replace(chosen, kind=chosen.kind or "fourier", harmonics=harmonics)
-        return option, test, test.pvalue * (best + 1) * (best + 2)
+        trial = replace(chosen, kind=chosen.kind or "fourier", harmonics=harmonics)
+        return trial, test, test.pvalue * (best + 1) * (best + 2)
 
     def _net(self, seasons: Seasons) -> Array:
         key = "net", seasons.cycles, seasons.harmonics
@@ -300,11 +314,11 @@ class SeasonSearch:
         main = self.periods[0].rows
         return [1, 2, 3, *([main, main + 1] if 3 < main < len(self.values) / 6 else [])]
 
-    def _start(self, options: Sequence[Seasons], late: bool = True) -> int:
+    def _start(self, trials: Sequence[Seasons], late: bool = True) -> int:
         """The first row on which all can be scored. Early cycles are much noisier."""
         n, used = (
             len(self.values),
-            max(sum(c.warm_up for c in o.cycles) for o in options),
+            max(sum(c.warm_up for c in o.cycles) for o in trials),
         )
         first = min(used + max(self._lags) + self._horizon * late, n - 5)
         return max(first + (n - first) // 4, n - _SCORED_ROWS) if late else first
@@ -352,9 +366,9 @@ class SeasonSearch:
         )
 
 
-def _describe(seasons: Seasons, period: Period) -> str:
+def _treatment(seasons: Seasons, period: Period) -> Evidence:
     for cycle in seasons.cycles:
         if cycle.period == period:
-            return f"{period}: an average of earlier cycles, with gain {cycle.gain:g}"
+            return because("recursive", period=period.length, gain=cycle.gain)
     waves = next(len(h.orders) for h in seasons.harmonics if h.period == period)
-    return f"{period}: {waves} harmonic{'s' * (waves > 1)}"
+    return because("harmonics", period=period.length, count=waves)

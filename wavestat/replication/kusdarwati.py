@@ -19,8 +19,8 @@ from wavestat.design.matrix import read_lags
 from wavestat.design.prepared import Preparation
 from wavestat.design.sample import read_sample
 from wavestat.errors import InputError, in_python
+from wavestat.models.nonlinear_mar import WNN
 from wavestat.models.results import Results
-from wavestat.models.wnn import WNN
 from wavestat.models.wrbfnn import WRBFNN
 from wavestat.networks.cross_validated import Rows
 from wavestat.networks.gaussian_units import (

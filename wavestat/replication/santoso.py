@@ -13,8 +13,9 @@ from wavestat.errors import InputError
 from wavestat.models.build import build
 from wavestat.models.build_results import BuildResults
 from wavestat.models.mar import MAR
+from wavestat.models.nonlinear_mar import WRBNN
 from wavestat.models.results import Results
-from wavestat.models.wrbnn import WRBNN
+from wavestat.options import ProcedureName, PValues
 from wavestat.replication.drawing import Panel, draw_panels
 from wavestat.replication.findings import (
     CLOSE,
@@ -36,7 +37,7 @@ _SETTINGS: dict[str, Any] = {"level": 4, "order": 2, "boundary": "periodic"}
 _NODE = {"w1_L3": ("multiquadric", 1)}
 _INPUTS = lag_names(level=4, order=2)
 # Each road, and the p-values that decide on it.
-_ROADS = {
+_ROADS: dict[str, tuple[ProcedureName, PValues]] = {
     "The case study's revision": ("santoso_revision", "nominal"),
     "The forward procedure": ("santoso", "nominal"),
     "The forward procedure, by adjusted p-values": ("santoso", "adjusted"),
@@ -101,7 +102,7 @@ def run(request: Request) -> Replication:
             progress=request.progress,
         )
         ending = f"It ends with: {describe_terms(built.final)}."
-        parts += [step_table(road, built), ending]
+        parts += [step_table(road, built._record), ending]
         if rule == "nominal":
             findings.append(_path_finding(f"{road} leads to Table 2", built))
     drawings = {

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from wavestat import datasets
-from wavestat.builder.neuron_stages import suitable_decay
+from wavestat.builder.stages import suitable_decay
 from wavestat.design.lags import lag_names
 from wavestat.errors import InputError
 from wavestat.fitting.fit import Fit
@@ -180,7 +180,7 @@ def study(y: pd.Series, wavelet: str, holdout: int, seed: int) -> Study:
             "find. Use a series with some noise."
         )
     inputs = [name for name in linear.inputs if name in wanted]
-    design, cov_type = linear.design(), built.rules.cov_type
+    design, cov_type = linear.design(), linear.estimate.cov_type
     design = replace(design, lags=design.lags.only(inputs))
     line = fit_terms(design, Terms(("const", *design.lags.names)), cov_type, seed)
     grown = grow(design, ("const",), seed, _RESTARTS, _ITERATIONS, suitable_decay(line))

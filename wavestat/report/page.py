@@ -30,7 +30,6 @@ from wavestat.tables.blocks import (
     under_headings,
     writer_for,
 )
-from wavestat.tables.markup import without_hints
 from wavestat.tables.summary import Summary, facts
 
 _LIBRARIES = (
@@ -78,7 +77,7 @@ def _forecast(
     baselines = built.baselines if built else None
     plot = Picture.of(plot_forecast(model, forecast, baselines, exog))
     if forecast is None:
-        return [plot, without_hints(UNKNOWN_FUTURE)]
+        return [plot, f"{UNKNOWN_FUTURE}."]
     return [plot, *_titled(forecast.summary())]
 
 

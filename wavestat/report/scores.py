@@ -21,7 +21,7 @@ from wavestat.utils.arrays import as_pandas
 
 TIE = 0.01  # RMSEs that differ by a smaller share
 _ALPHA = 0.05
-UNKNOWN_FUTURE = "No forecast: it needs the regressors' future values (hint: exog=)."
+UNKNOWN_FUTURE = "No forecast: it needs the regressors' future values"
 
 
 def score(models: Mapping[str, Fit]) -> pd.DataFrame:

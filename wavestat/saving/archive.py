@@ -16,10 +16,9 @@ from wavestat.builder.record import Build
 from wavestat.design.formula import Formula
 from wavestat.errors import InputError, in_python
 from wavestat.fitting.fit import Fit
-from wavestat.saving.builds import RECORDS
 from wavestat.saving.migrations import MIGRATIONS, complete
 from wavestat.saving.safe_formula import check_formula
-from wavestat.saving.schema import FORMAT, VERSION
+from wavestat.saving.schema import FORMAT, RECORDS, VERSION
 from wavestat.saving.values import (
     decode_array,
     decode_column,
@@ -99,7 +98,7 @@ def load(path: str | os.PathLike[str]) -> Fit | Build:
             document = MIGRATIONS[version](document)
         objects: list[Any] = []
         for entry in document["objects"]:
-            made = _make(entry, objects)
+            made = entry and _make(entry, objects)  # a migration may empty one
             objects.append(complete(made) if written == 1 else made)
         root = _decode(document["root"], objects)
         _check_whole(root.final if isinstance(root, Build) else root)

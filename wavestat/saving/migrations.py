@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from wavestat.builder.recipe import with_selection
+from wavestat.builder.adjusted import with_selection
 from wavestat.builder.record import Build
 from wavestat.design.formula import Formula
 from wavestat.fitting.fit import Fit
 from wavestat.saving.values import decode_index, encode_index
+from wavestat.saving.worded_builds import with_typed_records
 
 _TYPES = {
     "BuildResults": "build",
@@ -124,10 +125,8 @@ def _drift(mean: float, error: float, lasting: float) -> dict[str, float]:
 def complete(made: Any) -> Any:
     """Add the numbers that format 1 did not store, and that take a model to find."""
     if isinstance(made, Build):  # its trace lacks the lags that were never the best
-        tested = {step.term for step in made.steps if step.stage == "inputs"}
-        return with_selection(
-            made, tested.union(*(s.results.inputs for s in made.steps))
-        )
+        tested = {step.term.name for step in made.at("inputs")}
+        return with_selection(made, tested.union(*(s.model.inputs for s in made.steps)))
     if isinstance(made, Formula):
         return made.with_nodes()
     if isinstance(made, Fit) and made.predictor.form == "arima":
@@ -151,13 +150,13 @@ def from_format_2(document: dict[str, Any]) -> dict[str, Any]:
         fields["exog_lags"] = list(range(1, fields["exog_lags"] + 1))
         stl, recursive = fields.pop("season"), fields.pop("cycles")
         fields["seasons"] = [stl] if stl else recursive
-    for rules in _records(objects, "rules"):  # a file has one build at most
-        for step in _records(objects, "step"):
-            step["alpha"] = rules["alpha"]
+    for build in _records(objects, "build"):
+        with_typed_records(build, objects)
     _add_years(_records(objects, "holiday"))
     for model in _records(objects, "model"):
         _name_the_correction(model, objects)
-    return document
+    worded = ("choice", "rules")  # the build has taken over what they held
+    return document | {"objects": [None if o["type"] in worded else o for o in objects]}
 
 
 def _records(objects: list[Any], kind: str) -> list[dict[str, Any]]:

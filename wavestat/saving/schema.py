@@ -7,6 +7,7 @@ class or a field, change only the right: ``key=field`` says where a key now goes
 from typing import NamedTuple
 
 from wavestat import arima
+from wavestat.builder.record import Build, Step
 from wavestat.design.deterministic import Event, Harmonics, Holiday
 from wavestat.design.exog import ExogSpec
 from wavestat.design.formula import Formula
@@ -30,6 +31,7 @@ from wavestat.networks.bspline import (
 from wavestat.networks.component_networks import ComponentNetwork, EnsembleRule
 from wavestat.networks.ensemble_settings import EnsembleSettings
 from wavestat.networks.gaussian_units import GaussianUnits, RadialRule
+from wavestat.preparation.decisions import Decision, Evidence, Term
 from wavestat.stats.regression import CovarianceType
 from wavestat.stats.result import TestResult
 from wavestat.terms.neurons import Layer
@@ -50,7 +52,16 @@ class Record(NamedTuple):
         return {key: field or key for key, _, field in pairs}
 
 
-MODEL_RECORDS = {
+RECORDS = {
+    "build": Record(Build, "final steps baselines decisions options notes repeatable"),
+    "step": Record(
+        Step,
+        "stage term test accepted model pvalue_adjusted rsquared rsquared_increment "
+        "remark",
+    ),
+    "term": Record(Term, "kind name kernel count"),
+    "decision": Record(Decision, "value evidence"),
+    "evidence": Record(Evidence, "reason figures text"),
     "test": Record(TestResult, "name null statistic pvalue df df_denom reason notes"),
     "model": Record(
         Fit,

@@ -14,6 +14,7 @@ MAX_ORDER = 50
 MAX_STEPS = 100_000
 MAX_NEURONS = 100
 MAX_NODES = 50
+MAX_DECAY = 1_000_000
 MAX_CELLS = 100_000_000  # of one matrix: regressors, or simulated paths
 
 

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from wavestat.design import timeline
-from wavestat.errors import InputError, UnstableForecastWarning
+from wavestat.errors import InputError, UnstableForecastWarning, in_python
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.forecast import Forecast
 from wavestat.report.scores import UNKNOWN_FUTURE, holdout_path
@@ -93,7 +93,8 @@ def _overview(
     if forecast:
         _fan(axes, x, model, n, forecast)
         _keep_in_view(axes, model.sample.values[start:], forecast)
-    plotting.heading(axes, text if forecast else f"{text}. {UNKNOWN_FUTURE}")
+    why = "" if forecast else f". {UNKNOWN_FUTURE}{in_python(' (hint: exog=)')}."
+    plotting.heading(axes, text + why)
     plotting.time_axis(axes, x[start:])
 
 

@@ -1,13 +1,13 @@
 """The builder's path: each test's p-values, and the fit after it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from wavestat.builder.record import Build
-from wavestat.builder.step import Step
+from wavestat.builder.record import Build, Step
 from wavestat.report.text.steps import outcome, question
 from wavestat.utils import plotting
 
@@ -20,7 +20,7 @@ def plot_path(built: Build, place: plotting.Place | None = None) -> Figure:
         return plotting.notice(title, "No step was tested.", place)
     figure = plotting.new_figure(title, 1.9 + 0.3 * len(steps), place)
     tests, fit = plotting.panels(figure, 1, 2, sharey=True, width_ratios=[3, 2])
-    _pvalues(tests, steps, built.rules.alpha)
+    _pvalues(tests, steps, built.spec.alpha)
     _rsquared(fit, steps)
     labels = [plotting.literal(f"{i}. {question(s)}", 40) for i, s in enumerate(steps)]
     tests.set_yticks(range(len(steps)), labels)
@@ -39,7 +39,7 @@ def plot_path(built: Build, place: plotting.Place | None = None) -> Figure:
     return figure
 
 
-def _pvalues(axes: Axes, steps: list[Step], alpha: float) -> None:
+def _pvalues(axes: Axes, steps: Sequence[Step], alpha: float) -> None:
     rows = np.arange(len(steps))
     pairs = [[step.test.pvalue, step.pvalue_adjusted] for step in steps]
     nominal, adjusted = np.maximum(pairs, _FLOOR).T
@@ -57,11 +57,11 @@ def _pvalues(axes: Axes, steps: list[Step], alpha: float) -> None:
     axes.set_xlabel("p-value")
 
 
-def _rsquared(axes: Axes, steps: list[Step]) -> None:
+def _rsquared(axes: Axes, steps: Sequence[Step]) -> None:
     rows = np.arange(len(steps))
-    kept = [step.results.rsquared for step in steps]
+    kept = [step.model.rsquared for step in steps]
     refused = [
-        np.nan if step.rsquared == step.results.rsquared else step.rsquared
+        np.nan if step.rsquared == step.model.rsquared else step.rsquared
         for step in steps
     ]
     axes.plot(kept, rows, "s-", color=plotting.INK, ms=4, lw=1, label="model kept")

@@ -5,13 +5,12 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from wavestat.builder.record import Build
-from wavestat.builder.regressors import constant_regressors
-from wavestat.builder.step import Step
+from wavestat.builder.record import Build, Step
 from wavestat.design import timeline
-from wavestat.design.deterministic import Event, Harmonics, Holiday
+from wavestat.errors import option
 from wavestat.fitting.fit import Fit
 from wavestat.report.scores import TIE, score, significant_winner
+from wavestat.report.text.evidence import choices
 from wavestat.report.text.model_summary import model_parts
 from wavestat.report.text.opening import opening
 from wavestat.report.text.steps import one_step_parts, question, step_parts
@@ -34,50 +33,46 @@ _MEASURES = {
 }
 
 
-def build_summary(built: Build) -> Summary:
-    final, rules = built.final, built.rules
+def build_summary(built: Build, alpha: float = 0.05) -> Summary:
+    final, spec = built.final, built.spec
     index = final.sample.index
+    held = f", the last {built.holdout} held out" if built.holdout else ""
     head = facts(
         "",
         {
             "Series": final.sample.name,
             "Data": timeline.describe_span(index),
-            "Values": f"{len(index):,}"
-            + f", the last {built.holdout} held out" * bool(built.holdout),
-            "Procedure": rules.procedure,
-            "Alpha": f"{rules.alpha:g}; {rules.pvalues} p to add",
+            "Values": f"{len(index):,}{held}",
+            "Procedure": spec.procedure,
+            "Alpha": f"{spec.alpha:g}; {spec.pvalues} p to add",
             "Final model": describe_terms(final),
         },
     )
-    choices = Table(
-        "1. Choices (hint: build's options of the same names override them)",
-        built.choices,
-    )
-    model, estimates = model_parts(final, title="3. The final model", level=rules.alpha)
+    hint = " (hint: build's options of the same names override them)"
+    model, estimates = model_parts(final, alpha, "3. The final model", spec.alpha)
     scores = score({"final": final, **built.baselines})
     parts = [
         opening(built, scores),
         head,
-        choices,
+        Table(f"1. Choices{hint}", choices(built)),
         *(note for note in built.notes if note not in final.estimate.notes),
         *step_parts(built),
         *model,
         *_dropped_regressors(built),
         *_comparison_parts(
-            "4. Beside the baselines", scores, final, built.baselines, rules.alpha
+            "4. Beside the baselines", scores, final, built.baselines, spec.alpha
         ),
     ]
     return Summary(f"Wavelet model of {final.sample.name}", parts, estimates)
 
 
-def step_summary(step: Step) -> Summary:
-    model, estimates = model_parts(
-        step.results, title="The model after this step", level=step.alpha
-    )
-    scores = score({"step": step.results, **step.baselines})
-    rivals = _comparison_parts(
-        "Beside the baselines", scores, step.results, step.baselines, step.alpha
-    )
+def step_summary(built: Build, step: Step) -> Summary:
+    alpha, baselines = built.spec.alpha, built.baselines
+    title = "The model after this step"
+    model, estimates = model_parts(step.model, title=title, level=alpha)
+    scores = score({"step": step.model, **baselines})
+    title = "Beside the baselines"
+    rivals = _comparison_parts(title, scores, step.model, baselines, alpha)
     parts = [*one_step_parts(step), *model, *rivals]
     return Summary(f"Step: {question(step)}", parts, estimates)
 
@@ -86,21 +81,21 @@ def describe_terms(model: Fit) -> str:
     nodes = sum(count for _, count in model.nodes.values())
     counts = {"input": len(model.inputs), "node": nodes, "neuron": model.neurons}
     shown = [(word, n) for word, n in counts.items() if n or word == "input"]
-    text = ", ".join(f"{n} {word}{'s' * (n != 1)}" for word, n in shown)
+    text = ", ".join(counted(n, word) for word, n in shown)
     return text if len(shown) > 1 else f"linear, {text}"
 
 
 def _dropped_regressors(built: Build) -> list[str]:
     final, groups = built.final, built.final.sample.spec.groups
-    removed = {s.term: s for s in built.steps if s.stage == "prune" and s.accepted}
+    removed = {str(step.term): step for step in built.at("prune") if step.accepted}
     notes = [
         f"The regressor {name} was dropped: its effect cannot be told from zero (p = "
         f"{numbers.pvalue(step.test.pvalue)}). That does not show that it has none "
-        f"(hint: keep={name!r} keeps it in the model)."
+        f"(hint: {option('keep', name)} keeps it in the model)."
         for name, step in removed.items()
         if name in groups and name not in final.exog_names
     ]
-    if constant := constant_regressors(final):
+    if constant := final.constant_regressors:
         notes.append(
             f"Left out, being constant in the training span: {', '.join(constant)}."
         )
@@ -140,10 +135,9 @@ def _comparison_parts(
 
 def _shared_parts(model: Fit, baselines: Mapping[str, Fit]) -> Iterator[str]:
     """Which baselines have the model's holidays, events and harmonics."""
-    nouns = {Event: "events", Holiday: "holidays", Harmonics: "harmonics"}
 
     def kinds(fit: Fit) -> list[str]:
-        return list(dict.fromkeys(nouns[type(part)] for part in fit.preparation.parts))
+        return list(dict.fromkeys(part.noun for part in fit.preparation.parts))
 
     lacking: dict[tuple[str, ...], list[str]] = {}
     for kind in kinds(model):
@@ -166,7 +160,7 @@ def _score_cell(measure: str, value: float) -> str:
 
 def _describe_baseline(key: str, model: Fit, main: Fit) -> str:
     scale = model.preparation.scale
-    on = f" on the {scale} scale" * (scale.transform is not None)
+    on = "" if scale.transform is None else f" on the {scale} scale"
     if model.name == "ARIMA":
         notes = " ".join(model.estimate.notes)
         return f"{key} is {model.predictor.facts['Order']}{on}. {notes}".strip()
@@ -204,7 +198,7 @@ def _verdict(scores: pd.DataFrame, alpha: float) -> str:
     if "rmse_1step" not in scores:
         return (
             f"{_winner(scores, 'rmse_in', 'In sample', ours)} That flatters larger "
-            "models (hint: pass holdout= for a fair comparison)."
+            f"models (hint: pass {option('holdout')} for a fair comparison)."
         )
     one_step = _winner(scores, "rmse_1step", "One step ahead", ours)
     if (best := significant_winner(scores, alpha)) is not None:

@@ -62,8 +62,8 @@ def compare(*results: Any, names: Sequence[str] | None = None) -> Summary:
 
 def _named_models(given: Sequence[Any], names: Any) -> dict[str, Fit]:
     only = given[0] if len(given) == 1 else None
-    if hasattr(only, "final"):
-        only = _step_models(given[0])
+    if isinstance(record := getattr(only, "_record", only), Build):
+        only = _step_models(record)
     if isinstance(only, Mapping):
         given, names = list(only.values()), list(only) if names is None else names
     elif isinstance(only, list | tuple):
@@ -85,7 +85,7 @@ def _named_models(given: Sequence[Any], names: Any) -> dict[str, Fit]:
 
 def _step_models(built: Build) -> dict[str, Fit]:
     """Each distinct model, named for the first step after which it stood."""
-    stages = {f"step {i}": step.results for i, step in enumerate(built.steps)}
+    stages = {f"step {i}": step.model for i, step in enumerate(built.steps)}
     distinct: dict[Any, tuple[str, Fit]] = {}
     for name, model in {**stages, "final": built.final}.items():
         key = model.estimate.names, model.estimate.params.tobytes()

@@ -72,10 +72,11 @@ def cite(results: Any = None) -> str:
     >>> print(cite().splitlines()[0])
     @misc{wavestat,
     """
+    record = getattr(results, "_record", None)
     if results is None:
         works = {key: REFERENCES[key] for key in _FOUNDATIONS}
-    elif isinstance(results, Build):
-        works = cited_in(methods_paragraph(results))
+    elif isinstance(record, Build):
+        works = cited_in(methods_paragraph(record))
     else:
         raise InputError(
             f"cite takes what ws.build returned, not a {type(results).__name__}. "

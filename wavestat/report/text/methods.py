@@ -5,21 +5,18 @@ never reads a procedure's plan, so that it cannot claim a step that was not run.
 new maker in `SENTENCES`, or in `_STAGES` if it tells of one stage of the trace.
 """
 
-import re
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from wavestat._version import __version__
-from wavestat.builder.record import Build
-from wavestat.builder.step import Step
+from wavestat.builder.record import UNSTABLE, Build, Step
 from wavestat.design import timeline
-from wavestat.design.deterministic import Holiday
-from wavestat.preparation.decisions import Choice
+from wavestat.design.seasons import Period
+from wavestat.preparation.decisions import EXACT, Decision, Term
 from wavestat.report.scores import score
+from wavestat.report.text.evidence import exact_shape, written
 from wavestat.report.text.references import cited
-from wavestat.report.text.steps import first_mend
 from wavestat.report.text.wording import counted, listed, season_treatments
 from wavestat.stats.regression import SMALL_SAMPLE
 
@@ -46,31 +43,29 @@ _TESTS = {
     "Jarque-Bera": f"non-normality {cited('jarque1987')}",
 }
 _CLOCKS = {"day": "daily", "week": "weekly", "year": "yearly"}
+_BY_KPSS = ("stationary", "no memory", "unit root", "two unit roots")
+_BY_ADF_TOO = ("no unit root", "trend stationary")
 _MOST_NAMED = 5
 _METHODS = {"OLS": "ordinary least squares", "NLS": "nonlinear least squares"}
 
 
-def choice(built: Build, option: str) -> Choice:
-    """How an option was settled. A build saved before it existed has "none"."""
-    found = (made for made in built.settled if made.option == option)
-    return next(found, Choice(option, "none", ""))
-
-
-def _why(made: Choice) -> str:
+def _why(made: Decision) -> str:
     """The reason for a choice that no test made."""
-    if made.evidence.startswith("given"):
+    if made.was_given:
         return ", as specified in advance"
-    if made.evidence.startswith("the paper's"):
+    if made.found("paper"):
         return ", as in the published procedure"
-    known = made.evidence.startswith(("the series is exactly", "the series has"))
-    return made.evidence.split(";")[0].replace("the series", ", because it") * known
+    if made.found("not positive"):
+        return ", because it has zeros or negative values"
+    exact = made.found(*EXACT)
+    return f", because it is exactly {exact_shape(exact)}" if exact else ""
 
 
 def _data(built: Build) -> Text:
     sample = built.final.sample
     name = "" if sample.name == "y" else f" {sample.name}"
-    span = f", from {timeline.describe_span(sample.index)}"
-    span *= timeline.is_dated(sample.index)
+    dated = timeline.is_dated(sample.index)
+    span = f", from {timeline.describe_span(sample.index)}" if dated else ""
     yield f"The series{name} has {len(sample):,} values{span}."
     if gaps := int(np.isnan(sample.observed).sum()):
         yield f"Of these, {gaps:,} had to be filled in, and served only as inputs."
@@ -82,7 +77,7 @@ def _data(built: Build) -> Text:
 
 
 def _transform(built: Build) -> Text:
-    made, scale = choice(built, "transform"), built.final.preparation.scale
+    made, scale = built.decision("transform"), built.final.preparation.scale
     done = _TRANSFORMS.get(str(scale))
     if isinstance(scale.transform, float):
         done = (
@@ -90,7 +85,7 @@ def _transform(built: Build) -> Text:
             f"{scale.transform:g}"
         )
     yield f"{done or f'The series was given a {scale} transform'}{_why(made)}."
-    if made.evidence.startswith("likelihood ratio"):
+    if made.found("likelihood ratio", "likelihood ratio too small"):
         yield (
             "That choice compared the likelihood of an autoregression on the original, "
             "square-root and logarithmic scales."
@@ -98,44 +93,45 @@ def _transform(built: Build) -> Text:
 
 
 def _season(built: Build) -> Text:
-    made = choice(built, "seasonal")
-    if tested := re.match(r"seasonal F = \S+, p[ =<]+([\d.e-]+)", made.evidence):
-        # That test is of the shortest period alone.
-        period = choice(built, "period").value.split(",")[0]
-        found = "a" if float(tested[1]) < built.rules.alpha else "no"
+    made = built.decision("seasonal")
+    if tested := made.found("season test"):
+        period = Period(tested.figures["period"])
+        found = "a" if tested.figures["p"] < built.spec.alpha else "no"
         yield f"An F test of seasonal dummies found {found} season of period {period}."
     for kind, periods in season_treatments(built.final.preparation).items():
         which = listed(f"{round(period, 2):g}" for period in periods)
         subject = "Each season" if periods[1:] else "The season"
-        why = _why(made) * (kind == made.value)
+        why = _why(made) if kind == made.value else ""
         yield f"{subject} of period {which} {_SEASONS[kind]}{why}."
 
 
 def _events_not_found(built: Build) -> Text:
     """Those that the search found are told with their stage."""
     final = built.final
-    if given := [e.label for e in final.preparation.events if np.isnan(e.pvalue)]:
+    if given := [e.label for e in final.preparation.events if not e.was_found]:
         yield f"Events specified in advance were taken out: {listed(given)}."
-    elif not final.preparation.events and "search" in choice(built, "events").evidence:
+    elif not final.preparation.events and built.decision("events").found(
+        "event search"
+    ):
         yield "No outlier or shift in level was taken out."
 
 
 def _given_parts(built: Build) -> Text:
     final = built.final
-    if final.variance is not None and choice(built, "variance").evidence == "given":
+    if final.variance is not None and built.decision("variance").was_given:
         yield "The errors were given a GARCH(1, 1) variance."
     if final.preparation.scale.is_bounded:
-        low, high = final.preparation.scale.bounds
-        sides = [f"above {low:g}"] * bool(np.isfinite(low)) + [
-            f"below {high:g}"
-        ] * bool(np.isfinite(high))
+        limits = zip(("above", "below"), final.preparation.scale.bounds, strict=True)
+        sides = [f"{side} {limit:g}" for side, limit in limits if np.isfinite(limit)]
         yield f"Forecasts were kept at or {listed(sides)}."
 
 
 def _differences(built: Build) -> Text:
-    made, preparation = choice(built, "diff"), built.final.preparation
-    tests = [f"the KPSS test {cited('kwiatkowski1992')}"] * ("KPSS" in made.evidence)
-    if "ADF" in made.evidence + choice(built, "trend").evidence:
+    made, preparation = built.decision("diff"), built.final.preparation
+    tests = []
+    if made.found(*_BY_KPSS, *_BY_ADF_TOO):
+        tests.append(f"the KPSS test {cited('kwiatkowski1992')}")
+    if made.found(*_BY_ADF_TOO):
         tests.append(f"the augmented Dickey-Fuller test {cited('said1984')}")
     why = f", on the evidence of {listed(tests)}" if tests else _why(made)
     taken = ("No ordinary difference was", "One difference was", "Two differences were")
@@ -146,9 +142,11 @@ def _differences(built: Build) -> Text:
 
 def _inputs(built: Build) -> Text:
     final = built.final
-    if choice(built, "order").value != "[0, 0]":
-        wavelet, level = choice(built, "wavelet").value, choice(built, "level")
-        by_bic = ", the level with the lowest BIC" * ("BIC" in level.evidence)
+    if not built.decision("order").leaves_no_inputs:
+        wavelet, level = written(built.decision("wavelet")), built.decision("level")
+        by_bic = (
+            ", the level with the lowest BIC" if level.found("level by BIC") else ""
+        )
         yield (
             "The prepared series was split into bands by the maximal overlap discrete "
             f"wavelet transform, or MODWT {cited('percival2000')}, with the "
@@ -158,7 +156,7 @@ def _inputs(built: Build) -> Text:
             "Past values of the bands were the candidate inputs of a multiscale "
             f"autoregression {cited('renaud2003')}."
         )
-        if choice(built, "boundary").value == "periodic":
+        if built.decision("boundary").value == "periodic":
             yield "At the start, the filters wrapped round to the training span's end."
         else:
             yield "Rows whose filters reached back before the first value were dropped."
@@ -168,12 +166,12 @@ def _inputs(built: Build) -> Text:
             yield "Their effects were taken out of the series, and estimated jointly."
         else:
             yield "They entered beside the past values of the series."
-    if built.rules.keep:
-        yield f"No test was allowed to remove {listed(built.rules.keep)}."
+    if built.spec.keep:
+        yield f"No test was allowed to remove {listed(built.spec.keep)}."
 
 
 def _procedure(built: Build) -> Text:
-    name = built.rules.procedure
+    name = built.spec.procedure
     if not any(step.test.applicable for step in built.steps):
         return
     if name.startswith("santoso"):
@@ -181,27 +179,37 @@ def _procedure(built: Build) -> Text:
     elif name.startswith("suhartono"):
         which = f"Suhartono's procedure {name.removeprefix('suhartono')}"
         yield f"Terms were chosen by {which} {cited('suhartono')}."
-    yield f"Terms were tested at the {100 * built.rules.alpha:g}% level."
+    yield f"Terms were tested at the {100 * built.spec.alpha:g}% level."
 
 
 def outcome(steps: list[Step], verb: str = "added") -> str:
     """Which tests decided these steps, and which terms they took in or out."""
     names = dict.fromkeys(_TESTS.get(s.test.name, s.test.name) for s in steps)
-    terms = [step.term for step in steps if step.accepted]
+    terms = [_in_words(step.term) for step in steps if step.accepted]
     changed = listed(terms or ["none"]) if len(terms) <= _MOST_NAMED else len(terms)
     return f"by {listed(names)} tests. These {verb} {changed}"
 
 
+def _in_words(term: Term) -> str:
+    if term.kind == "nodes":
+        nodes = counted(term.count, f"{term.kernel.replace('_', ' ')} node")
+        return f"{nodes} on {term.name}"
+    if term.kind == "season":
+        clock = _CLOCKS.get(term.name)
+        return f"the {clock} season" if clock else f"the season of period {term.name}"
+    return str(term)
+
+
 def _nonlinearity(built: Build, steps: list[Step]) -> Text:
     for rejected, verb in ((True, "rejected"), (False, "did not reject")):
-        alike = (s for s in steps if (s.test.pvalue < built.rules.alpha) == rejected)
+        alike = (s for s in steps if (s.test.pvalue < built.spec.alpha) == rejected)
         if names := [_TESTS.get(step.test.name, step.test.name) for step in alike]:
             yield f"{listed(names)} {verb} linearity."
 
 
 def _linear_terms(built: Build, steps: list[Step]) -> Text:
     yield f"Linear terms were tried one at a time {outcome(steps)}."
-    if first_mend(built) is not None:
+    if any(step.reason == "autocorrelated" for step in steps):
         yield (
             "After the first refusal, more were tried only because the Ljung-Box test "
             "found the residuals autocorrelated."
@@ -209,24 +217,16 @@ def _linear_terms(built: Build, steps: list[Step]) -> Text:
 
 
 def _review(built: Build, steps: list[Step]) -> Text:
-    weak = [step.term for step in steps if step.test.pvalue >= built.rules.alpha]
+    weak = [str(step.term) for step in steps if step.test.pvalue >= built.spec.alpha]
     found = listed(weak or ["no input"])
     yield f"Wald tests of the linear terms found {found} to be insignificant."
 
 
 def _nodes(built: Build, steps: list[Step]) -> Text:
-    steps = [replace(step, term=_nodes_in_words(step.term)) for step in steps]
     yield (
         f"Radial-basis nodes {cited('santoso2016')}, which bend the effect of one "
         f"input, were tried {outcome(steps)}."
     )
-
-
-def _nodes_in_words(term: str) -> str:
-    if not (match := re.fullmatch(r"(.+) \((\d+) (\w+)\)", term)):
-        return term
-    nodes = counted(int(match[2]), f"{match[3].replace('_', ' ')} node")
-    return f"{nodes} on {match[1]}"
 
 
 def _neurons(built: Build, steps: list[Step]) -> Text:
@@ -239,15 +239,14 @@ def _neurons(built: Build, steps: list[Step]) -> Text:
 def _pruning(built: Build, steps: list[Step]) -> Text:
     checks = [step for step in steps if step.test.name == "DM"]
     steps = [step for step in steps if step not in checks]
-    # Only a removal for the sake of stable forecasts is both accepted and explained.
-    forced = [step for step in steps if step.accepted and step.note]
+    forced = [step for step in steps if step.reason in UNSTABLE]
     if tested := [step for step in steps if step not in forced]:
         yield f"The weakest terms were checked {outcome(tested, 'removed')}."
     for check in checks:
         result = "failed, and were removed" if check.accepted else "passed"
         yield f"The nonlinear terms were cross-validated. They {result}."
     if forced:
-        terms = listed(step.term for step in forced)
+        terms = listed(str(step.term) for step in forced)
         yield f"Keeping the forecasts stable required the removal of {terms}."
 
 
@@ -258,7 +257,7 @@ def _form(built: Build, steps: list[Step]) -> Text:
 
 def _events(built: Build, steps: list[Step]) -> Text:
     found = (
-        listed(s.term for s in steps)
+        listed(str(s.term) for s in steps)
         if len(steps) <= _MOST_NAMED
         else f"{len(steps)} events"
     )
@@ -269,9 +268,9 @@ def _events(built: Build, steps: list[Step]) -> Text:
 
 
 def _holidays(built: Build, steps: list[Step]) -> Text:
-    together = [step for step in steps if step.term == "holidays"]
+    together = [step for step in steps if step.term.kind == "holidays"]
     parts = built.final.preparation.parts
-    named = any(isinstance(part, Holiday) and part.years for part in parts)
+    named = any(part.years for part in parts)
     found = (
         "an effect, so each was given its own"
         if named
@@ -286,14 +285,7 @@ def _holidays(built: Build, steps: list[Step]) -> Text:
 
 def _seasons(built: Build, steps: list[Step]) -> Text:
     if len(steps) > 1 or not steps[0].accepted:
-        named = [replace(step, term=_season_in_words(step.term)) for step in steps]
-        yield f"Seasons were tried from the shortest on, {outcome(named)}."
-
-
-def _season_in_words(term: str) -> str:
-    name = term.removeprefix("season ")
-    plain = f"the season of period {name}"
-    return f"the {_CLOCKS[name]} season" if name in _CLOCKS else plain
+        yield f"Seasons were tried from the shortest on, {outcome(steps)}."
 
 
 def _variance(built: Build, steps: list[Step]) -> Text:
@@ -334,10 +326,10 @@ def _stages(built: Build) -> Text:
 
 def _pvalues(built: Build) -> Text:
     # Seasons, holidays and events allow for their searches in other ways.
-    terms = (s for s in built.steps if s.stage in ("inputs", "nodes", "neurons"))
+    terms = built.at("inputs", "nodes", "neurons")
     if all(np.isnan(step.pvalue_adjusted) for step in terms):
         return
-    if built.rules.nominal:
+    if built.spec.nominal:
         yield "Additions were decided by nominal p-values, which ignore the search."
     else:
         yield (
@@ -355,14 +347,14 @@ def _final_model(built: Build) -> Text:
     counts = {"radial-basis node": nodes, "neuron": final.neurons}
     parts = [counted(count, noun) for noun, count in counts.items() if count]
     form = f"has {listed(parts)}" if parts else "is linear"
-    trend = ["a linear trend"] * ("trend" in estimate.names)
+    trend = ["a linear trend"] if "trend" in estimate.names else []
     inputs = listed([*final.inputs, *trend] or ["a constant alone"])
     yield f"The final model {form}, and uses {inputs}."
     method = _METHODS.get(estimate.method, estimate.method)
     yield f"It was estimated by {method} on {final.nobs:,} rows."
     if decay := final.network.terms.decay:
         yield f"A weight decay of {decay:.3g} shrank its standardised weights."
-        if built.rules.procedure.startswith("suhartono"):
+        if built.spec.procedure.startswith("suhartono"):
             yield "That is wavestat's addition: the published procedure has no decay."
     if (kind := estimate.cov_type.kind) == "HAC":
         robust = f"heteroskedasticity and autocorrelation {cited('newey1987')}"
@@ -400,7 +392,7 @@ def _intervals(built: Build) -> Text:
 
 def _diagnostics(built: Build) -> Text:
     tests = {k: t for k, t in built.final.diagnostics().items() if t.applicable}
-    alpha = built.rules.alpha
+    alpha = built.spec.alpha
     found = [_TESTS.get(name, name) for name in tests if tests[name].pvalue < alpha]
     absent = [_TESTS.get(name, name) for name in tests if tests[name].pvalue >= alpha]
     clauses = [f"found {listed(found)}"] if found else []
@@ -425,7 +417,7 @@ def _comparison(built: Build) -> Text:
         for key, model in built.baselines.items()
     )
     where = "on the holdout" if built.holdout else "in sample only"
-    plural = "s" * (len(built.baselines) > 1)
+    plural = "s" if len(built.baselines) > 1 else ""
     yield f"Accuracy was compared {where} with that of the baseline{plural} {rivals}."
     scores = score({"final": built.final, **built.baselines})
     if "dm_pvalue" in scores and scores["dm_pvalue"].notna().any():

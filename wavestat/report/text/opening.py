@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from typing import Final
 
 import numpy as np
 import pandas as pd
 
 from wavestat.builder.record import Build
-from wavestat.design.deterministic import Holiday
 from wavestat.design.lags import is_lag_name
+from wavestat.errors import option
 from wavestat.fitting.fit import Fit
 from wavestat.report.scores import TIE, significant_winner
 from wavestat.report.text.model_summary import cycle_in_words
@@ -17,14 +18,14 @@ from wavestat.report.text.wording import counted, lengths, listed, season_length
 _FEW_ROWS = 30
 _MOST_NAMED = 4
 _EVENTS = {"pulse": "unusual value", "shift": "lasting shift", "span": "unusual spell"}
-_OF_LINEARITY = ("nonlinearity", "nodes", "neurons")
+_OF_LINEARITY: Final = ("nonlinearity", "nodes", "neurons")
 _UNBENT = "A test rejected linearity, but no node or neuron was kept."
 _FAULTS = {"ARCH-LM": "change in variance", "Jarque-Bera": "are not normal"}
 
 
 def opening(built: Build, scores: pd.DataFrame) -> str:
     """What was found, whether to trust it, and how it compares with the baselines."""
-    model, alpha = built.final, built.rules.alpha
+    model, alpha = built.final, built.spec.alpha
     sentences = (
         _features(model),
         _memory(built),
@@ -58,7 +59,7 @@ def _in_the_calendar(model: Fit) -> Iterator[str]:
     if periods := season_lengths(model.preparation):
         noun = "seasons" if periods[1:] else "a season"
         yield f"{noun} of {lengths(periods, model.sample.index)}"
-    if any(isinstance(part, Holiday) for part in model.preparation.parts):
+    if any(part.noun == "holidays" for part in model.preparation.parts):
         yield "holidays"
 
 
@@ -69,8 +70,9 @@ def _memory(built: Build) -> str:
     if model.estimate.exact and not model.predictor.inputs:
         return "Nothing is left for wavelet terms to explain."
     # Of many inputs on offer, one may survive the pruning by chance.
-    if not _has_clear_memory(model, built.rules.alpha):
-        kept = ": the bands kept could be chance" * any(map(is_lag_name, model.inputs))
+    if not _has_clear_memory(model, built.spec.alpha):
+        bands = any(map(is_lag_name, model.inputs))
+        kept = ": the bands kept could be chance" if bands else ""
         kind, but = (" linear", f" {_UNBENT}") if doubted else ("", "")
         return f"{subject} shows no clear{kind} dependence on its own past{kept}.{but}"
     cycle = cycle_in_words(model)
@@ -79,7 +81,7 @@ def _memory(built: Build) -> str:
         return f"{subject} depends on its own past in a nonlinear way{ending}"
     if doubted:
         return f"{subject} depends on its own past{ending} {_UNBENT}"
-    tested = any(s.stage in _OF_LINEARITY and s.test.applicable for s in built.steps)
+    tested = any(step.test.applicable for step in built.at(*_OF_LINEARITY))
     way = " in a linear way" if tested else ""
     return f"{subject} depends on its own past{way}{ending}"
 
@@ -87,9 +89,8 @@ def _memory(built: Build) -> str:
 def _linearity_rejected(built: Build) -> bool:
     return any(
         step.accepted
-        or (step.stage == "nonlinearity" and step.test.pvalue < built.rules.alpha)
-        for step in built.steps
-        if step.stage in _OF_LINEARITY
+        or (step.stage == "nonlinearity" and step.test.pvalue < built.spec.alpha)
+        for step in built.at(*_OF_LINEARITY)
     )
 
 
@@ -132,8 +133,8 @@ def _rank(model: Fit, scores: pd.DataFrame, alpha: float) -> str:
     held = len(model.sample) - (model.trained_until or 0)
     if not held:
         return (
-            "No values were held out, so its forecasts are untested (hint: holdout= "
-            "tests them)."
+            "No values were held out, so its forecasts are untested (hint: "
+            f"{option('holdout')} tests them)."
         )
     errors, where = scores["rmse_1step"], f"On the {counted(held, 'held-out value')}"
     if errors.isna().any():
@@ -141,7 +142,7 @@ def _rank(model: Fit, scores: pd.DataFrame, alpha: float) -> str:
     if len(errors) == 1:
         return f"{where}, it was compared with no baseline."
     best = errors.iloc[1:].idxmin()
-    rival = f"the {'best ' * (len(errors) > 2)}baseline, {best}"
+    rival = f"the {'best ' if len(errors) > 2 else ''}baseline, {best}"
     if (winner := significant_winner(scores, alpha)) not in (None, best):
         return (
             f"{where}, it forecasts one step ahead worse than {rival}, and "
@@ -151,10 +152,8 @@ def _rank(model: Fit, scores: pd.DataFrame, alpha: float) -> str:
     if abs(own - theirs) <= TIE * own:
         return f"{where}, it forecasts one step ahead as well as {rival}."
     pvalue = scores.loc[best, "dm_pvalue"]
-    doubt = "the gap is significant" if pvalue < alpha else "the gap could be chance"
     side = "better" if own < theirs else "worse"
-    return (
-        f"{where}, it forecasts one step ahead {side} than {rival}"
-        + f", {'and' if pvalue < alpha else 'but'} {doubt}" * (not np.isnan(pvalue))
-        + "."
-    )
+    found = f"{where}, it forecasts one step ahead {side} than {rival}"
+    if pvalue < alpha:
+        return f"{found}, and the gap is significant."
+    return f"{found}." if np.isnan(pvalue) else f"{found}, but the gap could be chance."

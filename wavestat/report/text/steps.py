@@ -1,15 +1,16 @@
 """A build's steps as a table, with the notes that explain it."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby, pairwise
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
 
-from wavestat.builder.record import Build
-from wavestat.builder.step import Step
-from wavestat.builder.validation import TERM as NONLINEAR_TERMS
-from wavestat.builder.workbench import Rules
+from wavestat.builder.adjusted import SEARCHED_ROWS
+from wavestat.builder.record import UNSTABLE, Build, Step
+from wavestat.errors import in_python
+from wavestat.options import BuildSpec
+from wavestat.report.text.evidence import note_on, trace
 from wavestat.report.text.wording import listed
 from wavestat.stats.result import remarks
 from wavestat.tables import numbers
@@ -38,32 +39,29 @@ _OUTCOMES = {
 
 
 def question(step: Step) -> str:
+    term = step.term
     if step.stage == "nonlinearity":
         return f"linear? ({step.test.name})"
     if step.stage == "variance":
         return "variance in spells?"
     if step.stage == "review":
-        return f"{step.term} significant?"
+        return f"{term} significant?"
     if step.stage == "regressors":
         return "delayed effects?"
-    if step.term == NONLINEAR_TERMS:
-        return "bends forecast better?" if _validates(step) else "bends stable?"
-    if step.stage == "nodes" and step.test.applicable:
-        name, _, shape = step.term.rstrip(")").partition(" (")
-        return f"add {shape.replace('inverse_', 'inv. ')} on {name}"
-    return f"{'drop' if step.stage == 'prune' else 'add'} {step.term}"
+    if term.kind == "nodes and neurons":
+        return "bends stable?" if step.reason in UNSTABLE else "bends forecast better?"
+    if term.kind == "nodes" and step.test.applicable:
+        kernel = term.kernel.replace("inverse_", "inv. ")
+        return f"add {term.count} {kernel} on {term.name}"
+    return f"{'drop' if step.stage == 'prune' else 'add'} {term}"
 
 
-def _validates(step: Step) -> bool:
-    return step.term == NONLINEAR_TERMS and step.test.name == "DM"
-
-
-def is_close(step: Step, rules: Rules) -> bool:
+def is_close(step: Step, spec: BuildSpec) -> bool:
     """Whether the p-value that decided was so near alpha that chance did."""
-    searched = not rules.nominal and not np.isnan(step.pvalue_adjusted)
+    searched = not spec.nominal and not np.isnan(step.pvalue_adjusted)
     pvalue = step.pvalue_adjusted if searched else step.test.pvalue
-    decides = step.stage != "nonlinearity" and not step.note
-    return decides and bool(1 / _CLOSE < pvalue / rules.alpha < _CLOSE)
+    decides = step.stage != "nonlinearity" and not note_on(step)
+    return decides and bool(1 / _CLOSE < pvalue / spec.alpha < _CLOSE)
 
 
 def outcome(step: Step) -> str:
@@ -75,60 +73,64 @@ def outcome(step: Step) -> str:
 def step_parts(built: Build) -> list[Table | str]:
     if not built.steps:
         return ["No step was tested: the model has no inputs to choose among."]
-    table = step_table("2. Steps (hint: res.steps[i].summary() shows one)", built)
+    hint = in_python(" (hint: res.steps[i].summary() shows one)")
+    table = step_table(f"2. Steps{hint}", built)
     legend = [*_starting_inputs(built.steps[0]), *_legend(built)]
     notes = remarks({f"step {i}": step.test for i, step in enumerate(built.steps)})
     notes += [*_shared_rows(built), *_mending(built)]
-    notes += [f"Step {i}: {s.note}" for i, s in enumerate(built.steps) if s.note]
-    if any(is_close(step, built.rules) for step in built.steps):
+    notes += [
+        f"Step {i}: {note_on(s)}" for i, s in enumerate(built.steps) if note_on(s)
+    ]
+    if any(is_close(step, built.spec) for step in built.steps):
+        hint = in_python(" (hint: bootstrap() shows how often a term enters)")
         notes.append(
-            f"* A close decision: its p-value is near {built.rules.alpha:g}, so "
-            "slightly different data could turn it (hint: bootstrap() shows how often "
-            "a term enters)."
+            f"* A close decision: its p-value is near {built.spec.alpha:g}, so "
+            f"slightly different data could turn it{hint}."
         )
     return [table, *legend, *notes]
 
 
 def one_step_parts(step: Step) -> list[Table | str]:
-    null = [f"Null hypothesis: {step.test.null}."] * step.test.applicable
-    notes = remarks({"this test": step.test}) + [step.note] * bool(step.note)
-    return [_test_table(step), *null, *notes]
+    null = f"Null hypothesis: {step.test.null}." if step.test.applicable else ""
+    notes = [null, *remarks({"this test": step.test}), note_on(step)]
+    return [_test_table(step), *filter(None, notes)]
 
 
 def _starting_inputs(first: Step) -> list[str]:
     """The model before the first step is not kept: it is that after, less the term."""
-    added = first.term.rsplit(" (", 1)[0] if first.accepted else None
-    names = [name for name in first.results.inputs if name != added]
+    added = first.term.name if first.accepted else None
+    names = [name for name in first.model.inputs if name != added]
     if first.accepted and first.stage == "prune":
-        names.append(first.term)
+        names.append(str(first.term))
     return [f"The search began with {listed(names)} in the model."] if names else []
 
 
 def _legend(built: Build) -> Iterator[str]:
-    rules, stages = built.rules, {step.stage for step in built.steps}
+    spec, stages = built.spec, {step.stage for step in built.steps}
     decided = (
         "Additions were decided by the nominal p, as in the papers. It ignores the "
         "search behind each candidate, and so accepts too much; adj. p allows for it."
-        if rules.nominal
+        if spec.nominal
         else "Additions were decided by the adjusted p, which allows for the search "
         "behind each candidate; the papers' nominal p does not."
     )
-    sampled = f" The search used a random {rules.searched_rows:,} of the rows."
-    yield decided + sampled * (built.final.nobs > rules.searched_rows)
-    if "inputs" in stages and rules.procedure == "combined":
+    if built.final.nobs > SEARCHED_ROWS:
+        decided += f" The search used a random {SEARCHED_ROWS:,} of the rows."
+    yield decided
+    if "inputs" in stages and spec.procedure == "combined":
         yield "A longer lag costs rows, so each test uses those that its terms allow."
     said = [text for stage, text in _STAGE_NOTES.items() if stage in stages]
     if "nonlinearity" in stages:
-        gates = rules.procedure.startswith("suhartono")
+        gates = spec.procedure.startswith("suhartono")
         said.insert(0, _LINEARITY_GATES if gates else _LINEARITY_INFORMS)
     final = built.final
     dynamic = final.exog_names and final.preparation.exog_form == "dynamic"
-    if dynamic and "prune" in stages and rules.procedure == "combined":
+    if dynamic and "prune" in stages and spec.procedure == "combined":
         said.append("The smooth band stays, since it carries a regressor's effect on.")
-    if any(step.term == NONLINEAR_TERMS for step in built.steps):
+    if any(step.term.kind == "nodes and neurons" for step in built.steps):
         said.append("Bends are the nodes and neurons together.")
     if said:
-        yield " ".join(said).format(alpha=rules.alpha)
+        yield " ".join(said).format(alpha=spec.alpha)
 
 
 def _shared_rows(built: Build) -> list[str]:
@@ -141,26 +143,19 @@ def _shared_rows(built: Build) -> list[str]:
     ]
 
 
-def first_mend(built: Build) -> int | None:
-    """The step after a refused input: only autocorrelated residuals lead to one."""
-    tried = [i for i, step in enumerate(built.steps) if step.stage == "inputs"]
-    later = (j for i, j in pairwise(tried) if not built.steps[i].accepted)
-    return next(later, None) if built.rules.procedure == "combined" else None
-
-
 def _mending(built: Build) -> list[str]:
-    first = first_mend(built)
-    note = (
+    mends = [i for i, step in enumerate(built.steps) if step.reason == "autocorrelated"]
+    return [
         f"From step {first}, lags were tried because the residuals were still "
         "autocorrelated. Their adj. p comes from the Ljung-Box test of that."
-    )
-    return [note] * (first is not None)
+        for first in mends[:1]
+    ]
 
 
 def step_table(title: str, built: Build) -> Table:
     rows = [_row(built, run) for run in _runs(built)]
     grid = Grid(title, ["#", *_HEADER], rows, [True, *_NUMERIC])
-    return Table(title, built.trace, printed=grid)
+    return Table(title, trace(built), printed=grid)
 
 
 def _runs(built: Build) -> Iterator[list[int]]:
@@ -169,24 +164,25 @@ def _runs(built: Build) -> Iterator[list[int]]:
     for stage, group in groupby(range(len(steps)), lambda i: steps[i].stage):
         run = list(group)
         crowd = stage == "events" and len(run) > _MOST_EVENTS  # their table names them
-        idle = not any(_tells(steps[i], built.rules) for i in run)
+        idle = not any(_tells(steps[i], built.spec) for i in run)
         # A paper's procedure is read beside the paper, test by test.
-        if crowd or (idle and built.rules.procedure == "combined"):
+        if crowd or (idle and built.spec.procedure == "combined"):
             yield run
         else:
             yield from ([i] for i in run)
 
 
-def _tells(step: Step, rules: Rules) -> bool:
-    rejects = step.stage == "nonlinearity" and step.test.pvalue < rules.alpha
-    return step.accepted or bool(step.note) or rejects
+def _tells(step: Step, spec: BuildSpec) -> bool:
+    rejects = step.stage == "nonlinearity" and step.test.pvalue < spec.alpha
+    return step.accepted or bool(note_on(step)) or rejects
 
 
 def _row(built: Build, run: Sequence[int]) -> list[str]:
     """Of several steps, the one that came nearest to a change stands for all."""
     i = min(run, key=lambda i: _distance(built.steps[i]))
     step, cells = built.steps[i], _step_cells(built.steps[i])
-    cells[-1] += "*" * is_close(step, built.rules)
+    if is_close(step, built.spec):
+        cells[-1] += "*"
     if len(run) > 1 and step.accepted:
         cells[0] = f"add {len(run)} events"
     elif i and (names := _brought_in(built.steps[i - 1], step)):
@@ -203,15 +199,15 @@ def _distance(step: Step) -> tuple[float, float]:
 
 def _brought_in(before: Step, step: Step) -> list[str]:
     """The inputs that enter with a step, though its own name does not show them."""
-    shown = {*before.results.inputs, step.term, step.term.rpartition(" (")[0]}
-    return [name for name in step.results.inputs if name not in shown]
+    shown = {*before.model.inputs, step.term.name}
+    return [name for name in step.model.inputs if name not in shown]
 
 
 def _test_table(step: Step) -> Table:
     names = ["statistic", "df", "df_denom", "pvalue"]
     figures = {name: getattr(step.test, name) for name in names}
     frame = pd.DataFrame(
-        figures | {"pvalue_adjusted": step.pvalue_adjusted}, [step.term]
+        figures | {"pvalue_adjusted": step.pvalue_adjusted}, [str(step.term)]
     )
     return Table(
         "The test",

@@ -1,17 +1,66 @@
-"""A p-value for the best of many candidates, by Hansen's (1996) multiplier method."""
+"""Our p-values, which allow for the search. The papers have only the nominal ones.
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+The builder tests the best of many candidates, and a needless neuron has unidentified
+weights. So the nominal p-values are far too small. Following Hansen (1996), each
+candidate is projected off the current model and given a robust score statistic. That
+is set against the largest statistic over all candidates in each of many draws, in
+which each row's part of the scores is multiplied by a random sign.
+"""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from wavestat.numerics.projection import lengths, residualise
+from wavestat.builder.record import Build
+from wavestat.design.deterministic import Event, Holiday
+from wavestat.design.matrix import Design
+from wavestat.fitting.effects import jacobian
+from wavestat.fitting.fit import Fit
+from wavestat.numerics.projection import lengths, orthonormal, residualise
+from wavestat.options import BuildSpec
 from wavestat.utils.aliases import Array
 
+# Whatever decides a term draws from this, so that no user's seed can pick the model.
+FIXED_SEED = 0
+# What this many rows cannot show is too small to matter to a forecast.
+SEARCHED_ROWS = 25_000
 # Longer series share a multiplier between neighbouring rows. That leaves the null
 # distribution as it is, and the cost of the draws no longer grows with the series.
 _MOST_MULTIPLIERS = 1000
 _MOST_ROUNDS = 20  # of draws: enough to tell 0.05 from 0.055
+
+
+class Searched(NamedTuple):
+    """A candidate's p-value allowing for the search, and the score behind it."""
+
+    pvalue: float
+    score: float = 0.0
+
+
+def search_candidates(
+    spec: BuildSpec,
+    design: Design,
+    model: Fit,
+    batches: Callable[[Design], Iterable[Array]],
+    linear: Iterable[str] = (),
+    n_comparisons: int = 1,
+) -> list[Searched]:
+    """Score the candidates' columns, given the model and these `linear` terms too.
+
+    `n_comparisons` searches share alpha, by Bonferroni's rule.
+    """
+    some, network = design.thinned(SEARCHED_ROWS), model.network
+    absent = [name for name in linear if name not in network.terms.linear]
+    basis = orthonormal(np.hstack([jacobian(some, network), some.matrix(absent)]))
+    resid = some.target - network.value(some.columns, some.rows)
+    level = spec.alpha / n_comparisons
+    draws = int(np.clip(10 * n_comparisons / spec.alpha - 1, 999, 19_999))
+    absorbed = design.preparation.df_absorbed * some.rows / design.rows
+    found = search(resid, basis, batches(some), draws, FIXED_SEED, absorbed, level)
+    scores = enumerate(found.scores.tolist())
+    return [Searched(n_comparisons * found.pvalue(k), score) for k, score in scores]
 
 
 @dataclass(frozen=True)
@@ -115,3 +164,41 @@ def _as_normal(chi2: Array, df: Array) -> Array:
     """Wilson and Hilferty's scale, on which statistics of any df compare."""
     variance = 2 / (9 * df)
     return (np.cbrt(chi2 / df) - 1 + variance) / np.sqrt(variance)
+
+
+def with_selection(built: Build, offered: Collection[str]) -> Build:
+    """Tell each model of the search behind its terms, for `pvalues_adjusted`."""
+    kept = built.spec.keep or ()
+    rivals = max(len({*offered} - {*kept}), 1)
+    floors = {
+        (step.term.kind, step.term.name or step.term.count): step.pvalue_adjusted
+        for step in built.steps
+        if step.accepted and not np.isnan(step.pvalue_adjusted)
+    }
+
+    def told(model: Fit) -> Fit:
+        """Each parameter's count of rivals, and the p-value of its own step."""
+        found: dict[str, tuple[int, float]] = {}
+        for name in model.inputs:
+            columns = model.sample.spec.groups.get(name, (name,))
+            count = 1 if name in kept else rivals * len(columns)
+            found |= dict.fromkeys(columns, (count, floors.get(("input", name), 0.0)))
+        for part in model.preparation.parts:
+            if isinstance(part, Event) and part.was_found:
+                found |= dict.fromkeys(part.names, (1, part.pvalue))
+            elif isinstance(part, Holiday):
+                found[part.names[0]] = 1, floors.get(("holiday", part.names[0]), 0.0)
+        # A step's p-value already allows for the search over shapes and inputs.
+        terms = model.network.terms
+        for nodes in terms.nodes:
+            floor = floors.get(("nodes", nodes.inputs[0]), 0.0)
+            found |= dict.fromkeys(nodes.labels, (1, floor))
+        if layer := terms.layer:
+            weights = np.reshape(layer.inner_labels, (terms.neurons, -1)).tolist()
+            for k, label in enumerate(layer.labels):
+                floor = floors.get(("neuron", k + 1), 0.0)
+                found |= dict.fromkeys([label, *weights[k]], (1, floor))
+        names = model.estimate.names
+        return replace(model, selection={n: found[n] for n in names if n in found})
+
+    return built.with_models(told)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from wavestat.stats.search import search
+from wavestat.builder.adjusted import search
 
 
 def run(resid, candidates):

@@ -1,0 +1,267 @@
+"""The pipeline of a build: prepare, start, stages, variance, baselines."""
+
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from wavestat.builder.adjusted import with_selection
+from wavestat.builder.baselines import fit_baseline, read_baselines
+from wavestat.builder.model_space import ModelSpace
+from wavestat.builder.procedures import PROCEDURES, Procedure
+from wavestat.builder.record import Build, Step, unchanged
+from wavestat.builder.safeguards import choose_variance, common_factor_test
+from wavestat.design.calendars import warn_beyond_calendar
+from wavestat.design.formula import read_formula
+from wavestat.design.lags import is_lag_name
+from wavestat.design.matrix import make_design, read_trend
+from wavestat.design.prepared import Preparation
+from wavestat.design.sample import Sample, read_sample
+from wavestat.errors import InputError, option, option_name
+from wavestat.fitting.fit import Fit
+from wavestat.fitting.garch import fit_garch
+from wavestat.fitting.network import Terms
+from wavestat.options import BuildSpec, is_auto
+from wavestat.preparation.choose import periods_of, prepare
+from wavestat.preparation.decisions import (
+    CHOSEN,
+    Decision,
+    Decisions,
+    Pretest,
+    Term,
+    because,
+    decide,
+    given,
+)
+from wavestat.preparation.lag_selection import Offer, choose_lags, exog_lags
+from wavestat.stats.regression import read_cov_type
+from wavestat.terms.radial import KERNELS, read_kernel
+from wavestat.utils.jobs import track
+from wavestat.utils.limits import as_list
+
+_SHORTEST = 4
+
+
+class Builder:
+    """A build in progress. Making one prepares the series and fits the first model."""
+
+    def __init__(self, endog: Any, exog: Any, data: Any, spec: BuildSpec) -> None:
+        self._procedure = procedure = PROCEDURES[spec.procedure]
+        spec = _with_defaults(spec, procedure)
+        self._rivals = read_baselines(spec.baselines)
+        self._whole, sample = split(endog, exog, data, spec.missing, spec.holdout)
+        spec = replace(spec, keep=_read_keep(spec.keep, sample))
+
+        fixed = _fixed(sample, spec, procedure)
+        preparation, fixed, pretests = prepare(
+            sample, fixed, spec.alpha, test_holidays=True
+        )
+        published, keep = bool(procedure.settings), tuple(spec.keep or ())
+        offer, self._decisions = choose_lags(
+            sample, preparation, fixed, keep, published
+        )
+
+        self._start(spec, sample, preparation, offer)
+        if "exog_form" not in self._decisions:
+            pretests.append(self._choose_exog_form())
+        self._steps = [_as_step(pretest, self._first) for pretest in pretests]
+
+    @property
+    def _model(self) -> Fit:
+        return self._steps[-1].model if self._steps else self._first
+
+    def run(self) -> None:
+        """Take the procedure's stages in turn."""
+        stages = (stage(self._space, self._model) for stage in self._procedure.stages)
+        steps = (step for stage in stages for step in stage)
+        for step in track(steps, "Tests", self._space.spec.progress):
+            self._steps.append(step)
+
+    def finish(self) -> Build:
+        """Settle the variance, fit the baselines, and hand every model the holdout."""
+        spec, final, steps = self._space.spec, self._model, list(self._steps)
+        decisions = dict(self._decisions)
+        if "variance" not in decisions:
+            decisions["variance"], tests = choose_variance(final, spec.alpha)
+            steps += tests
+            final = tests[-1].model if tests else final
+        elif decisions["variance"].value == "garch":
+            final = replace(final, variance=fit_garch(final.estimate.resid)[0])
+        if (drift := final.preparation.drift) is not None:
+            figures = {
+                k: getattr(drift, k) for k in ("value", "mean", "error", "lasting")
+            }
+            decisions["trend"] = decisions["trend"].plus(because("drift", **figures))
+        options = {f.name: getattr(spec, f.name) for f in fields(spec)} | {
+            "baselines": ()
+        }
+        built = Build(
+            final,
+            tuple(steps),
+            self._baselines(final),
+            {name: decisions[name] for name in CHOSEN},
+            options,
+            self._first.estimate.notes,
+        )
+        return _with_holdout(with_selection(built, self._offered()), self._whole)
+
+    def _start(
+        self, spec: BuildSpec, sample: Sample, preparation: Preparation, offer: Offer
+    ) -> None:
+        """Lay out the inputs, and fit the MAR that the stages start from."""
+        decisions = self._decisions
+        searches = not (self._procedure.settings or decisions["order"].was_given)
+        if searches or "exog_form" not in decisions:
+            lags = exog_lags(sample, preparation.period, offer)
+            preparation = replace(preparation, exog_lags=lags)
+        if searches and preparation.exog_form == "dynamic":
+            offer = _with_exog_lags(offer, sample, preparation)
+        trend = decisions["trend"].value
+        known = read_trend(sample, trend) + preparation.dynamic_columns(sample)
+        self._linear = Terms(known + offer.start.names)
+        widest = make_design(sample, preparation, offer.lags, len(self._linear.linear))
+        intercept = read_trend(sample, "c") if trend == "drift" else ()
+        self._space = ModelSpace(spec, offer, widest, intercept)
+        first = Terms(known) if self._procedure.starts_empty else self._linear
+        self._first = self._space.fit_alone(first, preparation)
+
+    def _choose_exog_form(self) -> Pretest:
+        """Keep the errors form, or start again in the dynamic one if a test says so."""
+        space, sample = self._space, self._first.sample
+        test = common_factor_test(space, self._first)
+        dynamic = bool(test.pvalue < space.spec.alpha)
+        form, reason = ("dynamic", "delayed") if dynamic else ("errors", "not delayed")
+        self._decisions["exog_form"] = decide(
+            form, reason, p=test.pvalue, why=test.reason
+        )
+        if dynamic:
+            old = space.widest.preparation
+            new = old.with_parts(sample, old.parts, form).fitted_to(
+                sample, bool(old.drift)
+            )
+            offer = _with_exog_lags(space.offer, sample, new)
+            self._space = space = replace(
+                space, offer=offer, widest=space.widest.at(new)
+            )
+            names = [*sample.spec.columns, *sample.spec.lagged([1])]
+            self._linear = space.with_linear(self._linear, names)
+            self._first = space.fit_alone(self._linear, new)
+        return Pretest("regressors", Term("dynamic form"), test, np.nan, dynamic)
+
+    def _baselines(self, final: Fit) -> dict[str, Fit]:
+        space, spec = self._space, self._space.spec
+        orders = {
+            "order": spec.arima_order,
+            "seasonal_order": spec.arima_seasonal_order,
+        }
+        added = [s.term.name for s in self._steps if s.stage == "inputs" and s.accepted]
+        unpruned = space.with_linear(self._linear, added)
+        return {
+            name: replace(
+                space.fit_alone(unpruned, space.widest.preparation), name="MAR"
+            )
+            if model == "MAR"
+            else fit_baseline(model, final.sample, final, orders, spec.alpha)
+            for name, model in self._rivals.items()
+        }
+
+    def _offered(self) -> set[str]:
+        """The inputs that competed. The spare ones did only if one was tried."""
+        offer = self._space.offer
+        tried = any(step.term.name in offer.spare for step in self._steps)
+        spare = offer.spare if tried else ()
+        return {*self._first.inputs, *offer.start.names, *offer.further, *spare}
+
+
+def split(
+    endog: Any, exog: Any, data: Any, missing: str, holdout: int
+) -> tuple[Sample, Sample]:
+    """The whole sample, and the training span, which owes nothing to the holdout."""
+    if isinstance(endog, str):
+        exog = exog if data is None else data
+        response = read_formula(endog, exog).response(exog)
+        present = np.flatnonzero(response.notna())
+        stop = present[-1] + 1 - holdout if len(present) else 0
+        if missing in ("skip", "auto") and 0 < holdout < len(present):
+            stop = present[-holdout]  # a skipped row is no part of the holdout
+        endog = read_formula(endog, exog, len(response) - stop)
+    elif data is not None:
+        mend = option("exog")
+        raise InputError(f"data= goes with a formula. With a series, use {mend}.")
+    whole = read_sample(endog, exog, missing)
+    stop = len(whole) - holdout
+    if stop < _SHORTEST:
+        beside = f" beside the holdout of {holdout}" if holdout else ""
+        raise InputError(
+            f"The series is too short: a build needs at least {_SHORTEST} values"
+            f"{beside}, and it has {len(whole)}."
+        )
+    return whole.settled_until(stop), whole.between(0, stop)
+
+
+def _with_defaults(spec: BuildSpec, procedure: Procedure) -> BuildSpec:
+    """The options that decide the tests, with nothing left open but a decay."""
+    read_cov_type(spec.cov_type, spec.cov_kwds)  # refused before any work
+    kernels = KERNELS if is_auto(spec.kernels) else as_list(spec.kernels)
+    open_ones = {
+        name: default
+        for name, default in procedure.defaults.items()
+        if getattr(spec, name) is None or is_auto(getattr(spec, name))
+    }
+    return replace(spec, kernels=tuple(map(read_kernel, kernels)), **open_ones)
+
+
+def _read_keep(keep: Any, sample: Sample) -> tuple[str, ...]:
+    """The inputs that are never pruned. A column stands for its whole term."""
+    groups, kept = sample.spec.groups, []
+    for name in map(str, as_list(keep)):
+        found = [term for term, columns in groups.items() if name in (term, *columns)]
+        if not (found or name == "exog" or is_lag_name(name)):
+            raise InputError(
+                f"{option_name('keep')} names {name!r}, which is no input. Give "
+                "'exog', a wavelet input such as 'w1_L1', or one of the regressors "
+                f"{list(groups)}."
+            )
+        kept += found or (list(groups) if name == "exog" else [name])
+    return tuple(dict.fromkeys(kept))
+
+
+def _fixed(sample: Sample, spec: BuildSpec, procedure: Procedure) -> Decisions:
+    """What is settled before any test: by the user, or else by the paper."""
+    fixed = given(spec)
+    if not sample.spec.columns:
+        fixed.setdefault("exog_form", Decision("dynamic"))
+    if not procedure.settings:
+        return fixed
+    lags = procedure.seasonal_lags
+    seasonal = "lags" if lags and periods_of(sample, fixed) else None
+    settings = procedure.settings | {"seasonal": seasonal}
+    settings |= {} if lags else {"seasonal_lags": None}
+    absent = {"events": None, "bounds": None, "variance": "constant"}
+    paper = {name: decide(value, "paper") for name, value in settings.items()}
+    return {name: Decision(value) for name, value in absent.items()} | paper | fixed
+
+
+def _with_exog_lags(offer: Offer, sample: Sample, preparation: Preparation) -> Offer:
+    past = sample.spec.lagged(preparation.exog_lags)
+    return replace(offer, further=(*offer.further, *past))
+
+
+def _as_step(pretest: Pretest, first: Fit) -> Step:
+    """The first model already holds whatever the preparation took in."""
+    step = unchanged(pretest.stage, pretest.term, pretest.test, first)
+    return replace(
+        step, accepted=pretest.accepted, pvalue_adjusted=pretest.pvalue_adjusted
+    )
+
+
+def _with_holdout(built: Build, whole: Sample) -> Build:
+    """Hand every model the holdout, so that it is scored and forecasts from the end."""
+    preparation = built.final.preparation
+    preparation.scale.of(whole)  # refuses a holdout that a given transform cannot take
+    warn_beyond_calendar(preparation.parts, whole.index[built.final.trained_until :])
+    baselines = {
+        k: replace(model, sample=whole) for k, model in built.baselines.items()
+    }
+    built = built.with_models(lambda model: replace(model, sample=whole))
+    return replace(built, baselines=baselines)

@@ -1,0 +1,351 @@
+"""The papers' tests: each term that could enter or leave a model, with its statistic.
+
+Every test compares two nested least-squares fits on the same n rows. S0 is the smaller
+model's sum of squared residuals, S1 the larger's, q the number of added parameters,
+and m the larger model's residual degrees of freedom.
+
+==========  ==============================  =========================================
+for         statistic                       source
+==========  ==============================  =========================================
+a lag       F = (S0 - S1) / (S1 / m)        Suhartono, "Materials and methods": the
+                                            stepwise regression of procedures 2 and 4
+nodes       LM = n (S0 - S1) / S0, which    Santoso, section 4, step 2, equations
+            is n R-squared of the           (36) and (37)
+            residuals on all the columns;
+            chi-square(q)
+a neuron    F = ((S0 - S1) / q) / (S1 / m)  Suhartono, figure 2: the rise in R-squared
+a removal   Wald = b' V^-1 b, over all the  Suhartono, figure 2: the backward scheme
+            parameters b of one input,
+            whose covariance is V
+==========  ==============================  =========================================
+
+Their arithmetic is in stats/nested.py. Beside each nominal p-value stands one that is
+adjusted for the search. That one is ours, and comes from adjusted.py.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import groupby
+from math import nan
+
+import numpy as np
+from scipy import stats
+
+from wavestat.builder.adjusted import FIXED_SEED, Searched, search_candidates
+from wavestat.builder.model_space import ModelSpace, iterations
+from wavestat.builder.record import Step
+from wavestat.design.matrix import Design
+from wavestat.fitting.effects import jacobian, without_effects
+from wavestat.fitting.fit import Fit
+from wavestat.fitting.least_squares import total_sum_of_squares
+from wavestat.fitting.network import Terms
+from wavestat.fitting.training import Trained, add_neuron, basis_matrix, trial_neurons
+from wavestat.numerics.projection import new_directions, orthonormal
+from wavestat.preparation.decisions import Evidence, Stage, Term
+from wavestat.stats.nested import Increment, between, increment
+from wavestat.stats.result import EXACT_FIT, NO_ROWS_LEFT, TestResult
+from wavestat.terms.radial import Nodes, place_nodes
+from wavestat.utils.aliases import Array
+
+_ROWS_PER_NODE = 8
+_ROWS_PER_WEIGHT = 2.5
+_RESTARTS = 3
+_BATCH = 25  # trial neurons that are scored at once
+_ITERATIONS_IF_REFUSED = 25  # that neuron's F statistic is only for the record
+_BY_F = "An F test of the refitted model stands in where Wald's cannot be computed."
+
+
+@dataclass(frozen=True, eq=False)
+class Addition:
+    """A term that could enter the model, with its test."""
+
+    stage: Stage
+    term: Term
+    test: TestResult
+    gain: Increment
+    terms: Terms | Trained  # those of the larger model
+    design: Design  # the rows of the test
+    searched: Searched
+
+    @property
+    def pvalue_adjusted(self) -> float:
+        """Allowing for the search can only weaken the evidence."""
+        pvalue = np.clip(self.searched.pvalue, self.test.pvalue, 1)
+        return float(pvalue) if self.test.applicable else nan
+
+    def passes(self, space: ModelSpace) -> bool:
+        pvalue = self.test.pvalue if space.spec.nominal else self.pvalue_adjusted
+        return bool(pvalue < space.spec.alpha)
+
+    def step(self, space: ModelSpace, model: Fit, accepted: bool) -> Step:
+        """The step that adds the term to `model`, or refuses it."""
+        if accepted:
+            model = space.fit_alone(self.terms, model.preparation)
+        tss = model.estimate.tss
+        if model.nobs != self.design.rows:  # R-squared is that of the test's rows
+            tss = total_sum_of_squares(self.design, model.estimate.has_constant)
+        rsquared, rise = (
+            1 - self.gain.after / (tss or nan),
+            self.gain.gain / (tss or nan),
+        )
+        figures = self.pvalue_adjusted, rsquared, rise
+        return Step(self.stage, self.term, self.test, accepted, model, *figures)
+
+
+def strongest(additions: Sequence[Addition]) -> Addition:
+    """That with the smallest nominal LM p-value, in logs since many underflow."""
+    tests = [addition.gain.lm() for addition in additions]
+    statistic, df = np.array([[test.statistic, test.df] for test in tests]).T
+    far_tail = (df / 2 - 1) * np.log(statistic / 2 + 1) - statistic / 2
+    logs = np.where(statistic < 1000, stats.chi2.logsf(statistic, df), far_tail)
+    # Rounded, so that of terms that say the same thing the first wins in any units.
+    return additions[int(np.nan_to_num(logs, nan=1.0).round(8).argmin())]
+
+
+def best(space: ModelSpace, additions: Sequence[Addition]) -> Addition:
+    """The strongest. If adjusted p-values decide: that passes, or comes nearest."""
+    if space.spec.nominal:
+        return strongest(additions)
+    if passing := [a for a in additions if a.searched.pvalue < space.spec.alpha]:
+        return strongest(passing)
+    return max(additions, key=lambda addition: round(addition.searched.score, 8))
+
+
+def _basis(design: Design, model: Fit) -> Array:
+    """An orthonormal basis of the smaller model's columns: of its Jacobian."""
+    return orthonormal(jacobian(design, model.network))
+
+
+def _gain(design: Design, basis: Array, columns: Array) -> Increment:
+    return increment(design.target, basis, columns, design.preparation.df_absorbed)
+
+
+def lag_candidates(
+    space: ModelSpace, model: Fit, names: Sequence[str], pvalue: float | None = None
+) -> list[Addition]:
+    """Each of these inputs that adds something new, by its partial F test.
+
+    `pvalue` is that of a test which has already allowed for the search among them.
+    """
+    design, smaller = space.on_common_rows(model, names)
+    basis, terms = _basis(design, smaller), model.network.terms
+    gains = {name: _gain(design, basis, design.matrix([name])) for name in names}
+    new = [name for name in names if gains[name].df]
+    if pvalue is not None:
+        searched = [Searched(pvalue)] * len(new)
+    else:
+        searched = (
+            search_candidates(
+                space.spec, design, smaller, lambda rows: [rows.matrix(new)[:, :, None]]
+            )
+            if new
+            else []
+        )
+    return [
+        Addition(
+            "inputs",
+            Term("input", name),
+            gains[name].f(null=f"{name} has no effect"),
+            gains[name],
+            space.with_linear(terms, [name]),
+            design,
+            found,
+        )
+        for name, found in zip(new, searched, strict=True)
+    ]
+
+
+def node_shapes(space: ModelSpace, design: Design, name: str) -> list[Nodes]:
+    """Every kernel at every count of nodes that the input's k-means clusters allow."""
+    x = design.matrix([name])
+    most = min(space.spec.max_nodes, len(x) // _ROWS_PER_NODE)
+    placed = (place_nodes((name,), x, "gaussian", q) for q in range(1, most + 1))
+    sound = [nodes for nodes in placed if not nodes.notes]
+    return [replace(n, kernel=kernel) for n in sound for kernel in space.spec.kernels]
+
+
+def node_candidates(
+    space: ModelSpace,
+    model: Fit,
+    shapes: Sequence[Nodes],
+    linear: Sequence[str],
+    n_comparisons: int,
+    beside_line: bool = True,
+) -> list[Addition]:
+    """Each of these sets of nodes, by the LM test.
+
+    With `beside_line` the nodes come with a constant and their input's linear term,
+    which the test takes as given. The adjusted p-value always takes the terms `linear`
+    as given, so that only curvature can score.
+    """
+    design, smaller = space.on_common_rows(model, linear)
+    basis, terms, additions = _basis(design, smaller), model.network.terms, []
+
+    def batches(rows: Design) -> Iterator[Array]:
+        for _, alike in groupby(
+            shapes, lambda nodes: (nodes.inputs, len(nodes.labels))
+        ):
+            yield np.stack([basis_matrix(rows, [nodes]) for nodes in alike], axis=1)
+
+    searched = search_candidates(
+        space.spec, design, smaller, batches, linear, n_comparisons
+    )
+    pairs = zip(shapes, searched, strict=True)
+    for inputs, group in groupby(pairs, lambda pair: pair[0].inputs):
+        given = (
+            space.with_linear(terms, space.intercept + inputs) if beside_line else terms
+        )
+        absent = design.matrix([n for n in given.linear if n not in terms.linear])
+        wider = np.c_[basis, new_directions(absent, basis)]
+        for nodes, found in group:
+            gain = _gain(design, wider, basis_matrix(design, [nodes]))
+            term = Term("nodes", inputs[0], nodes.kernel, len(nodes.labels))
+            test = gain.lm(null="the nodes have no effect")
+            larger = replace(given, nodes=(*terms.nodes, nodes))
+            additions.append(Addition("nodes", term, test, gain, larger, design, found))
+    return additions
+
+
+def line_candidate(space: ModelSpace, model: Fit, name: str) -> Addition:
+    """An input's linear term by the LM test, as Santoso tests it."""
+    design, terms = space.design_of(model), model.network.terms
+    gain = _gain(design, _basis(design, model), design.matrix([name]))
+    test, larger = (
+        gain.lm(null=f"{name} has no effect"),
+        space.with_linear(terms, [name]),
+    )
+    return Addition(
+        "inputs", Term("input", name), test, gain, larger, design, Searched(0.0)
+    )
+
+
+def neuron_candidate(
+    space: ModelSpace,
+    model: Fit,
+    terms: Terms,
+    inputs: tuple[str, ...],
+    decay: float,
+    n_comparisons: int,
+) -> Addition:
+    """One more neuron on `inputs` beside `terms`, by the incremental F test.
+
+    `terms` are the model's own, or those that a first neuron is to stand beside. The
+    adjusted p-value asks whether `model` needs any of a fixed pool of neurons.
+    """
+    design, current = space.on_common_rows(model, {*terms.inputs, *inputs})
+    same = terms.linear == model.network.terms.linear
+    smaller = current if same else space.fit(design, terms)
+    term, added = Term("neuron", count=terms.neurons + 1), len(inputs) + 2
+    null = "the neuron has no effect"
+    if (
+        model.estimate.exact
+        or not inputs
+        or smaller.df_resid < _ROWS_PER_WEIGHT * added
+    ):
+        reason = EXACT_FIT if model.estimate.exact else NO_ROWS_LEFT
+        test, gain = TestResult("F", null, reason=reason), between(model, model)
+        return Addition("neurons", term, test, gain, terms, design, Searched(nan))
+    pool = trial_neurons(design, inputs, FIXED_SEED + terms.neurons, decay)
+
+    def batches(rows: Design) -> Iterator[Array]:
+        x = rows.matrix(inputs)
+        for start in range(0, len(pool.weights), _BATCH):
+            some = replace(pool, weights=pool.weights[start : start + _BATCH])
+            yield some.columns(x)[:, :, None]
+
+    found = search_candidates(
+        space.spec, design, current, batches, terms.linear, n_comparisons
+    )
+    searched = max(found, key=lambda neuron: round(neuron.score, 8))
+    budget = iterations(design, terms)
+    if not space.spec.nominal and searched.pvalue >= space.spec.alpha:
+        budget = min(budget, _ITERATIONS_IF_REFUSED)
+    trained = add_neuron(design, terms, pool, _RESTARTS, budget)
+    if decay:  # the neuron then costs fewer degrees of freedom than it has weights
+        gain = between(smaller, space.fit(design, trained))
+    else:
+        gain = Increment(
+            smaller.ssr, trained.ssr, design.rows, added, smaller.df_resid - added
+        )
+    return Addition("neurons", term, gain.f(null=null), gain, trained, design, searched)
+
+
+@dataclass(frozen=True, eq=False)
+class Removal:
+    """A term that could leave the model, with its Wald test."""
+
+    space: ModelSpace
+    model: Fit
+    term: Term
+    wald: TestResult
+    remaining: Terms
+
+    @cached_property
+    def smaller(self) -> Fit:
+        """The model without the term, on the same rows."""
+        design = self.space.design_of(self.model)
+        gone = design.sample.spec.groups.get(self.term.name, ())
+        if self.term.kind == "input" and {*gone} & {*design.preparation.effects}:
+            design = without_effects(design, list(gone), self.remaining)
+        return self.space.refit(design, self.remaining)
+
+    @property
+    def by_refit(self) -> TestResult:
+        return between(self.smaller, self.model).f(null=self.wald.null)
+
+    @cached_property
+    def test(self) -> TestResult:
+        if self.wald.applicable or self.model.estimate.exact:
+            return self.wald
+        return replace(self.by_refit, notes=(_BY_F,))
+
+    def step(self, remark: Evidence | None = None) -> Step:
+        return removal_step(
+            self.space, self.term, self.test, self.model, self.smaller, remark
+        )
+
+
+def removal_step(
+    space: ModelSpace,
+    term: Term,
+    test: TestResult,
+    before: Fit,
+    after: Fit,
+    remark: Evidence | None,
+) -> Step:
+    """`before` and `after` share their rows. The step's model takes back any others."""
+    change, (_, model) = (
+        after.rsquared - before.rsquared,
+        space.on_common_rows(after, ()),
+    )
+    return Step("prune", term, test, True, model, nan, model.rsquared, change, remark)
+
+
+def removal_candidates(space: ModelSpace, model: Fit) -> Iterator[Removal]:
+    """Each input, jointly over all its terms; and each input's nodes alone."""
+    terms, wald = model.network.terms, model.estimate.wald_zero
+    for name in model.inputs:
+        test = wald(model.labels_of(name), f"{name} has no effect")
+        yield Removal(
+            space, model, Term("input", name), test, _without(space, model, name)
+        )
+    if len(terms.blocks) > 2:  # later terms may have made earlier nodes redundant
+        for nodes in terms.nodes:
+            test = wald(nodes.labels, "the nodes have no effect")
+            others = replace(
+                terms, nodes=tuple(n for n in terms.nodes if n is not nodes)
+            )
+            yield Removal(space, model, Term("nodes on", nodes.inputs[0]), test, others)
+
+
+def _without(space: ModelSpace, model: Fit, name: str) -> Terms:
+    terms, columns = model.network.terms, model.sample.spec.groups.get(name, (name,))
+    layer = terms.layer
+    if layer is not None and name in layer.inputs:
+        layer = layer.without(name, float(space.design_of(model).columns[name].mean()))
+    return Terms(
+        tuple(column for column in terms.linear if column not in columns),
+        tuple(nodes for nodes in terms.nodes if name not in nodes.inputs),
+        layer if layer is not None and layer.inputs else None,
+    )

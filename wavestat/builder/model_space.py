@@ -1,0 +1,122 @@
+"""The models that a build can reach, and the rows on which each is fitted.
+
+A longer lag costs rows. Under the combined procedure each model is fitted on all the
+rows that its terms allow, and each test uses the rows that its candidates allow too.
+A paper's procedure keeps to the rows that all the inputs on offer allow.
+"""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from wavestat.design.lags import Lags
+from wavestat.design.matrix import Design, first_target, lay_out, true_rows
+from wavestat.design.prepared import Preparation
+from wavestat.fitting.fit import Fit
+from wavestat.fitting.least_squares import fit_terms
+from wavestat.fitting.network import Terms
+from wavestat.fitting.training import Trained, train
+from wavestat.options import BuildSpec
+from wavestat.preparation.lag_selection import Offer
+from wavestat.stats.regression import CovarianceType, read_cov_type
+from wavestat.utils.aliases import Positions
+
+# A short series leaves the transform, the differences and the terms in doubt. Without
+# a widening by this over its length, 95% intervals cover 88% of yearly and quarterly
+# competition data.
+_CHOICES_COST = 8
+_PATHS_AVERAGED = 1000
+_CELLS_PER_FIT = 20_000_000  # rows times parameters times iterations
+
+
+@dataclass(frozen=True, eq=False)
+class ModelSpace:
+    """What stays the same from step to step: the options, the data and the inputs."""
+
+    spec: BuildSpec
+    offer: Offer
+    widest: Design  # every input on offer, on the rows that they all allow
+    # ("const",) where a drift stands in for a constant, which nonlinear terms need.
+    intercept: tuple[str, ...]
+    _latest: list[Design] = field(default_factory=list)  # which the next step may reuse
+
+    @property
+    def as_published(self) -> bool:
+        return self.spec.procedure != "combined"
+
+    @cached_property
+    def _covariance(self) -> CovarianceType:
+        return read_cov_type(self.spec.cov_type, self.spec.cov_kwds)
+
+    def fit(self, design: Design, terms: Terms | Trained) -> Fit:
+        """The model on the rows of `design`."""
+        fitted = fit_terms(design, terms, self._covariance, self.spec.random_state)
+        if self.as_published:
+            return fitted
+        # The papers feed a network its own forecasts; we average simulated paths.
+        paths = 0 if fitted.network.terms.is_linear else _PATHS_AVERAGED
+        widening = 1 + _CHOICES_COST / max(len(fitted.sample), 2 * _CHOICES_COST)
+        return replace(fitted, paths=paths, widening=widening)
+
+    def refit(self, design: Design, terms: Terms) -> Fit:
+        """As `fit`, with any neurons' weights trained again from where they stand."""
+        return self.fit(design, train(design, terms, iterations(design, terms)))
+
+    def fit_alone(self, terms: Terms | Trained, preparation: Preparation) -> Fit:
+        """The model on its own rows. Its effects start from those of `preparation`."""
+        inputs = (terms.terms if isinstance(terms, Trained) else terms).inputs
+        return self.fit(self._design(preparation, inputs, self._rows(inputs)), terms)
+
+    def design_of(self, model: Fit) -> Design:
+        """The model's inputs on its rows, with its effects taken out of the series."""
+        places = model.positions - model.preparation.nobs_burn
+        return self._design(model.preparation, model.network.terms.inputs, places)
+
+    def on_common_rows(self, model: Fit, names: Iterable[str]) -> tuple[Design, Fit]:
+        """The design with these inputs too, and the model on the rows that it has."""
+        terms = model.network.terms
+        inputs = {*terms.inputs, *names}
+        places = self._rows(inputs)
+        if len(places) != model.nobs:
+            model = self.refit(self._design(model.preparation, inputs, places), terms)
+        return self._design(model.preparation, inputs, places), model
+
+    def with_linear(self, terms: Terms, names: Iterable[str]) -> Terms:
+        """`terms` with these linear terms too, all in the usual order."""
+        wanted, lags = {*terms.linear, *names}, self.widest.lags.names
+        order = [*(name for name in self.widest.columns if name not in lags), *lags]
+        return replace(terms, linear=tuple(name for name in order if name in wanted))
+
+    def _rows(self, inputs: Collection[str]) -> Positions:
+        if self.as_published:
+            return self.widest.places
+        sample, preparation = self.widest.sample, self.widest.preparation
+        first = first_target(sample, preparation, self._lags(inputs), inputs)
+        return true_rows(sample, preparation, first)
+
+    def _lags(self, inputs: Collection[str]) -> Lags:
+        lags = self.widest.lags
+        return (
+            lags
+            if self.as_published
+            else lags.only(n for n in lags.names if n in inputs)
+        )
+
+    def _design(
+        self, preparation: Preparation, inputs: Collection[str], places: Positions
+    ) -> Design:
+        lags = self._lags(inputs)
+        for design in (*self._latest, self.widest):
+            same = design.preparation is preparation and design.rows == len(places)
+            if same and {*lags.names} <= {*design.columns}:
+                return design
+        self._latest[:] = [lay_out(self.widest.sample, preparation, lags, places)]
+        return self._latest[0]
+
+
+def iterations(design: Design, terms: Terms) -> int:
+    """A budget for one fit. A long series needs few steps, and can afford few."""
+    size = sum(len(block.labels) + block.inner.size for block in terms.blocks)
+    return int(np.clip(_CELLS_PER_FIT // (design.rows * (size + 8)), 12, 300))

@@ -1,0 +1,286 @@
+"""The papers' stages. Each tests candidates, and adds or drops the best, until done.
+
+A stage takes the model as it stands, and yields a step for each test that it decides.
+candidates.py has the tests' formulas. The papers are:
+
+Santoso, Subanar, Rosadi and Suhartono (2016), "The development of an optimization
+    procedure in WRBNN for time series forecasting". Section 4 has the forward walk by
+    LM tests. Section 5 has the revision that leads to its Table 2.
+Suhartono and others, "Seasonal time series data forecasting by using neural networks
+    multiscale autoregressive model". Figure 2 has the procedure: stepwise lags, tests
+    of linearity, neurons by F tests, and pruning by Wald tests.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from wavestat.builder.candidates import (
+    Addition,
+    Removal,
+    best,
+    lag_candidates,
+    line_candidate,
+    neuron_candidate,
+    node_candidates,
+    node_shapes,
+    removal_candidates,
+    strongest,
+)
+from wavestat.builder.model_space import ModelSpace
+from wavestat.builder.record import Step, unchanged
+from wavestat.fitting.fit import Fit
+from wavestat.fitting.network import Terms
+from wavestat.options import is_auto
+from wavestat.preparation.decisions import Term, because
+from wavestat.stats.nonlinearity import terasvirta_test, white_test
+from wavestat.stats.result import EXACT_FIT, NO_ROWS_LEFT, TestResult
+from wavestat.terms.radial import Nodes
+
+Steps = Iterator[Step]
+_ALL_INPUTS = Term("all inputs")
+# Of the prior on a standardised weight. On real series, 1 cuts the holdout RMSE from
+# 1.65 times MAR's to 1.03, and 3 or 10 gains little more (benchmarks/decay.py).
+_PRIOR_PRECISION = 1.0
+
+
+def decided(space: ModelSpace, model: Fit, addition: Addition) -> Step:
+    """The step that adds a term if its test passes."""
+    return addition.step(space, model, addition.passes(space))
+
+
+def linearity(space: ModelSpace, model: Fit) -> Steps:
+    """White's and Teräsvirta's tests on the wavelet inputs. They add no term."""
+    design, inputs = space.design_of(model), model.predictor.inputs
+    if model.estimate.exact or not inputs or design.rows < len(inputs) + 4:
+        reason = NO_ROWS_LEFT if inputs else "no inputs remain"
+        reason = EXACT_FIT if model.estimate.exact else reason
+        names = ("White", "Terasvirta")
+        tests = [TestResult(n, "the mean is linear", reason=reason) for n in names]
+    else:
+        # The regressors and the trend are no part of the question.
+        known = model.predictor.known_inputs
+        slopes = model.estimate.selector(known) @ model.estimate.params
+        y, x = design.target - design.matrix(known) @ slopes, design.matrix(inputs)
+        seed = space.spec.random_state
+        tests = [white_test(y, x, random_state=seed), terasvirta_test(y, x)]
+    for test in tests:
+        yield unchanged("nonlinearity", _ALL_INPUTS, test, model)
+
+
+def stepwise_lags(space: ModelSpace, model: Fit) -> Steps:
+    """Add the most helpful further lag while its partial F test passes."""
+    while not model.estimate.exact and model.df_resid > model.nobs / 2:
+        if not (candidates := lag_candidates(space, model, space.offer.further)):
+            return
+        yield (step := decided(space, model, best(space, candidates)))
+        if not step.accepted:
+            return
+        model = step.model
+
+
+def nonlinear_inputs(space: ModelSpace, model: Fit) -> tuple[str, ...]:
+    """The model's inputs and ``w1_L3``, with which they span the last four values."""
+    wanted = {*model.predictor.inputs, *{"w1_L3"} & {*space.offer.further}}
+    return tuple(name for name in space.widest.lags.names if name in wanted)
+
+
+def _n_nonlinear_stages(space: ModelSpace) -> int:
+    """How many stages of the combined procedure share alpha."""
+    spec = space.spec
+    return bool(spec.max_nodes and spec.kernels) + bool(spec.max_neurons)
+
+
+def nodes_beside_lines(space: ModelSpace, model: Fit) -> Steps:
+    """Santoso's nodes, but beside the linear terms and best first, while LM passes."""
+    if not (space.spec.max_nodes and space.spec.kernels):
+        return
+    inputs = nonlinear_inputs(space, model)
+    design, _ = space.on_common_rows(model, inputs)
+    shapes = [nodes for name in inputs for nodes in node_shapes(space, design, name)]
+    if model.estimate.exact or not shapes:
+        test = TestResult(
+            "LM", "", reason=EXACT_FIT if model.estimate.exact else NO_ROWS_LEFT
+        )
+        yield unchanged("nodes", Term("any nodes"), test, model)
+    linear, count = space.intercept + inputs, _n_nonlinear_stages(space)
+    while shapes and not model.estimate.exact:
+        candidates = node_candidates(space, model, shapes, linear, count)
+        yield (step := decided(space, model, best(space, candidates)))
+        if not step.accepted:
+            return
+        model = step.model
+        shapes = [nodes for nodes in shapes if nodes.inputs != (step.term.name,)]
+
+
+def neurons_beside_lines(space: ModelSpace, model: Fit) -> Steps:
+    """Suhartono's neurons, but beside the linear terms and any nodes."""
+    inputs = nonlinear_inputs(space, model)
+    terms = space.with_linear(model.network.terms, space.intercept + inputs)
+    yield from _grow(space, model, terms, inputs, _n_nonlinear_stages(space))
+
+
+def neurons_for_lines(space: ModelSpace, model: Fit) -> Steps:
+    """Suhartono: if a test of linearity rejects, a network replaces the lines."""
+    steps = list(linearity(space, model))
+    yield from steps
+    if any(step.test.pvalue < space.spec.alpha for step in steps):
+        terms = space.with_linear(
+            Terms(), [*model.predictor.known_inputs, *space.intercept]
+        )
+        yield from _grow(space, model, terms, tuple(model.predictor.inputs), 1)
+
+
+def _grow(
+    space: ModelSpace,
+    model: Fit,
+    terms: Terms,
+    inputs: tuple[str, ...],
+    n_comparisons: int,
+) -> Steps:
+    """Add neurons to `terms`, one at a time, while the incremental F test passes."""
+    decay = (
+        suitable_decay(model) if is_auto(space.spec.decay) else float(space.spec.decay)
+    )
+    while terms.neurons < (space.spec.max_neurons or 0):
+        neuron = neuron_candidate(space, model, terms, inputs, decay, n_comparisons)
+        if neuron.gain.df == 0:  # none could be trained
+            yield unchanged("neurons", neuron.term, neuron.test, model)
+            return
+        yield (step := decided(space, model, neuron))
+        if not step.accepted:
+            return
+        model, terms = (
+            step.model,
+            space.with_linear(step.model.network.terms, terms.linear),
+        )
+
+
+def suitable_decay(linear: Fit) -> float:
+    """The share of the variance that is noise, as far as a linear model can tell.
+
+    That decay amounts to a standard normal prior on each standardised weight. It is
+    our addition: the paper has none.
+    """
+    variance = float(linear.design().target.var(ddof=1))
+    return _PRIOR_PRECISION * min(linear.scale / variance, 1.0) if variance else 0.0
+
+
+def prune(space: ModelSpace, model: Fit) -> Steps:
+    """Remove the least significant input, and refit, until every one is significant."""
+    alpha, beyond_doubt = space.spec.alpha, set()
+    while removals := [
+        r for r in removable(space, model) if r.term not in beyond_doubt
+    ]:
+        testable = [removal for removal in removals if removal.test.applicable]
+        if not testable:
+            yield unchanged("prune", _ALL_INPUTS, removals[0].test, model)
+            return
+        weakest = max(
+            testable, key=lambda r: (round(r.test.pvalue, 9), -r.test.statistic)
+        )
+        if weakest.test.pvalue < alpha:
+            yield unchanged("prune", weakest.term, weakest.test, model)
+            return
+        # Each F test costs a refit, so one that is beyond doubt is not run again.
+        by_f = (removal for removal in testable if not removal.wald.applicable)
+        beyond_doubt |= {r.term for r in by_f if r.test.pvalue < alpha / 1000}
+        if _refit_overrules(weakest):
+            beyond_doubt.add(weakest.term)
+            remark = because("overruled", name=weakest.term.name)
+            yield unchanged("prune", weakest.term, weakest.by_refit, model, remark)
+        else:
+            yield (step := weakest.step())
+            model = step.model
+
+
+def removable(space: ModelSpace, model: Fit) -> list[Removal]:
+    """All but what `keep` names. Ours: the smooth band stays with dynamic regressors.
+
+    It alone carries their effects on. Without it the lasting effect would equal the
+    first, with a false precision.
+    """
+    kept = {*(space.spec.keep or ())}
+    dynamic = model.preparation.exog_form == "dynamic" and model.exog_names
+    if dynamic and not space.as_published:
+        kept.add(f"v{space.offer.start.level}_L1")
+    removals = removal_candidates(space, model)
+    return [r for r in removals if r.term.kind != "input" or r.term.name not in kept]
+
+
+def _refit_overrules(removal: Removal) -> bool:
+    """Ours: Wald's test fails on a steep neuron, whose weights have huge errors."""
+    layer = removal.model.network.terms.layer
+    if (
+        layer is None
+        or removal.term.kind != "input"
+        or removal.term.name not in layer.inputs
+    ):
+        return False
+    # Far under alpha, so that it catches Wald's failures and not its near misses.
+    return removal.by_refit.pvalue < removal.space.spec.alpha / 10
+
+
+def santoso_walk(space: ModelSpace, model: Fit) -> Steps:
+    """From the smooth band back to w1, let each input in as nodes or as a line."""
+    for name in reversed(space.widest.lags.names):
+        line = line_candidate(space, model, name)
+        shapes = [] if model.estimate.exact else node_shapes(space, line.design, name)
+        winner = strongest([line, *_nodes_alone(space, model, shapes)])
+        step = decided(space, model, winner)
+        if winner is not line and not step.accepted:
+            yield step
+            step = decided(space, model, line)
+        yield step
+        model = step.model
+
+
+def santoso_revision(space: ModelSpace, model: Fit) -> Steps:
+    """Try one node in place of each insignificant linear term, the weakest first."""
+    waiting = [n for n in model.predictor.inputs if n not in (space.spec.keep or ())]
+    while waiting:
+        tests = {
+            n: model.estimate.wald_zero([n], f"{n} has no effect") for n in waiting
+        }
+        name = max(waiting, key=lambda name: round(tests[name].pvalue, 9))
+        yield unchanged("review", Term("input", name), tests[name], model)
+        if not tests[name].pvalue >= space.spec.alpha:
+            return
+        waiting.remove(name)
+        shapes = node_shapes(space, space.design_of(model), name)
+        if single := [nodes for nodes in shapes if len(nodes.labels) == 1]:
+            node = strongest(nodes_in_place(space, model, single))
+            yield (step := in_place(decided(space, model, node), model))
+            model = step.model
+
+
+def _nodes_alone(space: ModelSpace, model: Fit, shapes: list[Nodes]) -> list[Addition]:
+    """Santoso's nodes have no line beside them, and no constant.
+
+    So they also win by standing in for a constant, or for inputs still to come. The
+    adjusted p-value allows for that.
+    """
+    names = space.widest.lags.names
+    if not shapes:
+        return []
+    return node_candidates(space, model, shapes, ("const", *names), len(names), False)
+
+
+def nodes_in_place(
+    space: ModelSpace, model: Fit, shapes: list[Nodes]
+) -> list[Addition]:
+    """Nodes for one input's linear term, by F: for one node, the paper's t squared."""
+    terms, (name,) = model.network.terms, shapes[0].inputs
+    rest = replace(terms, linear=tuple(n for n in terms.linear if n != name))
+    smaller = space.fit(space.design_of(model), rest)
+    return [
+        replace(nodes, test=nodes.gain.f(null="the node has no effect"))
+        for nodes in _nodes_alone(space, smaller, shapes)
+    ]
+
+
+def in_place(step: Step, before: Fit) -> Step:
+    """The step of such nodes, with its R-squared set against the line's."""
+    remark = because("in place of line", name=step.term.name) if step.accepted else None
+    return replace(
+        step, rsquared_increment=step.rsquared - before.rsquared, remark=remark
+    )

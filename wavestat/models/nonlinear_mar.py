@@ -1,0 +1,225 @@
+"""Nonlinear autoregressions: a MAR with radial-basis nodes, or with neurons."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import islice
+from typing import Any, Literal
+
+from wavestat.design.matrix import Design
+from wavestat.errors import InputError
+from wavestat.fitting.network import Terms
+from wavestat.fitting.training import MAX_ITERATIONS, RESTARTS, Trained, grow, train
+from wavestat.models.mar import MAR
+from wavestat.models.network_model import with_trend_warning
+from wavestat.models.results import Results
+from wavestat.options import (
+    Auto,
+    Boundary,
+    Bounds,
+    CovType,
+    Differences,
+    ExogForm,
+    Logarithm,
+    Missing,
+    Order,
+    Periods,
+    Seasonal,
+    Trend,
+    Variance,
+    documented,
+    is_auto,
+    read_decay,
+)
+from wavestat.terms.radial import place_nodes, read_kernel
+from wavestat.utils.limits import (
+    MAX_NEURONS,
+    MAX_NODES,
+    check_cells,
+    one_of,
+    whole_number,
+)
+
+
+class NonlinearMAR(MAR):
+    """A MAR with nodes or neurons, which cannot follow a trend by themselves."""
+
+    def fit(
+        self,
+        cov_type: CovType | Auto = "auto",
+        cov_kwds: Mapping[str, Any] | None = None,
+    ) -> Results:
+        """Estimate the model. The parameters are those of `MAR.fit`."""
+        results = super().fit(cov_type, cov_kwds)
+        terms = results.network.terms
+        # Of the bands only the smooth one carries the level of the series.
+        carriers = {"trend", *(name for name in self._lags.names if name[0] == "v")}
+        if is_auto(self._spec.diff) or terms.is_linear or carriers & {*terms.linear}:
+            return results
+        return with_trend_warning(results)
+
+
+@documented(False)
+class WRBNN(NonlinearMAR):
+    """A MAR in which chosen inputs pass through radial-basis nodes.
+
+    Each node sits on a k-means cluster of its input, as wide as the cluster's
+    standard deviation.
+
+    Parameters
+    ----------
+    endog, exog
+        As for `MAR`.
+    nodes : dict, optional
+        For each input, a kernel and a count: ``{"w1_L3": ("multiquadric", 1)}``. The
+        kernels are ``"gaussian"``, ``"multiquadric"`` and ``"inverse_multiquadric"``;
+        a bare count means Gaussian. A tuple of names as the key gives Mahalanobis
+        nodes. By default, two Gaussian nodes on the first input.
+    linear : "all" or sequence of str, optional
+        Inputs that keep their linear term beside their nodes. As in the paper, the
+        others lose it.
+    method : {"ols", "nls"}
+        With ``"nls"`` the centres and widths are estimated too.
+    {options}
+    inputs, window
+        As for `MAR`.
+    """
+
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        nodes: Mapping[Any, Any] | None = None,
+        linear: bool | str | Iterable[str] | None = None,
+        method: Literal["ols", "nls"] = "ols",
+        wavelet: str = "haar",
+        level: int = 4,
+        order: Order = 2,
+        seasonal_lags: Any = None,
+        boundary: Boundary = "drop",
+        trend: Trend | Auto = "c",
+        transform: Logarithm | float | Auto | None = None,
+        diff: Differences | Auto = 0,
+        period: Periods | None = None,
+        seasonal: Seasonal | Auto = None,
+        missing: Missing = "raise",
+        random_state: int = 0,
+        inputs: Iterable[str] | None = None,
+        window: int | None = None,
+        exog_form: ExogForm = "dynamic",
+        holidays: Any = None,
+        events: Any = None,
+        variance: Variance = "constant",
+        bounds: Bounds | Auto | None = None,
+    ) -> None:
+        self._prepare(locals())
+        if nodes is None:
+            nodes = dict.fromkeys(self._lags.names[:1], 2)
+        if not isinstance(nodes, Mapping):
+            raise InputError(
+                "nodes must map inputs to a kernel and a count, as in "
+                f"{{'w1_L1': ('gaussian', 2)}}, not {nodes!r}."
+            )
+        self._nodes = {
+            self._read_names("nodes", key): _read_shape(shape)
+            for key, shape in nodes.items()
+        }
+        taken = {name for names in self._nodes for name in names}
+        plain = tuple(name for name in self._lags.names if name not in taken)
+        self._linear = self._read_linear(linear, plain)
+        self._free = one_of("method", str(method).lower(), ("ols", "nls")) == "nls"
+
+    def _train(self) -> tuple[Design, Terms | Trained]:
+        per_node = {names: 1 + self._free * (len(names) + 1) for names in self._nodes}
+        count = sum(per_node[names] * q for names, (_, q) in self._nodes.items())
+        design = self._design(len(self._linear) + count)
+        nodes = tuple(
+            replace(place_nodes(names, design.matrix(names), *shape), free=self._free)
+            for names, shape in self._nodes.items()
+        )
+        return design, train(design, Terms(self._linear, nodes))
+
+
+def _read_shape(shape: Any) -> tuple[str, int]:
+    pair = isinstance(shape, tuple | list) and len(shape) == 2
+    kernel, count = shape if pair else ("gaussian", shape)
+    return read_kernel(kernel), whole_number("The number of nodes", count, 1, MAX_NODES)
+
+
+@documented(False)
+class WNN(NonlinearMAR):
+    """A hidden layer of logistic neurons on lagged MODWT coefficients.
+
+    Neurons are added one at a time, each fit starting from the smaller network, so
+    that without `decay` R-squared never falls as `neurons` rises. With ``window=9``
+    or ``17`` this is Kusdarwati and Handoyo's WFFNN.
+
+    Parameters
+    ----------
+    endog, exog
+        As for `MAR`.
+    neurons : int
+    linear : bool or sequence of str
+        Inputs that have a linear term beside the neurons: all, none as in the
+        paper, or those named.
+    decay : float
+        Weight decay, which guards against overfitting. The fit minimises the sum of
+        squared errors plus `decay` times the sum of the neurons' squared weights and
+        biases, all on standardised data. Try 1 for a noisy series, and 0.01 for a
+        smooth one. Standard errors and degrees of freedom allow for it.
+    restarts : int
+        Seeded starts tried for each neuron.
+    maxiter : int
+        The most Levenberg-Marquardt iterations for each neuron.
+    {options}
+    inputs, window
+        As for `MAR`.
+    """
+
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        neurons: int = 1,
+        linear: bool | str | Iterable[str] | None = False,
+        decay: float = 0.0,
+        restarts: int = RESTARTS,
+        maxiter: int = MAX_ITERATIONS,
+        wavelet: str = "haar",
+        level: int = 4,
+        order: Order = 2,
+        seasonal_lags: Any = None,
+        boundary: Boundary = "drop",
+        trend: Trend | Auto = "c",
+        transform: Logarithm | float | Auto | None = None,
+        diff: Differences | Auto = 0,
+        period: Periods | None = None,
+        seasonal: Seasonal | Auto = None,
+        missing: Missing = "raise",
+        random_state: int = 0,
+        inputs: Iterable[str] | None = None,
+        window: int | None = None,
+        exog_form: ExogForm = "dynamic",
+        holidays: Any = None,
+        events: Any = None,
+        variance: Variance = "constant",
+        bounds: Bounds | Auto | None = None,
+    ) -> None:
+        self._prepare(locals())
+        self._neurons = whole_number("neurons", neurons, 1, MAX_NEURONS)
+        self._decay = read_decay("decay", decay)
+        self._restarts = whole_number("restarts", restarts, 1, 200)
+        self._maxiter = whole_number("maxiter", maxiter, 1, 100_000)
+        if not self._lags.names:
+            raise InputError("A WNN needs at least one wavelet input. Name one.")
+        self._linear = self._read_linear(linear, ())
+
+    def _train(self) -> tuple[Design, Trained]:
+        size = len(self._linear) + self._neurons * (len(self._lags.names) + 2)
+        check_cells("The Jacobian", len(self._sample), size, "Use fewer neurons.")
+        design = self._design(size)
+        networks = grow(
+            design, self._linear, self._seed, self._restarts, self._maxiter, self._decay
+        )
+        return design, next(islice(networks, self._neurons - 1, None))

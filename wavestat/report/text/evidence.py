@@ -1,0 +1,175 @@
+"""A build's decisions and remarks in words, and its `choices` and `trace`."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from wavestat.builder.record import Build, Step
+from wavestat.design.seasons import Period
+from wavestat.errors import option
+from wavestat.preparation.decisions import Decision, Evidence
+from wavestat.tables.numbers import compact, p_equals
+
+_WIDEST = 24  # a longer list is counted
+_POLYNOMIALS = ("a constant", "a line", "a parabola")
+_RATIOS = "likelihood ratio over none: log {log:.1f}, root {root:.1f}"
+_KPSS = "KPSS = {kpss:.2f} ({percent:g}% limit {limit})"
+_PASSED = "The nodes and neurons were dropped, though their tests passed: they "
+_TRACE = {
+    "stage": object,
+    "term": object,
+    "test": object,
+    "statistic": float,
+    "df": float,
+    "df_denom": float,
+    "pvalue": float,
+    "pvalue_adjusted": float,
+    "accepted": bool,
+    "rsquared": float,
+    "rsquared_increment": float,
+}
+
+
+def _after_kpss(ending: str) -> Callable[..., str]:
+    return lambda alpha, **rest: (_KPSS + ending).format(percent=100 * alpha, **rest)
+
+
+def _drift(value: float, mean: float, error: float, lasting: float) -> str:
+    fades = ", and because exponential growth seldom lasts" if lasting < 1 else ""
+    return (
+        f"{compact(value)} a step: the mean change of {compact(mean)} (s.e. "
+        f"{compact(error)}), shrunk for its error{fades}"
+    )
+
+
+# For each reason, a template or a function of its figures.
+WORDING: dict[str, str | Callable[..., str]] = {
+    "given": "given",
+    "paper": "the paper's procedure",
+    "named in formula": "given: the formula names the inputs",
+    "no constant in formula": "the formula has no constant",
+    "exact polynomial": lambda degree: f"the series is exactly {_POLYNOMIALS[degree]}",
+    "exact cycle": "the series is exactly a cycle of {cycle}",
+    # The transform, the events and the bounds
+    "not positive": "the series has zeros or negative values",
+    "too small to transform": "the values are too small to compare transforms on",
+    "likelihood ratio": _RATIOS,
+    "likelihood ratio too small": _RATIOS + "; {needed:.2f} is needed",
+    "event search": "pulses, shifts and spans, by a search of all dates",
+    "zeros": "the series has zeros, and no negative value",
+    "counts": "all the values are positive whole numbers",
+    # The seasons
+    "period from dates": "from the dates' frequency",
+    "no period in index": lambda: (
+        f"the index implies no season (hint: {option('period')} sets one)"
+    ),
+    "no period": "no period",
+    "too few cycles": "too few cycles to estimate a season",
+    "no season test": "no test of the season: {why}",
+    "season test": lambda f, p, period: f"seasonal F = {f:.1f}, {p_equals(p)}",
+    "pattern subtracted": "the pattern is subtracted, then added to forecasts",
+    "pattern moves": "the pattern moves too fast to average",
+    "recursive": lambda period, gain: (
+        f"{Period(period)}: an average of earlier cycles, with gain {gain:g}"
+    ),
+    "harmonics": lambda period, count: (
+        f"{Period(period)}: {count} harmonic{'s' if count > 1 else ''}"
+    ),
+    # The differences and the trend
+    "stationary": _after_kpss(": stationary"),
+    "no unit root": _after_kpss(", but ADF rules out a unit root"),
+    "no memory": _after_kpss(", but it has next to no memory"),
+    "trend stationary": _after_kpss(", which a linear trend explains"),
+    "unit root": _after_kpss(": not stationary"),
+    "two unit roots": _after_kpss(", and {again:.2f} once differenced"),
+    "about a line": "KPSS and ADF find it stationary about a line",
+    "mean": "a constant, for the series' mean",
+    "no parabola": "a constant after two differences would forecast a parabola",
+    "drift": _drift,
+    # The inputs
+    "fewest rows": "the default: it costs the fewest rows",
+    "no wrap": "no input wraps round to the series' end",
+    "level by length": "to suit {length:,} values",
+    "level by BIC": "the lowest BIC of levels {lowest} to {highest}",
+    "too short for inputs": "too few values for any wavelet input",
+    "first lags": lambda further: (
+        "the first lag of each band"
+        + (f"; {further} further lags are tested" if further else "")
+    ),
+    "season in STL": "STL has taken the season",
+    "seasonal lags": lambda count, beside: (
+        f"{count} lags on {'or beside ' if beside else ''}whole seasons are tested"
+    ),
+    "too short for seasonal lags": "too few values to spare for them",
+    "delayed": lambda p, why: f"the effects build up ({p_equals(p)})",
+    "not delayed": lambda p, why: f"no sign of a delayed effect ({why or p_equals(p)})",
+    # The variance
+    "too short for GARCH": "too few errors to model their variance",
+    "ARCH test": lambda p: f"ARCH-LM {p_equals(p)}",
+    "GARCH test": lambda p: f"GARCH {p_equals(p)}",
+    # Remarks on a step
+    "autocorrelated": "",  # one note under the table covers all such steps
+    "in place of line": "The node on {name} takes the place of its linear term.",
+    "overruled": "Wald's test found {name} idle, but the refitted model is worse by an "
+    "F test, which decides: a steep neuron's weights have large standard errors.",
+    "explosive": "{name} was dropped, whatever its test says, because with it a shock "
+    "grows by a factor of {growth:.4f} a step and forecasts would explode.",
+    "runaway": "The nodes and neurons were dropped, whatever their tests say, because "
+    "simulated paths settle {gap:.1f} standard deviations away from the prepared "
+    "series' level, so forecasts would run away.",
+    "validated": "On rows left out of the fit, the nodes and neurons lower the RMSE by "
+    "{gain:.0%}.",
+    "no gain": _PASSED + "do not clearly forecast better on rows left out of the fit.",
+    "no recent gain": _PASSED + "forecast the latest part of the series no better.",
+    "gain only after shocks": _PASSED
+    + "help only just after unusual values, such as holidays or errors.",
+}
+
+
+def in_words(evidence: Evidence) -> str:
+    if evidence.text:
+        return evidence.text
+    wording = WORDING[evidence.reason]
+    return (wording.format if isinstance(wording, str) else wording)(**evidence.figures)
+
+
+def exact_shape(evidence: Evidence) -> str:
+    """What a series without noise was found to be."""
+    if evidence.reason == "exact cycle":
+        return f"a cycle of {evidence.figures['cycle']}"
+    return _POLYNOMIALS[evidence.figures["degree"]]
+
+
+def note_on(step: Step) -> str:
+    return in_words(step.remark) if step.remark else ""
+
+
+def written(decision: Decision) -> str:
+    """The value, as `choices` has it."""
+    value: Any = decision.value
+    if not isinstance(value, tuple | list):
+        return "none" if value is None else str(value)
+    if decision.found("period from dates"):
+        return ", ".join(map(str, value))
+    if decision.leaves_no_inputs:
+        return str(list(value))
+    text = str(value).replace(",)", ")")
+    return text if len(text) <= _WIDEST else f"{len(value)} values"
+
+
+def choices(built: Build) -> pd.DataFrame:
+    rows = {
+        name: [written(decision), "; ".join(map(in_words, decision.evidence))]
+        for name, decision in built.decisions.items()
+        if decision.evidence
+    }
+    return pd.DataFrame.from_dict(rows, "index", columns=["value", "evidence"])
+
+
+def trace(built: Build) -> pd.DataFrame:
+    rows = [
+        vars(step.test) | vars(step) | {"term": str(step.term), "test": step.test.name}
+        for step in built.steps
+    ]
+    return pd.DataFrame(rows, columns=list(_TRACE)).astype(_TRACE)
