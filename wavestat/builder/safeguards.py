@@ -16,6 +16,7 @@ from wavestat.fitting.fit import Fit
 from wavestat.fitting.garch import fit_garch
 from wavestat.fitting.network import Terms
 from wavestat.numerics.projection import orthonormal, residualise
+from wavestat.numerics.time_series import robust_scale
 from wavestat.preparation.decisions import Decision, Term, because, decide
 from wavestat.stats.accuracy import diebold_mariano
 from wavestat.stats.diagnostics import arch_test
@@ -118,8 +119,7 @@ def _gain(errors: list[Array]) -> float:
 
 def _calm_rows(resid: Array) -> Mask:
     """The rows with no shock among their recent inputs."""
-    sizes = np.abs(resid - np.median(resid))
-    shocks = sizes > _SHOCK * np.median(sizes) / 0.6745
+    shocks = np.abs(resid - np.median(resid)) > _SHOCK * robust_scale(resid)
     return ~maximum_filter1d(
         shocks, _AFTERMATH, mode="constant", origin=_AFTERMATH // 2
     )

@@ -13,6 +13,7 @@ from scipy.special import expit, log_expit, softmax
 
 from wavestat.design.lags import in_chunks, past_windows
 from wavestat.networks.cross_validated import NetworkRule
+from wavestat.numerics.time_series import robust_scale
 from wavestat.tables import numbers
 from wavestat.utils.aliases import Array, Positions
 from wavestat.wavelets.filters import scaling_filter
@@ -25,7 +26,6 @@ _BASE, _FREQUENCY, _VARIANCE = 0.697066, 0.409177, 0.561145
 _RISING_ZERO = 0.5 - 1 / (8 * _FREQUENCY)  # just before every order's peak at 1/2
 _LEVEL = 3  # of the denoising
 _CONTEXT = 64  # values that the transform sees before the oldest lag
-_MEDIAN_ABSOLUTE_NORMAL = 0.6745
 LOOKAHEAD = (
     "LOOK-AHEAD: the whole series is decomposed at once, so the inputs hold later "
     "values and the fitted errors are not forecast errors (hint: to forecast, leave "
@@ -225,7 +225,7 @@ def _shrink(values: Array, bank: pywt.Wavelet, threshold: float, level: int) -> 
 def noise_level(z: Array, wavelet: str) -> float:
     """Donoho and Johnstone's estimate, from the finest details."""
     _, detail = pywt.dwt(np.array(z), _bank(wavelet), "symmetric")
-    return float(np.median(np.abs(detail))) / _MEDIAN_ABSOLUTE_NORMAL
+    return robust_scale(detail, centre=0)
 
 
 def _bank(wavelet: str) -> pywt.Wavelet:

@@ -16,6 +16,7 @@ from statsmodels.tsa.seasonal import STL
 
 from wavestat.utils.aliases import Array, Mask, Positions
 
+NORMAL_QUARTILE = 0.6745
 # Kwiatkowski and others' Table 1, about a constant and about a line.
 _KPSS_LEVELS = (0.1, 0.05, 0.025, 0.01)
 _KPSS_LIMITS = {"c": (0.347, 0.463, 0.574, 0.739), "ct": (0.119, 0.146, 0.176, 0.216)}
@@ -84,6 +85,12 @@ def kpss(values: Array, trend: str = "c") -> float:
 
 def standard(values: Array) -> Array:
     return (values - values.mean()) / values.std()
+
+
+def robust_scale(values: Array, centre: float | None = None) -> float:
+    """The median absolute deviation, as a standard deviation. 0 if most are alike."""
+    deviations = values - (np.median(values) if centre is None else centre)
+    return float(np.median(np.abs(deviations))) / NORMAL_QUARTILE
 
 
 def stl(values: Array, period: int, cycles: int) -> tuple[Array, Array]:

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 from scipy import special
 from scipy.ndimage import median_filter
-from scipy.stats import median_abs_deviation
 
 from wavestat.design import timeline
 from wavestat.design.deterministic import DeterministicTerm, Event, Harmonics
@@ -18,6 +17,7 @@ from wavestat.design.matrix import rounding_error
 from wavestat.design.sample import Sample
 from wavestat.design.seasons import Period, deviations
 from wavestat.errors import InputError
+from wavestat.numerics.time_series import robust_scale
 from wavestat.options import is_auto
 from wavestat.preparation.decisions import Pretest, Term
 from wavestat.preparation.outliers import Filter, Outlier, find_outliers, sized
@@ -240,9 +240,7 @@ def _usual(values: Array, slots: Any) -> Array:
 def _usual_change(net: Array) -> tuple[float, float]:
     """The median change from one row to the next, and the changes' robust spread."""
     changes = np.diff(net)
-    return float(np.median(changes)), float(
-        median_abs_deviation(changes, scale="normal")
-    )
+    return float(np.median(changes)), robust_scale(changes)
 
 
 def _is_level(span: Event, net: Array) -> bool:

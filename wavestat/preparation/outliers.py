@@ -12,6 +12,7 @@ from scipy import special
 from scipy.ndimage import median_filter
 
 from wavestat.numerics.projection import least_squares
+from wavestat.numerics.time_series import NORMAL_QUARTILE, robust_scale
 from wavestat.utils.aliases import Array, Mask
 
 _TAILS = np.array([2.0, 3, 4, 6, 10, 30])  # Student's df, from heavy to normal
@@ -22,7 +23,6 @@ _MOST_FOUND = 300
 _ROUNDS = 3  # of searching, each with the autoregression fitted to the cleaner series
 _NEIGHBOURS = 41  # the rows that show how wild a spell is
 _WILD = 1.5  # a spell whose errors are this much larger is judged by its own
-_NORMAL_QUARTILE = 0.6745
 
 
 @dataclass(frozen=True)
@@ -133,9 +133,8 @@ def _search(
     model = Filter.fitted(clean, lags, usable)
     found = sized(values, model, found, usable)
     rest = model.errors(values - sum(o.path(n) for o in found))
-    kept = _parted_from_the_rest(
-        found, rest[usable[model.first :]] / _scale(rest, usable[model.first :]), alpha
-    )
+    rest = rest[usable[model.first :]]
+    kept = _parted_from_the_rest(found, rest / robust_scale(rest), alpha)
     return sized(values, model, kept, usable) if 0 < len(kept) < len(found) else kept
 
 
@@ -162,12 +161,6 @@ def _best_shift(values: Array) -> Array:
     return Outlier(row, True, size * (sudden and better)).path(n)
 
 
-def _scale(errors: Array, usable: Mask) -> float:
-    """A robust standard deviation; 0 if most errors are alike."""
-    errors = errors[usable]
-    return float(np.median(np.abs(errors - np.median(errors)))) / _NORMAL_QUARTILE
-
-
 def _extract(values: Array, model: Filter, usable: Mask, alpha: float) -> list[Outlier]:
     """Take out the strongest event while normal errors would not give it."""
     n, counted = len(values), usable[model.first :]
@@ -178,7 +171,7 @@ def _extract(values: Array, model: Filter, usable: Mask, alpha: float) -> list[O
     limit, found = -special.ndtri(min(2 * alpha, 1) / n), []
     errors = model.errors(values)
     for _ in range(min(int(_MOST_SHARE * n), _MOST_FOUND)):
-        scale = _scale(errors, counted)
+        scale = robust_scale(errors[counted])
         scores = (
             np.array([model.pull(errors * counted, k) for k in (False, True)]) / roots
         )
@@ -207,7 +200,7 @@ def sized(
     inverse = np.linalg.pinv(columns.T @ columns, 1e-10, hermitian=True)
     sizes = inverse @ (errors @ columns)
     rest = errors - columns @ sizes
-    scale = _scale(rest, counted) or 1e-300
+    scale = robust_scale(rest[counted]) or 1e-300
     # An event's own rows are now fitted exactly, and say nothing of their spell.
     others = np.abs(rest[counted & (np.abs(rest) > 1e-9 * scale)])
     places = np.cumsum(counted & (np.abs(rest) > 1e-9 * scale))
@@ -232,7 +225,7 @@ def _parted_from_the_rest(
     is exponential. The tails' weight is averaged over, as far as the errors allow.
     """
     found = sorted(found, key=lambda outlier: -abs(outlier.score))
-    units = _QUARTILES / _NORMAL_QUARTILE
+    units = _QUARTILES / NORMAL_QUARTILE
     rest = np.abs(rest - np.median(rest))
     scores = np.maximum([*(abs(o.score) for o in found), 0], rest.max())
     tails = np.log(np.maximum(special.stdtr(_TAILS, -np.outer(scores, units)), 1e-300))
