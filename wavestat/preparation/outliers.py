@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 from scipy.ndimage import median_filter
 
-from wavestat.numerics.projection import least_squares
+from wavestat.numerics.pilot import pilot_autoregression
 from wavestat.numerics.time_series import NORMAL_QUARTILE, robust_scale
 from wavestat.utils.aliases import Array, Mask
 
@@ -50,20 +50,15 @@ class Filter:
     @classmethod
     def fitted(cls, values: Array, lags: list[int], rows: Mask) -> "Filter":
         n, first = len(values), max(lags)
-        time = np.linspace(-1, 1, n)
-        table = np.column_stack([np.ones(n), time, *(np.roll(values, k) for k in lags)])
         used = rows & (np.arange(n) >= first)
-        x, y = table[used], values[used]
-        found = least_squares(x, y)
-        flat = least_squares(np.delete(x, 1, axis=1), y)
-        ssr, flat_ssr = (
-            np.sum((y - x @ found) ** 2),
-            np.sum((y - np.delete(x, 1, axis=1) @ flat) ** 2),
-        )
-        sloped = len(y) * (flat_ssr - ssr) > np.log(len(y)) * ssr
+        flat = pilot_autoregression(values, lags, used)
+        line = pilot_autoregression(values, lags, used, trend=True)
+        count = len(line.resid)
+        sloped = count * (flat.ssr - line.ssr) > np.log(count) * line.ssr  # by BIC
         weights = np.eye(1, first + 1)[0]
-        weights[lags] = -(found[2:] if sloped else flat[1:])
-        return cls(weights, np.linalg.qr(table[first:, : 1 + sloped])[0])
+        weights[lags] = -(line if sloped else flat).weights
+        trend = np.vander(np.linspace(-1, 1, n)[first:], 1 + sloped, increasing=True)
+        return cls(weights, np.linalg.qr(trend)[0])
 
     @property
     def first(self) -> int:
@@ -102,13 +97,11 @@ def _backcast(values: Array, lags: list[int]) -> Array:
     """A past for the first rows to be judged by: the series forecast backwards."""
     n, first = len(values), max(lags)
     calm = np.where(winsorize(values) == values, values, _centre(values))
-    back, time = np.r_[calm[::-1], np.zeros(first)], np.linspace(-1, 1, n + first)
-    table = np.column_stack(
-        [np.ones(len(time)), time, *(np.roll(back, k) for k in lags)]
-    )
-    found = least_squares(table[first:n], back[first:n])
+    back = np.r_[calm[::-1], np.zeros(first)]
+    pilot = pilot_autoregression(back, lags, slice(first, n), trend=True)
     for row in range(n, n + first):
-        back[row] = found @ np.r_[1, time[row], back[row - np.array(lags)]]
+        past = back[row - np.array(lags)]
+        back[row] = pilot.constant + pilot.slope * row + pilot.weights @ past
     return back[: n - 1 : -1]
 
 

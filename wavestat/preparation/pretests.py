@@ -6,11 +6,11 @@ import numpy as np
 from statsmodels.tsa.stattools import adfuller
 
 from wavestat.design.first_effects import within_slots
-from wavestat.design.lags import past_windows
 from wavestat.design.matrix import rounding_error
 from wavestat.design.sample import Sample
 from wavestat.design.seasons import by_cycle, deviations, fill_gaps, stl_seasonal
-from wavestat.numerics.projection import least_squares, orthonormal, residualise
+from wavestat.numerics.pilot import lag_table, pilot_autoregression
+from wavestat.numerics.projection import orthonormal, residualise
 from wavestat.numerics.time_series import kpss, standard
 from wavestat.stats.nested import Increment
 from wavestat.stats.result import TestResult
@@ -44,16 +44,6 @@ def exact_cycle(values: Array) -> int | None:
     return None
 
 
-def _ssr(columns: Array, target: Array) -> float:
-    resid = target - columns @ least_squares(columns, target)
-    return float(resid @ resid)
-
-
-def _lag_table(values: Array, lags: int) -> Array:
-    """The lags of each value, then the value."""
-    return np.column_stack([past_windows(values, lags, lags), values[lags:]])
-
-
 def seasonality(values: Array, exog: Array, slots: Positions) -> TestResult:
     """F test of seasonal dummies in an autoregression with a trend and regressors.
 
@@ -67,7 +57,8 @@ def seasonality(values: Array, exog: Array, slots: Positions) -> TestResult:
     delays = range(min(lags + 1, max(spare // (3 * exog.shape[1] or 1), 1)))
     past = [exog[lags - k : len(exog) - k] for k in delays]
     time = np.arange(lags, len(values))
-    table = np.column_stack([time, *past, _lag_table(values, lags)])
+    own = lag_table(values, range(lags, -1, -1))[lags:]  # the value itself comes last
+    table = np.column_stack([time, *past, own])
     (before, fewer), (after, more) = (
         _unexplained(table, groups) for groups in (0 * slots, slots)
     )
@@ -114,10 +105,9 @@ def deviance(
         season = stl_seasonal(fill_gaps(transformed, times, period), period)
         transformed = transformed - season[times - times[0]]
     lags = int(np.clip(len(transformed) // 12, 1, 6))
-    table = _lag_table(transformed, lags)
-    table -= table.mean(axis=0)
-    ssr = max(_ssr(table[:, :-1], table[:, -1]), np.finfo(float).tiny)
-    return float(len(table) * np.log(ssr) - 2 * log_slopes[lags:].sum())
+    pilot = pilot_autoregression(transformed, range(1, lags + 1), slice(lags, None))
+    ssr = max(pilot.ssr, np.finfo(float).tiny)
+    return float(len(pilot.resid) * np.log(ssr) - 2 * log_slopes[lags:].sum())
 
 
 def kpss_statistic(values: Array, trend: str) -> float:

@@ -15,7 +15,8 @@ from wavestat.design.sample import Sample
 from wavestat.design.seasons import Period, RecursiveSeasonal, total_season
 from wavestat.design.timeline import is_irregular
 from wavestat.errors import InputError, WavestatWarning, option
-from wavestat.numerics.projection import least_squares, orthonormal, residualise
+from wavestat.numerics.pilot import lag_table, pilot_autoregression
+from wavestat.numerics.projection import orthonormal, residualise
 from wavestat.numerics.time_series import long_run_variance
 from wavestat.preparation.decisions import Evidence, Pretest, Term, because
 from wavestat.preparation.pretests import latest_cycle_advantage, seasonality
@@ -276,7 +277,8 @@ class SeasonSearch:
             self._net(chosen),
             Harmonics(period, tuple(orders)).columns(self.sample),
         )
-        basis = orthonormal(self._lagged(rest, start, 1))
+        own = np.c_[np.ones(len(rest)), lag_table(rest, self._lags)]
+        basis = orthonormal(own[start:])
         target, waves = (
             residualise(rest[start:], basis),
             residualise(waves[start:], basis),
@@ -329,20 +331,18 @@ class SeasonSearch:
             np.clip(self.periods[0].rows // 2, 1, min(len(self.values) // 20 + 1, 24))
         )
 
-    def _lagged(self, rest: Array, start: int, ahead: int) -> Array:
-        lags = sorted(
-            {lag if lag > 3 and lag >= ahead else lag + ahead - 1 for lag in self._lags}
-        )
-        return np.column_stack(
-            [np.ones(len(rest) - start), *(np.roll(rest, lag)[start:] for lag in lags)]
+    def _lags_known(self, ahead: int) -> list[int]:
+        """Those of a forecast so many steps ahead."""
+        return sorted(
+            {k if k > 3 and k >= ahead else k + ahead - 1 for k in self._lags}
         )
 
     def _losses(self, seasons: Seasons, start: int) -> Array:
         """Squared errors one step ahead, and half a cycle ahead."""
         rest, losses = self._net(seasons), []
         for ahead in (1, self._horizon):
-            x = self._lagged(rest, start, ahead)
-            losses.append((rest[start:] - x @ least_squares(x, rest[start:])) ** 2)
+            lags, rows = self._lags_known(ahead), slice(start, None)
+            losses.append(pilot_autoregression(rest, lags, rows).resid ** 2)
         # Harmonics were fitted to these rows, while a recursive season never saw them.
         fitted = sum(len(harmonics.names) for harmonics in seasons.harmonics)
         return np.array(losses) * (1 + 2 * fitted / len(rest) * np.array([[1], [2]]))
