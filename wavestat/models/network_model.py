@@ -28,13 +28,12 @@ from wavestat.networks.cross_validated import (
 from wavestat.numerics.projection import least_squares
 from wavestat.numerics.time_series import kpss_limit
 from wavestat.options import AUTO, is_auto
-from wavestat.preparation import pretests
+from wavestat.preparation.choose import choose_differences
 from wavestat.utils.aliases import Array, Positions
 from wavestat.utils.limits import plain
 
 _NOT_OPTIONS = ("self", "__class__", "endog", "exog")  # among a constructor's locals
 _FEWEST_ROWS = 10
-_UNIT_ROOT_ALPHA = 0.001  # as in build, so that diff="auto" mends whatever is flagged
 TRENDING = (
     "The series seems to trend or wander, and a network cannot follow it beyond the "
     "range of its data. Forecasts may be far off, and intervals too narrow"
@@ -42,13 +41,11 @@ TRENDING = (
 
 
 def is_trending(values: Array, period: int) -> bool:
-    """Whether KPSS rejects a steady mean, and ADF does not firmly disagree."""
+    """Whether diff="auto" would difference it, and on clear evidence."""
     if 1 < period < len(values) / 2:  # ADF takes a season for a return to the mean
         values = values - stl_seasonal(values, period)
-    return (
-        pretests.kpss_statistic(values, "c") > kpss_limit(0.01)
-        and pretests.unit_root_pvalue(values, "c") >= _UNIT_ROOT_ALPHA
-    )
+    diff = choose_differences(values, 0.05)
+    return diff.value > 0 and diff.evidence[0].figures["kpss"] > kpss_limit(0.01)
 
 
 def with_trend_warning(results: Results) -> Results:
