@@ -4,6 +4,7 @@ import subprocess
 import sys
 from dataclasses import fields
 from inspect import signature
+from pathlib import Path
 from types import UnionType
 from typing import Literal, Union, get_args, get_origin
 
@@ -34,6 +35,11 @@ APART = {
     "FWNN": OF_INPUTS | {"trend"},
     "WaveletEnsemble": OF_INPUTS | {"trend"},
 }
+
+
+def test_the_reference_names_every_option():
+    text = (Path(__file__).parents[1] / "docs/reference.md").read_text("utf-8")
+    assert [name for name in OPTIONS if f"`{name}`" not in text] == []
 
 
 def alternatives(annotation):

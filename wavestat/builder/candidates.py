@@ -7,20 +7,29 @@ and m the larger model's residual degrees of freedom.
 ==========  ==============================  =========================================
 for         statistic                       source
 ==========  ==============================  =========================================
-a lag       F = (S0 - S1) / (S1 / m)        Suhartono, "Materials and methods": the
-                                            stepwise regression of procedures 2 and 4
+a lag       F = (S0 - S1) / (S1 / m),       Suhartono, "Materials and methods": the
+            F(1, m)                         stepwise regression of procedures 2 and 4.
+                                            He names no statistic
 nodes       LM = n (S0 - S1) / S0, which    Santoso, section 4, step 2, equations
-            is n R-squared of the           (36) and (37)
-            residuals on all the columns;
-            chi-square(q)
-a neuron    F = ((S0 - S1) / q) / (S1 / m)  Suhartono, figure 2: the rise in R-squared
-a removal   Wald = b' V^-1 b, over all the  Suhartono, figure 2: the backward scheme
+            is n R-squared of the           (36) and (37). His walk tests a lag so
+            residuals on all the columns;   too. His revision tests one node by its t
+            chi-square(q)                   ratio, whose square is F(1, m)
+a neuron    F = ((S0 - S1) / q) / (S1 / m)  Suhartono, "Materials and methods": the
+            F(q, m)                         forward scheme, by the rise in R-squared
+a removal   W = b' V^-1 b, over the q       The same section: the backward scheme
             parameters b of one input,
-            whose covariance is V
+            whose covariance is V. We
+            report W / q, as F(q, m). With
+            a robust V it is W, as
+            chi-square(q)
 ==========  ==============================  =========================================
 
-Their arithmetic is in stats/nested.py. Beside each nominal p-value stands one that is
-adjusted for the search. That one is ours, and comes from adjusted.py.
+docs/papers.md lists where we depart from them. The arithmetic is in stats/nested.py:
+`Increment` for LM and F, and `Restrictions` for Wald, to which a fit's `wald_zero`
+hands its estimates.
+
+Beside each nominal p-value stands one that is adjusted for the search. That one is
+ours, and comes from adjusted.py.
 """
 
 from collections.abc import Iterator, Sequence

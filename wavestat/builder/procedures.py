@@ -9,12 +9,12 @@ from wavestat.builder.model_space import ModelSpace
 from wavestat.fitting.fit import Fit
 from wavestat.options import AUTO, ProcedureName
 
-Stage = Callable[[ModelSpace, Fit], stages.Steps]
+StageFunction = Callable[[ModelSpace, Fit], stages.Steps]
 
 
 @dataclass(frozen=True)
 class Procedure:
-    stages: tuple[Stage, ...]
+    stages: tuple[StageFunction, ...]
     # For the options that decide the tests, where they are left to us.
     defaults: dict[str, Any]
     # For those that shape the model, in place of our automatic choices.

@@ -7,8 +7,9 @@ Santoso, Subanar, Rosadi and Suhartono (2016), "The development of an optimizati
     procedure in WRBNN for time series forecasting". Section 4 has the forward walk by
     LM tests. Section 5 has the revision that leads to its Table 2.
 Suhartono and others, "Seasonal time series data forecasting by using neural networks
-    multiscale autoregressive model". Figure 2 has the procedure: stepwise lags, tests
-    of linearity, neurons by F tests, and pruning by Wald tests.
+    multiscale autoregressive model". "Materials and methods" has the stepwise lags,
+    the neurons by F tests and the pruning by Wald tests. "Results and discussion" has
+    the tests of linearity.
 """
 
 from collections.abc import Iterator
@@ -68,7 +69,11 @@ def linearity(space: ModelSpace, model: Fit) -> Steps:
 
 
 def stepwise_lags(space: ModelSpace, model: Fit) -> Steps:
-    """Add the most helpful further lag while its partial F test passes."""
+    """Add the most helpful further lag while its partial F test passes.
+
+    Under the combined procedure lags have two more ways in: `mend_autocorrelation`,
+    and `nonlinear_inputs`.
+    """
     while not model.estimate.exact and model.df_resid > model.nobs / 2:
         if not (candidates := lag_candidates(space, model, space.offer.further)):
             return
@@ -120,7 +125,10 @@ def neurons_beside_lines(space: ModelSpace, model: Fit) -> Steps:
 
 
 def neurons_for_lines(space: ModelSpace, model: Fit) -> Steps:
-    """Suhartono: if a test of linearity rejects, a network replaces the lines."""
+    """Suhartono: if a test of linearity rejects, a network replaces the lines.
+
+    So the first neuron is tested against a constant, and not against the lines.
+    """
     steps = list(linearity(space, model))
     yield from steps
     if any(step.test.pvalue < space.spec.alpha for step in steps):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from wavestat.stats.nested import Restrictions, standardise
+from wavestat.stats.nested import Restrictions, independent_restrictions
 from wavestat.stats.regression import CovarianceType
 from wavestat.stats.result import EXACT_FIT, TestResult
 from wavestat.utils.aliases import Array, Positions
@@ -90,11 +90,13 @@ class Estimate:
         root[(matrix[:, doubtful] != 0).any(axis=1)] = np.nan
         return root
 
-    def standardise(self, matrix: Array, values: Array) -> Restrictions | str:
+    def restrictions(self, matrix: Array, values: Array) -> Restrictions | str:
         """``matrix @ params == values``, ready for a test, or why there is none."""
         if self.root is None or self.exact:
             return EXACT_FIT if self.root is not None else NO_INFERENCE
-        return standardise(matrix, values, self.params, self.restrict(matrix))
+        return independent_restrictions(
+            matrix, values, self.params, self.restrict(matrix)
+        )
 
     def selector(self, names: list[str]) -> Array:
         """The rows that pick these parameters out."""
@@ -103,7 +105,7 @@ class Estimate:
 
     def wald_zero(self, names: list[str], null: str) -> TestResult:
         """The Wald test that these parameters are zero, fast enough for the search."""
-        standard = self.standardise(self.selector(names), np.zeros(len(names)))
+        standard = self.restrictions(self.selector(names), np.zeros(len(names)))
         if isinstance(standard, str):
             return TestResult("Wald", null, reason=standard)
         return standard.wald(self.params, null, self.df_resid if self.use_t else None)

@@ -122,7 +122,7 @@ class Inference:
     def _wald(
         self, matrix: Array, values: Array, null: str, use_f: bool | None = None
     ) -> TestResult:
-        standard = self.estimate.standardise(matrix, values)
+        standard = self.estimate.restrictions(matrix, values)
         if isinstance(standard, str):
             return TestResult("Wald", null, reason=standard)
         df, use_f = len(standard.matrix), self.use_t if use_f is None else use_f

@@ -87,7 +87,7 @@ class Restrictions:
         return f_test("Wald", null, statistic / df, df, df_resid)
 
 
-def standardise(
+def independent_restrictions(
     matrix: Array, values: Array, params: Array, root: Array
 ) -> Restrictions | str:
     """``matrix @ params == values``, whose left side has covariance ``root @ root.T``.
