@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.distance import mahalanobis
 
 from wavestat import rbf  # noqa: F401  (the formula finds it here)
+from wavestat.terms import radial
 from wavestat.terms.neurons import Layer
 from wavestat.terms.radial import KERNELS, cluster, place_nodes
 
@@ -75,3 +76,12 @@ def test_rbf_remembers_its_centres_in_a_statsmodels_formula():
     fitted = smf.ols("y ~ x + rbf(x, 4)", data).fit()
     assert fitted.rsquared > 2 * smf.ols("y ~ x", data).fit().rsquared
     assert_allclose(fitted.predict(data[:3]), fitted.fittedvalues[:3])
+
+
+@pytest.mark.parametrize("count", [2, 3, 4])
+@pytest.mark.parametrize("seed", range(5))
+def test_k_means_on_a_line_is_scikit_learns(seed, count):
+    ordered = np.sort(np.random.default_rng(seed).standard_t(3, (2000, 1)), axis=0)
+    starts = np.quantile(ordered, np.linspace(0.1, 0.9, count), axis=0)
+    ours = radial._k_means_on_a_line(ordered[:, 0], starts[:, 0])
+    assert ours == pytest.approx(radial._k_means(ordered, starts)[:, 0])

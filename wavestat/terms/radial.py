@@ -21,6 +21,7 @@ from wavestat.utils.arrays import stack
 from wavestat.utils.limits import MAX_NODES, one_of, whole_number
 
 _ROWS_FOR_A_START = 200
+_LLOYD_ITERATIONS = 300  # as in scikit-learn
 _ROWS_FOR_KMEANS = 5000
 # How far nonlinear least squares may shrink or stretch a node.
 _WIDTH_RANGE = (0.05, 20.0)
@@ -187,8 +188,10 @@ def cluster(x: Array, count: int) -> Positions:
     standard = ((x - x.mean(axis=0)) / spread(x)).round(9)
     rows = thin(standard, _ROWS_FOR_KMEANS)
     centres = _starts(thin(rows, _ROWS_FOR_A_START), count)
-    if x.shape[1] > 1 or len(x) > _ROWS_FOR_A_START:  # or else the start is exact
+    if x.shape[1] > 1:
         centres = _k_means(rows, centres)
+    elif len(x) > _ROWS_FOR_A_START:  # or else the start is exact
+        centres = _k_means_on_a_line(rows[:, 0], centres[:, 0])[:, None]
     labels = cdist(standard, centres).round(9).argmin(axis=1)
     return np.unique(labels, return_inverse=True)[1]
 
@@ -204,6 +207,18 @@ def _k_means(rows: Array, starts: Array) -> Array:
         warnings.simplefilter("ignore", ConvergenceWarning)  # too few distinct rows
         means = KMeans(len(starts), init=starts, n_init=1, tol=0)
         return means.fit(rows).cluster_centers_
+
+
+def _k_means_on_a_line(ordered: Array, centres: Array) -> Array:
+    """Lloyd's iterations by running totals. scikit-learn's took 5% of a build."""
+    totals = np.r_[0, ordered.cumsum()]
+    for _ in range(_LLOYD_ITERATIONS):
+        cuts = ordered.searchsorted((centres[1:] + centres[:-1]) / 2, "right")
+        edges = np.unique([0, *cuts, len(ordered)])
+        before, centres = centres, np.diff(totals[edges]) / np.diff(edges)
+        if np.array_equal(before, centres):
+            break
+    return centres
 
 
 def _starts(ordered: Array, count: int) -> Array:
