@@ -66,7 +66,15 @@ KINDS = {
     "nonlinear_build": lambda: ws.build(
         recursion(NONLINEAR["one neuron"], 150, 0), baselines=()
     ),
+    "hand_build": lambda: built_by_hand(),
 }
+
+
+def built_by_hand():
+    builder = ws.Builder(LYNX, level=1, max_nodes=2, baselines=["MAR"])
+    builder.add_nodes("w1_L1", "gaussian", 1)
+    builder.add_neuron()
+    return builder.finish()
 
 
 def figures(kind, saved):

@@ -248,12 +248,12 @@ def test_an_exported_network_is_trained_again_by_refit(monkeypatch, lynx):
 
 def add_a_far_lag(space, model):
     """A stage: test one input, and let its nominal or adjusted p-value decide."""
-    for candidate in lag_candidates(space, model, ["w1_L3"]):
-        yield decided(space, model, candidate)
+    yield decided(space, model, lag_candidates(space, model, ["w1_L3"]))
 
 
 def test_a_stage(monkeypatch, lynx, check_whole):
-    procedure = replace(PROCEDURES["combined"], stages=(add_a_far_lag, prune))
+    stages = {"inputs": (add_a_far_lag,), "prune": (prune,)}
+    procedure = replace(PROCEDURES["combined"], stages=stages)
     monkeypatch.setitem(PROCEDURES, "combined", procedure)
     built = ws.build(lynx, transform=None, level=2, events=None, baselines=())
     assert [step.term for step in built.steps if step.stage == "inputs"] == ["w1_L3"]

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from wavestat.models.build import build as build
     from wavestat.models.build_results import BuildResults as BuildResults
     from wavestat.models.build_results import load as load
+    from wavestat.models.by_hand import Builder as Builder
     from wavestat.models.ensemble import WaveletEnsemble as WaveletEnsemble
     from wavestat.models.fwnn import FWNN as FWNN
     from wavestat.models.fwnn import BSplineWNN as BSplineWNN
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "ARIMA": "models.arima_model",
     "BSplineWNN": "models.fwnn",
+    "Builder": "models.by_hand",
     "BuildResults": "models.build_results",
     "FWNN": "models.fwnn",
     "Forecast": "fitting.forecast",

@@ -360,7 +360,7 @@ def test_printed_f_tests_add_up(airline):
 
 def test_one_label_names_one_method(airline):
     steps, _, model = words(linear(airline)).partition("3. The final model")
-    assert "p adj. p result" in steps and "P>|t| sel. p" in model
+    assert "p adj. p R2 rise result" in steps and "P>|t| sel. p" in model
     assert "no autocorrelation to lag 24" in model
 
 

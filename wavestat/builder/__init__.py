@@ -5,6 +5,7 @@ The papers':
     procedures.py  which stages each paper runs
     stages.py      each stage: a loop that tests candidates, and adds or drops the best
     candidates.py  the tests themselves: F for lags and neurons, LM for nodes, Wald
+    moves.py       the same tests, for a term that a user names
 
 Ours:
     adjusted.py    p-values that allow for the search

@@ -114,7 +114,10 @@ def bootstrap(
     built: Build, repetitions: int, n_jobs: int | None, progress: bool | None, seed: int
 ) -> Bootstrap:
     if not built.repeatable:
-        raise InputError("This build was saved without its options. Build it again.")
+        raise InputError(
+            "This build cannot be run again: it was steered by hand, or saved without "
+            "its options. Call build, and bootstrap that."
+        )
     source = _before_pruning(built)
     training = source.sample.between(0, source.trained_until or 0)
     check_cells("The series", repetitions, len(training), "Ask for fewer of them.")

@@ -1,14 +1,18 @@
-"""The pipeline of a build: prepare, start, stages, variance, baselines."""
+"""The pipeline of a build: prepare, start, stages, variance, baselines.
 
+A user's own moves, from moves.py, may stand among the stages or in their place.
+"""
+
+from collections.abc import Callable
 from dataclasses import fields, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wavestat.builder.adjusted import with_selection
 from wavestat.builder.baselines import fit_baseline, read_baselines
 from wavestat.builder.model_space import ModelSpace
-from wavestat.builder.procedures import PROCEDURES, Procedure
+from wavestat.builder.procedures import PLAIN_STAGES, PROCEDURES, Procedure
 from wavestat.builder.record import Build, Step, unchanged
 from wavestat.builder.safeguards import choose_variance, common_factor_test
 from wavestat.design.calendars import warn_beyond_calendar
@@ -37,9 +41,18 @@ from wavestat.preparation.lag_selection import Offer, choose_lags, exog_lags
 from wavestat.stats.regression import read_cov_type
 from wavestat.terms.radial import KERNELS, read_kernel
 from wavestat.utils.jobs import track
-from wavestat.utils.limits import as_list
+from wavestat.utils.limits import as_list, one_of
 
 _SHORTEST = 4
+
+
+class State(NamedTuple):
+    """All that a move changes."""
+
+    space: ModelSpace
+    steps: tuple[Step, ...]
+    done: frozenset[str] = frozenset()  # the stages that have run
+    repeatable: bool = True  # nothing has been done that `build` would not do
 
 
 class Builder:
@@ -61,53 +74,103 @@ class Builder:
             sample, preparation, fixed, keep, published
         )
 
-        self._start(spec, sample, preparation, offer)
+        space = self._start(spec, sample, preparation, offer)
         if "exog_form" not in self._decisions:
-            pretests.append(self._choose_exog_form())
-        self._steps = [_as_step(pretest, self._first) for pretest in pretests]
+            space, pretest = self._choose_exog_form(space)
+            pretests.append(pretest)
+        steps = tuple(_as_step(pretest, self._first) for pretest in pretests)
+        self._states = [State(space, steps)]  # one more for each move
+        self._fitted: dict[Any, Fit] = {}  # the baselines, which few moves change
 
     @property
-    def _model(self) -> Fit:
-        return self._steps[-1].model if self._steps else self._first
+    def space(self) -> ModelSpace:
+        return self._states[-1].space
 
-    def run(self) -> None:
-        """Take the procedure's stages in turn."""
-        stages = (stage(self._space, self._model) for stage in self._procedure.stages)
-        steps = (step for stage in stages for step in stage)
-        for step in track(steps, "Tests", self._space.spec.progress):
-            self._steps.append(step)
+    @property
+    def model(self) -> Fit:
+        steps = self._states[-1].steps
+        return steps[-1].model if steps else self._first
+
+    def run(self, stage: str | None = None) -> None:
+        """One automatic stage, or in turn those of the procedure that remain."""
+        state, plan = self._states[-1], self._procedure.stages
+        names = remaining = [name for name in plan if name not in state.done]
+        if stage is not None:
+            names = [one_of("stage", stage, PLAIN_STAGES)]
+        elif names and "prune" in plan and "prune" not in names:
+            names = [*names, "prune"]  # again, since terms may yet be added
+        steps: list[Step] = []
+        found = (
+            step
+            for name in names
+            for function in (PLAIN_STAGES | plan)[name]
+            for step in function(state.space, steps[-1].model if steps else self.model)
+        )
+        for step in track(found, "Tests", state.space.spec.progress):
+            steps.append(step)
+        usual = state.repeatable and names == remaining[: len(names)]
+        done = state.done | {*names}
+        self._states.append(State(state.space, (*state.steps, *steps), done, usual))
+
+    def move(self, make: Callable[[ModelSpace, Fit], Step], name: str = "") -> None:
+        """A move by hand, which may `name` an input that was not on offer."""
+        state, model = self._states[-1], self.model
+        space = state.space.offering(name, len(model.estimate.names) + 1)
+        steps = (*state.steps, make(space, model))
+        self._states.append(State(space, steps, state.done, repeatable=False))
+
+    def undo(self) -> None:
+        if len(self._states) == 1:
+            raise InputError("There is nothing to undo: this is the starting model.")
+        self._states.pop()
 
     def finish(self) -> Build:
-        """Settle the variance, fit the baselines, and hand every model the holdout."""
-        spec, final, steps = self._space.spec, self._model, list(self._steps)
+        """Settle the variance, and fit the baselines."""
+        final, steps = self.model, self._states[-1].steps
         decisions = dict(self._decisions)
         if "variance" not in decisions:
-            decisions["variance"], tests = choose_variance(final, spec.alpha)
-            steps += tests
+            decisions["variance"], tests = choose_variance(final, self.space.spec.alpha)
+            steps += tuple(tests)
             final = tests[-1].model if tests else final
         elif decisions["variance"].value == "garch":
             final = replace(final, variance=fit_garch(final.estimate.resid)[0])
+        return self._record(final, steps, decisions, self._baselines(final))
+
+    def so_far(self, with_baselines: bool) -> Build:
+        """The build as it stands, its variance still open."""
+        baselines = self._baselines(self.model) if with_baselines else {}
+        return self._record(
+            self.model, self._states[-1].steps, self._decisions, baselines
+        )
+
+    def _record(
+        self,
+        final: Fit,
+        steps: tuple[Step, ...],
+        decisions: Decisions,
+        baselines: dict[str, Fit],
+    ) -> Build:
+        """The plain record, in which every model has been handed the holdout."""
+        state, spec = self._states[-1], self.space.spec
+        decisions = {name: decisions[name] for name in CHOSEN if name in decisions}
         if (drift := final.preparation.drift) is not None:
-            figures = {
-                k: getattr(drift, k) for k in ("value", "mean", "error", "lasting")
-            }
-            decisions["trend"] = decisions["trend"].plus(because("drift", **figures))
-        options = {f.name: getattr(spec, f.name) for f in fields(spec)} | {
-            "baselines": ()
-        }
+            names = ("value", "mean", "error", "lasting")
+            evidence = because(
+                "drift", **{name: getattr(drift, name) for name in names}
+            )
+            decisions["trend"] = decisions["trend"].plus(evidence)
+        options = {field.name: getattr(spec, field.name) for field in fields(spec)}
+        options["baselines"] = ()  # a user's class cannot be saved
+        repeatable = state.repeatable and state.done == {*self._procedure.stages}
+        notes, inputs = self._first.estimate.notes, tuple(self._first.inputs)
         built = Build(
-            final,
-            tuple(steps),
-            self._baselines(final),
-            {name: decisions[name] for name in CHOSEN},
-            options,
-            self._first.estimate.notes,
+            final, steps, baselines, decisions, options, notes, repeatable, inputs
         )
         return _with_holdout(with_selection(built, self._offered()), self._whole)
 
     def _start(
         self, spec: BuildSpec, sample: Sample, preparation: Preparation, offer: Offer
-    ) -> None:
+    ) -> ModelSpace:
         """Lay out the inputs, and fit the MAR that the stages start from."""
         decisions = self._decisions
         searches = not (self._procedure.settings or decisions["order"].was_given)
@@ -121,13 +184,14 @@ class Builder:
         self._linear = Terms(known + offer.start.names)
         widest = make_design(sample, preparation, offer.lags, len(self._linear.linear))
         intercept = read_trend(sample, "c") if trend == "drift" else ()
-        self._space = ModelSpace(spec, offer, widest, intercept)
+        space = ModelSpace(spec, offer, widest, intercept)
         first = Terms(known) if self._procedure.starts_empty else self._linear
-        self._first = self._space.fit_alone(first, preparation)
+        self._first = space.fit_alone(first, preparation)
+        return space
 
-    def _choose_exog_form(self) -> Pretest:
+    def _choose_exog_form(self, space: ModelSpace) -> tuple[ModelSpace, Pretest]:
         """Keep the errors form, or start again in the dynamic one if a test says so."""
-        space, sample = self._space, self._first.sample
+        sample = self._first.sample
         test = common_factor_test(space, self._first)
         dynamic = bool(test.pvalue < space.spec.alpha)
         form, reason = ("dynamic", "delayed") if dynamic else ("errors", "not delayed")
@@ -140,35 +204,40 @@ class Builder:
                 sample, bool(old.drift)
             )
             offer = _with_exog_lags(space.offer, sample, new)
-            self._space = space = replace(
-                space, offer=offer, widest=space.widest.at(new)
-            )
+            space = replace(space, offer=offer, widest=space.widest.at(new))
             names = [*sample.spec.columns, *sample.spec.lagged([1])]
             self._linear = space.with_linear(self._linear, names)
             self._first = space.fit_alone(self._linear, new)
-        return Pretest("regressors", Term("dynamic form"), test, np.nan, dynamic)
+        return space, Pretest("regressors", Term("dynamic form"), test, np.nan, dynamic)
 
     def _baselines(self, final: Fit) -> dict[str, Fit]:
-        space, spec = self._space, self._space.spec
-        orders = {
-            "order": spec.arima_order,
-            "seasonal_order": spec.arima_seasonal_order,
-        }
-        added = [s.term.name for s in self._steps if s.stage == "inputs" and s.accepted]
-        unpruned = space.with_linear(self._linear, added)
-        return {
-            name: replace(
+        return {name: self._baseline(name, final) for name in self._rivals}
+
+    def _baseline(self, name: str, final: Fit) -> Fit:
+        space, spec, model = self.space, self.space.spec, self._rivals[name]
+        if model == "MAR":
+            steps = (step for step in self._states[-1].steps if step.stage == "inputs")
+            added = [step.term.name for step in steps if step.accepted]
+            lags = [n for n in added if n not in final.sample.spec.groups]
+            unpruned = space.with_linear(self._linear, lags)
+            return replace(
                 space.fit_alone(unpruned, space.widest.preparation), name="MAR"
             )
-            if model == "MAR"
-            else fit_baseline(model, final.sample, final, orders, spec.alpha)
-            for name, model in self._rivals.items()
-        }
+        key = name, *final.preparation.effects
+        if key not in self._fitted:
+            orders = {
+                "order": spec.arima_order,
+                "seasonal_order": spec.arima_seasonal_order,
+            }
+            self._fitted[key] = fit_baseline(
+                model, final.sample, final, orders, spec.alpha
+            )
+        return self._fitted[key]
 
     def _offered(self) -> set[str]:
         """The inputs that competed. The spare ones did only if one was tried."""
-        offer = self._space.offer
-        tried = any(step.term.name in offer.spare for step in self._steps)
+        offer, steps = self.space.offer, self._states[-1].steps
+        tried = any(step.term.name in offer.spare for step in steps)
         spare = offer.spare if tried else ()
         return {*self._first.inputs, *offer.start.names, *offer.further, *spare}
 
@@ -250,8 +319,12 @@ def _with_exog_lags(offer: Offer, sample: Sample, preparation: Preparation) -> O
 def _as_step(pretest: Pretest, first: Fit) -> Step:
     """The first model already holds whatever the preparation took in."""
     step = unchanged(pretest.stage, pretest.term, pretest.test, first)
+    tried = first if pretest.accepted else None
     return replace(
-        step, accepted=pretest.accepted, pvalue_adjusted=pretest.pvalue_adjusted
+        step,
+        accepted=pretest.accepted,
+        pvalue_adjusted=pretest.pvalue_adjusted,
+        tried=tried,
     )
 
 

@@ -32,7 +32,7 @@ Beside each nominal p-value stands one that is adjusted for the search. That one
 ours, and comes from adjusted.py.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
@@ -43,7 +43,7 @@ from scipy import stats
 
 from wavestat.builder.adjusted import FIXED_SEED, Searched, search_candidates
 from wavestat.builder.model_space import ModelSpace, iterations
-from wavestat.builder.record import Step
+from wavestat.builder.record import FIGURES, Candidates, Step, Trial
 from wavestat.design.matrix import Design
 from wavestat.fitting.effects import jacobian, without_effects
 from wavestat.fitting.fit import Fit
@@ -57,7 +57,7 @@ from wavestat.stats.result import EXACT_FIT, NO_ROWS_LEFT, TestResult
 from wavestat.terms.radial import Nodes, place_nodes
 from wavestat.utils.aliases import Array
 
-_ROWS_PER_NODE = 8
+ROWS_PER_NODE = 8
 _ROWS_PER_WEIGHT = 2.5
 _RESTARTS = 3
 _BATCH = 25  # trial neurons that are scored at once
@@ -80,45 +80,93 @@ class Addition:
     @property
     def pvalue_adjusted(self) -> float:
         """Allowing for the search can only weaken the evidence."""
-        pvalue = np.clip(self.searched.pvalue, self.test.pvalue, 1)
+        pvalue = min(max(self.searched.pvalue, self.test.pvalue), 1)
         return float(pvalue) if self.test.applicable else nan
 
     def passes(self, space: ModelSpace) -> bool:
         pvalue = self.test.pvalue if space.spec.nominal else self.pvalue_adjusted
         return bool(pvalue < space.spec.alpha)
 
-    def step(self, space: ModelSpace, model: Fit, accepted: bool) -> Step:
+    def step(
+        self,
+        space: ModelSpace,
+        model: Fit,
+        accepted: bool,
+        rivals: Sequence["Addition"],
+    ) -> Step:
         """The step that adds the term to `model`, or refuses it."""
-        if accepted:
-            model = space.fit_alone(self.terms, model.preparation)
-        tss = model.estimate.tss
-        if model.nobs != self.design.rows:  # R-squared is that of the test's rows
-            tss = total_sum_of_squares(self.design, model.estimate.has_constant)
-        rsquared, rise = (
-            1 - self.gain.after / (tss or nan),
-            self.gain.gain / (tss or nan),
+        design, table = self.design, addition_table(space, model, rivals)
+        terms = (
+            self.terms if isinstance(self.terms, Trained) else Trained(self.terms, nan)
         )
-        figures = self.pvalue_adjusted, rsquared, rise
-        return Step(self.stage, self.term, self.test, accepted, model, *figures)
+        lags = space.lags_of(terms.terms.inputs)
+        first, paths = int(design.places[0]), space.paths(terms.terms)
+        tried = Trial(terms, design.preparation, lags, first, paths)
+        if accepted:
+            start = design.preparation if self.brings_effects else model.preparation
+            model = space.fit_alone(self.terms, start)
+        tss = _total(design, model)
+        figures = self.pvalue_adjusted, 1 - self.gain.after / tss, self.gain.gain / tss
+        outcome = self.stage, self.term, self.test, accepted, model
+        return Step(*outcome, *figures, tried=tried, candidates=table)
+
+    @property
+    def brings_effects(self) -> bool:
+        return self.term.name in self.design.sample.spec.groups
 
 
-def strongest(additions: Sequence[Addition]) -> Addition:
-    """That with the smallest nominal LM p-value, in logs since many underflow."""
+def _total(design: Design, model: Fit) -> float:
+    """The sum of squares of which R-squared is a share, on a test's rows."""
+    if model.nobs == design.rows:
+        return model.estimate.tss or nan
+    return total_sum_of_squares(design, model.estimate.has_constant) or nan
+
+
+def _log_pvalues(additions: Sequence[Addition]) -> Array:
+    """Those of the nominal LM tests. In logs, since many underflow."""
     tests = [addition.gain.lm() for addition in additions]
     statistic, df = np.array([[test.statistic, test.df] for test in tests]).T
     far_tail = (df / 2 - 1) * np.log(statistic / 2 + 1) - statistic / 2
     logs = np.where(statistic < 1000, stats.chi2.logsf(statistic, df), far_tail)
     # Rounded, so that of terms that say the same thing the first wins in any units.
-    return additions[int(np.nan_to_num(logs, nan=1.0).round(8).argmin())]
+    return np.nan_to_num(logs, nan=1.0).round(8)
 
 
-def best(space: ModelSpace, additions: Sequence[Addition]) -> Addition:
-    """The strongest. If adjusted p-values decide: that passes, or comes nearest."""
-    if space.spec.nominal:
-        return strongest(additions)
-    if passing := [a for a in additions if a.searched.pvalue < space.spec.alpha]:
-        return strongest(passing)
-    return max(additions, key=lambda addition: round(addition.searched.score, 8))
+def strongest(additions: Sequence[Addition]) -> Addition:
+    """That with the smallest nominal p-value."""
+    return additions[int(_log_pvalues(additions).argmin())]
+
+
+def ranked(space: ModelSpace, additions: Sequence[Addition]) -> list[Addition]:
+    """The strongest first. Those that an adjusted p-value fails go last, by score."""
+    logs = _log_pvalues(additions) if len(additions) > 1 else np.zeros(1)
+
+    def rank(i: int) -> tuple[bool, float]:
+        searched = additions[i].searched
+        fails = not (space.spec.nominal or searched.pvalue < space.spec.alpha)
+        return fails, -round(searched.score, 8) if fails else float(logs[i])
+
+    return [additions[i] for i in sorted(range(len(additions)), key=rank)]
+
+
+def addition_table(
+    space: ModelSpace, model: Fit, additions: Sequence[Addition]
+) -> Candidates:
+    additions = ranked(space, additions)
+    totals = {rows: _total(rows, model) for rows in {a.design for a in additions}}
+    return _table(
+        (a.term, a.test, a.pvalue_adjusted, a.gain.gain / totals[a.design])
+        for a in additions
+    )
+
+
+def _table(rows: Iterable[tuple[Term, TestResult, float, float]]) -> Candidates:
+    figures = {
+        term: (test.statistic, test.df, test.pvalue, adjusted, rise)
+        for term, test, adjusted, rise in rows
+    }
+    values = np.array([*figures.values()], float).reshape(-1, len(FIGURES))
+    return Candidates(tuple(figures), values)
 
 
 def _basis(design: Design, model: Fit) -> Array:
@@ -165,10 +213,24 @@ def lag_candidates(
     ]
 
 
+def regressor_candidate(space: ModelSpace, model: Fit, name: str) -> Addition:
+    """A regressor that has left the model, by the F test of a refit with it."""
+    design, terms = space.design_of(model), model.network.terms
+    columns, preparation = model.sample.spec.groups[name], model.preparation
+    if preparation.exog_form == "errors":
+        effects = dict.fromkeys(columns, 0.0) | preparation.effects
+        design = design.at(replace(preparation, effects=effects))
+    else:
+        terms = space.with_linear(terms, columns)
+    gain = between(model, space.refit(design, terms))
+    term, test = Term("input", name), gain.f(null=f"{name} has no effect")
+    return Addition("inputs", term, test, gain, terms, design, Searched(test.pvalue))
+
+
 def node_shapes(space: ModelSpace, design: Design, name: str) -> list[Nodes]:
     """Every kernel at every count of nodes that the input's k-means clusters allow."""
     x = design.matrix([name])
-    most = min(space.spec.max_nodes, len(x) // _ROWS_PER_NODE)
+    most = min(space.spec.max_nodes, len(x) // ROWS_PER_NODE)
     placed = (place_nodes((name,), x, "gaussian", q) for q in range(1, most + 1))
     sound = [nodes for nodes in placed if not nodes.notes]
     return [replace(n, kernel=kernel) for n in sound for kernel in space.spec.kernels]
@@ -236,11 +298,13 @@ def neuron_candidate(
     inputs: tuple[str, ...],
     decay: float,
     n_comparisons: int,
+    in_full: bool = False,
 ) -> Addition:
     """One more neuron on `inputs` beside `terms`, by the incremental F test.
 
     `terms` are the model's own, or those that a first neuron is to stand beside. The
-    adjusted p-value asks whether `model` needs any of a fixed pool of neurons.
+    adjusted p-value asks whether `model` needs any of a fixed pool of neurons. One that
+    it refuses is trained only briefly, unless `in_full`.
     """
     design, current = space.on_common_rows(model, {*terms.inputs, *inputs})
     same = terms.linear == model.network.terms.linear
@@ -268,7 +332,7 @@ def neuron_candidate(
     )
     searched = max(found, key=lambda neuron: round(neuron.score, 8))
     budget = iterations(design, terms)
-    if not space.spec.nominal and searched.pvalue >= space.spec.alpha:
+    if not (in_full or space.spec.nominal) and searched.pvalue >= space.spec.alpha:
         budget = min(budget, _ITERATIONS_IF_REFUSED)
     trained = add_neuron(design, terms, pool, _RESTARTS, budget)
     if decay:  # the neuron then costs fewer degrees of freedom than it has weights
@@ -309,6 +373,15 @@ class Removal:
             return self.wald
         return replace(self.by_refit, notes=(_BY_F,))
 
+    @property
+    def quick_increment(self) -> float:
+        """The change in R-squared, where Wald's F gives it without a refit."""
+        model = self.model
+        linear = not (model.neurons or model.preparation.effects)
+        if not linear or model.cov_type != "nonrobust" or not model.estimate.tss:
+            return nan
+        return -self.wald.statistic * self.wald.df * model.scale / model.estimate.tss
+
     def step(self, remark: Evidence | None = None) -> Step:
         return removal_step(
             self.space, self.term, self.test, self.model, self.smaller, remark
@@ -324,14 +397,37 @@ def removal_step(
     remark: Evidence | None,
 ) -> Step:
     """`before` and `after` share their rows. The step's model takes back any others."""
-    change, (_, model) = (
-        after.rsquared - before.rsquared,
-        space.on_common_rows(after, ()),
+    model = space.on_common_rows(after, ())[1]
+    figures = nan, model.rsquared, after.rsquared - before.rsquared
+    return Step("prune", term, test, True, model, *figures, remark, before)
+
+
+def weakest_first(removals: Iterable[Removal]) -> list[Removal]:
+    """By falling p-value. Those that cannot be tested go last."""
+
+    def rank(removal: Removal) -> tuple[float, float]:
+        test = removal.test
+        return (-round(test.pvalue, 9), test.statistic) if test.applicable else (1, 0)
+
+    return sorted(removals, key=rank)
+
+
+def removal_table(removals: Sequence[Removal], refit: bool = False) -> Candidates:
+    """`refit` finds every change in R-squared, at the cost of a fit for each."""
+    return _table(
+        (
+            r.term,
+            r.test,
+            nan,
+            r.smaller.rsquared - r.model.rsquared if refit else r.quick_increment,
+        )
+        for r in removals
     )
-    return Step("prune", term, test, True, model, nan, model.rsquared, change, remark)
 
 
-def removal_candidates(space: ModelSpace, model: Fit) -> Iterator[Removal]:
+def removal_candidates(
+    space: ModelSpace, model: Fit, every_node: bool = False
+) -> Iterator[Removal]:
     """Each input, jointly over all its terms; and each input's nodes alone."""
     terms, wald = model.network.terms, model.estimate.wald_zero
     for name in model.inputs:
@@ -339,7 +435,8 @@ def removal_candidates(space: ModelSpace, model: Fit) -> Iterator[Removal]:
         yield Removal(
             space, model, Term("input", name), test, _without(space, model, name)
         )
-    if len(terms.blocks) > 2:  # later terms may have made earlier nodes redundant
+    # Later terms may have made earlier nodes redundant.
+    if every_node or len(terms.blocks) > 2:
         for nodes in terms.nodes:
             test = wald(nodes.labels, "the nodes have no effect")
             others = replace(

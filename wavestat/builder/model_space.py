@@ -11,8 +11,15 @@ from functools import cached_property
 
 import numpy as np
 
-from wavestat.design.lags import Lags
-from wavestat.design.matrix import Design, first_target, lay_out, true_rows
+from wavestat.design.lags import Lags, is_lag_name
+from wavestat.design.matrix import (
+    Design,
+    first_target,
+    lay_out,
+    level_of,
+    make_design,
+    true_rows,
+)
 from wavestat.design.prepared import Preparation
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.least_squares import fit_terms
@@ -55,10 +62,14 @@ class ModelSpace:
         fitted = fit_terms(design, terms, self._covariance, self.spec.random_state)
         if self.as_published:
             return fitted
-        # The papers feed a network its own forecasts; we average simulated paths.
-        paths = 0 if fitted.network.terms.is_linear else _PATHS_AVERAGED
         widening = 1 + _CHOICES_COST / max(len(fitted.sample), 2 * _CHOICES_COST)
-        return replace(fitted, paths=paths, widening=widening)
+        return replace(
+            fitted, paths=self.paths(fitted.network.terms), widening=widening
+        )
+
+    def paths(self, terms: Terms) -> int:
+        """The papers feed a network its own forecasts; we average simulated paths."""
+        return 0 if self.as_published or terms.is_linear else _PATHS_AVERAGED
 
     def refit(self, design: Design, terms: Terms) -> Fit:
         """As `fit`, with any neurons' weights trained again from where they stand."""
@@ -89,25 +100,34 @@ class ModelSpace:
         order = [*(name for name in self.widest.columns if name not in lags), *lags]
         return replace(terms, linear=tuple(name for name in order if name in wanted))
 
+    def offering(self, name: str, parameters: int) -> "ModelSpace":
+        """The space with any lag of a band on offer, if the rows allow for it."""
+        if not is_lag_name(name) or name in self.widest.columns:
+            return self
+        level = self.offer.start.level
+        level_of((f"v{level}_L1", name), level)  # refuses another level's
+        offer = replace(self.offer, further=(*self.offer.further, name))
+        sample, preparation = self.widest.sample, self.widest.preparation
+        widest = make_design(sample, preparation, offer.lags, parameters)
+        return replace(self, offer=offer, widest=widest, _latest=[])
+
     def _rows(self, inputs: Collection[str]) -> Positions:
         if self.as_published:
             return self.widest.places
         sample, preparation = self.widest.sample, self.widest.preparation
-        first = first_target(sample, preparation, self._lags(inputs), inputs)
+        first = first_target(sample, preparation, self.lags_of(inputs), inputs)
         return true_rows(sample, preparation, first)
 
-    def _lags(self, inputs: Collection[str]) -> Lags:
+    def lags_of(self, inputs: Collection[str]) -> Lags:
         lags = self.widest.lags
-        return (
-            lags
-            if self.as_published
-            else lags.only(n for n in lags.names if n in inputs)
-        )
+        if self.as_published:
+            return lags
+        return lags.only(name for name in lags.names if name in inputs)
 
     def _design(
         self, preparation: Preparation, inputs: Collection[str], places: Positions
     ) -> Design:
-        lags = self._lags(inputs)
+        lags = self.lags_of(inputs)
         for design in (*self._latest, self.widest):
             same = design.preparation is preparation and design.rows == len(places)
             if same and {*lags.names} <= {*design.columns}:

@@ -14,7 +14,9 @@ StageFunction = Callable[[ModelSpace, Fit], stages.Steps]
 
 @dataclass(frozen=True)
 class Procedure:
-    stages: tuple[StageFunction, ...]
+    stages: dict[
+        str, tuple[StageFunction, ...]
+    ]  # in order, by the names that `run` takes
     # For the options that decide the tests, where they are left to us.
     defaults: dict[str, Any]
     # For those that shape the model, in place of our automatic choices.
@@ -36,34 +38,45 @@ _SANTOSO = _PAPERS | {"order": 2, "diff": 0, "trend": "n"}
 def _suhartono(diff: int, seasonal_lags: bool) -> Procedure:
     """His four procedures differ in their inputs ("Materials and methods")."""
     return Procedure(
-        (stages.stepwise_lags, stages.neurons_for_lines, stages.prune),
+        {
+            "inputs": (stages.stepwise_lags,),
+            "neurons": (stages.neurons_if_nonlinear,),
+            "prune": (stages.prune,),
+        },
         _PUBLISHED | {"decay": AUTO},
         _PAPERS | {"order": 1, "diff": diff, "trend": "c"},
         seasonal_lags=seasonal_lags,
     )
 
 
+# For a stage that a user asks of a procedure whose paper lacks it.
+PLAIN_STAGES: dict[str, tuple[StageFunction, ...]] = {
+    "nonlinearity": (stages.linearity,),
+    "inputs": (stages.stepwise_lags,),
+    "nodes": (stages.nodes_beside_lines,),
+    "neurons": (stages.neurons,),
+    "prune": (stages.prune,),
+}
 PROCEDURES: dict[ProcedureName, Procedure] = {
     "combined": Procedure(
-        (
-            stages.linearity,
-            stages.stepwise_lags,
-            safeguards.mend_autocorrelation,
-            stages.nodes_beside_lines,
-            stages.neurons_beside_lines,
-            stages.prune,
-            safeguards.cross_validate,
-            safeguards.stabilise,
-        ),
+        {
+            "nonlinearity": (stages.linearity,),
+            "inputs": (stages.stepwise_lags, safeguards.mend_autocorrelation),
+            "nodes": (stages.nodes_beside_lines,),
+            "neurons": (stages.neurons,),
+            "prune": (stages.prune, safeguards.cross_validate, safeguards.stabilise),
+        },
         # More neurons are seldom readable, and each costs more than the last.
         {"pvalues": "adjusted", "max_neurons": 3, "decay": 0.0},
     ),
     # Section 4, steps 1 to 4.
     "santoso": Procedure(
-        (stages.santoso_walk,), _PUBLISHED, _SANTOSO, starts_empty=True
+        {"nodes": (stages.santoso_walk,)}, _PUBLISHED, _SANTOSO, starts_empty=True
     ),
     # Section 5, from Table 1 to Table 2.
-    "santoso_revision": Procedure((stages.santoso_revision,), _PUBLISHED, _SANTOSO),
+    "santoso_revision": Procedure(
+        {"nodes": (stages.santoso_revision,)}, _PUBLISHED, _SANTOSO
+    ),
     "suhartono1": _suhartono(diff=0, seasonal_lags=False),
     "suhartono2": _suhartono(diff=0, seasonal_lags=True),
     "suhartono3": _suhartono(diff=1, seasonal_lags=False),

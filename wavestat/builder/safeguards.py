@@ -6,10 +6,10 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from wavestat.builder.adjusted import FIXED_SEED
-from wavestat.builder.candidates import lag_candidates, removal_step, strongest
+from wavestat.builder.candidates import lag_candidates, removal_step
 from wavestat.builder.model_space import ModelSpace
 from wavestat.builder.record import Step, unchanged
-from wavestat.builder.stages import Steps, decided, prune, removable
+from wavestat.builder.stages import Steps, decided_by_strength, prune, removable
 from wavestat.design.prepared import error_of_mean
 from wavestat.fitting.effects import jacobian
 from wavestat.fitting.fit import Fit
@@ -76,7 +76,7 @@ def mend_autocorrelation(space: ModelSpace, model: Fit) -> Steps:
             return
         if not (candidates := lag_candidates(space, model, names, pvalue)):
             return
-        step = decided(space, model, strongest(candidates))
+        step = decided_by_strength(space, model, candidates)
         yield replace(step, remark=because("autocorrelated"))
         if not step.accepted:
             return
@@ -208,8 +208,9 @@ def choose_variance(model: Fit, alpha: float) -> tuple[Decision, list[Step]]:
     garch, test = fit_garch(resid)
     accepted = bool(test.pvalue < alpha)
     decision = decide("garch" if accepted else "constant", "ARCH test", p=arch)
-    model = replace(model, variance=garch) if accepted else model
-    step = replace(
-        unchanged("variance", Term("GARCH(1, 1)"), test, model), accepted=accepted
+    tried = replace(model, variance=garch)
+    step = unchanged(
+        "variance", Term("GARCH(1, 1)"), test, tried if accepted else model
     )
+    step = replace(step, accepted=accepted, tried=tried)
     return decision.plus(because("GARCH test", p=test.pvalue)), [step]

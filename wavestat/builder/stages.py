@@ -12,25 +12,27 @@ Suhartono and others, "Seasonal time series data forecasting by using neural net
     the tests of linearity.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from wavestat.builder.candidates import (
     Addition,
     Removal,
-    best,
     lag_candidates,
     line_candidate,
     neuron_candidate,
     node_candidates,
     node_shapes,
+    ranked,
     removal_candidates,
+    removal_table,
     strongest,
+    weakest_first,
 )
 from wavestat.builder.model_space import ModelSpace
 from wavestat.builder.record import Step, unchanged
 from wavestat.fitting.fit import Fit
-from wavestat.fitting.network import Terms
 from wavestat.options import is_auto
 from wavestat.preparation.decisions import Term, because
 from wavestat.stats.nonlinearity import terasvirta_test, white_test
@@ -44,9 +46,22 @@ _ALL_INPUTS = Term("all inputs")
 _PRIOR_PRECISION = 1.0
 
 
-def decided(space: ModelSpace, model: Fit, addition: Addition) -> Step:
-    """The step that adds a term if its test passes."""
-    return addition.step(space, model, addition.passes(space))
+def decided(space: ModelSpace, model: Fit, candidates: Sequence[Addition]) -> Step:
+    """The step that adds the best candidate if its test passes."""
+    return _decided(space, model, ranked(space, candidates)[0], candidates)
+
+
+def _decided(
+    space: ModelSpace, model: Fit, chosen: Addition, rivals: Sequence[Addition]
+) -> Step:
+    return chosen.step(space, model, chosen.passes(space), rivals)
+
+
+def decided_by_strength(
+    space: ModelSpace, model: Fit, candidates: Sequence[Addition]
+) -> Step:
+    """As `decided`, but the smallest nominal p-value picks the candidate."""
+    return _decided(space, model, strongest(candidates), candidates)
 
 
 def linearity(space: ModelSpace, model: Fit) -> Steps:
@@ -77,7 +92,7 @@ def stepwise_lags(space: ModelSpace, model: Fit) -> Steps:
     while not model.estimate.exact and model.df_resid > model.nobs / 2:
         if not (candidates := lag_candidates(space, model, space.offer.further)):
             return
-        yield (step := decided(space, model, best(space, candidates)))
+        yield (step := decided(space, model, candidates))
         if not step.accepted:
             return
         model = step.model
@@ -92,7 +107,21 @@ def nonlinear_inputs(space: ModelSpace, model: Fit) -> tuple[str, ...]:
 def _n_nonlinear_stages(space: ModelSpace) -> int:
     """How many stages of the combined procedure share alpha."""
     spec = space.spec
-    return bool(spec.max_nodes and spec.kernels) + bool(spec.max_neurons)
+    return max(bool(spec.max_nodes and spec.kernels) + bool(spec.max_neurons), 1)
+
+
+def shapes_on(space: ModelSpace, model: Fit, inputs: Sequence[str]) -> list[Nodes]:
+    """Every set of nodes for those of the inputs that have none."""
+    design, _ = space.on_common_rows(model, inputs)
+    free = (name for name in inputs if name not in model.nodes)
+    return [nodes for name in free for nodes in node_shapes(space, design, name)]
+
+
+def nodes_beside(
+    space: ModelSpace, model: Fit, shapes: list[Nodes], inputs: tuple[str, ...]
+) -> list[Addition]:
+    linear, count = space.intercept + inputs, _n_nonlinear_stages(space)
+    return node_candidates(space, model, shapes, linear, count) if shapes else []
 
 
 def nodes_beside_lines(space: ModelSpace, model: Fit) -> Steps:
@@ -100,67 +129,62 @@ def nodes_beside_lines(space: ModelSpace, model: Fit) -> Steps:
     if not (space.spec.max_nodes and space.spec.kernels):
         return
     inputs = nonlinear_inputs(space, model)
-    design, _ = space.on_common_rows(model, inputs)
-    shapes = [nodes for name in inputs for nodes in node_shapes(space, design, name)]
+    shapes = shapes_on(space, model, inputs)
     if model.estimate.exact or not shapes:
         test = TestResult(
             "LM", "", reason=EXACT_FIT if model.estimate.exact else NO_ROWS_LEFT
         )
         yield unchanged("nodes", Term("any nodes"), test, model)
-    linear, count = space.intercept + inputs, _n_nonlinear_stages(space)
     while shapes and not model.estimate.exact:
-        candidates = node_candidates(space, model, shapes, linear, count)
-        yield (step := decided(space, model, best(space, candidates)))
+        yield (
+            step := decided(space, model, nodes_beside(space, model, shapes, inputs))
+        )
         if not step.accepted:
             return
         model = step.model
         shapes = [nodes for nodes in shapes if nodes.inputs != (step.term.name,)]
 
 
-def neurons_beside_lines(space: ModelSpace, model: Fit) -> Steps:
-    """Suhartono's neurons, but beside the linear terms and any nodes."""
-    inputs = nonlinear_inputs(space, model)
-    terms = space.with_linear(model.network.terms, space.intercept + inputs)
-    yield from _grow(space, model, terms, inputs, _n_nonlinear_stages(space))
+def next_neuron(space: ModelSpace, model: Fit, in_full: bool = False) -> Addition:
+    """One more neuron, on the inputs of any that the model has.
 
-
-def neurons_for_lines(space: ModelSpace, model: Fit) -> Steps:
-    """Suhartono: if a test of linearity rejects, a network replaces the lines.
-
-    So the first neuron is tested against a constant, and not against the lines.
+    Ours stand beside the linear terms and any nodes. Suhartono's replace the wavelet
+    inputs' linear terms, so his first is tested against a constant, not against those.
     """
+    terms, count = model.network.terms, 1
+    if space.spec.procedure.startswith("suhartono"):
+        inputs = terms.layer.inputs if terms.layer else tuple(model.predictor.inputs)
+        kept = (name for name in terms.linear if terms.layer or name not in inputs)
+        terms = space.with_linear(replace(terms, linear=()), [*kept, *space.intercept])
+    else:
+        inputs = terms.layer.inputs if terms.layer else nonlinear_inputs(space, model)
+        terms = space.with_linear(terms, space.intercept + inputs)
+        count = _n_nonlinear_stages(space)
+    decay = terms.decay if terms.layer else space.spec.decay
+    decay = suitable_decay(model) if is_auto(decay) else float(decay)
+    return neuron_candidate(space, model, terms, inputs, decay, count, in_full)
+
+
+def neurons(space: ModelSpace, model: Fit) -> Steps:
+    """Add neurons, one at a time, while the incremental F test passes."""
+    while model.neurons < (space.spec.max_neurons or 0):
+        neuron = next_neuron(space, model)
+        if neuron.gain.df == 0:  # none could be trained
+            step = unchanged("neurons", neuron.term, neuron.test, model)
+            yield replace(step, tried=None)
+            return
+        yield (step := decided(space, model, [neuron]))
+        if not step.accepted:
+            return
+        model = step.model
+
+
+def neurons_if_nonlinear(space: ModelSpace, model: Fit) -> Steps:
+    """Suhartono tries neurons only if a test of linearity rejects."""
     steps = list(linearity(space, model))
     yield from steps
     if any(step.test.pvalue < space.spec.alpha for step in steps):
-        terms = space.with_linear(
-            Terms(), [*model.predictor.known_inputs, *space.intercept]
-        )
-        yield from _grow(space, model, terms, tuple(model.predictor.inputs), 1)
-
-
-def _grow(
-    space: ModelSpace,
-    model: Fit,
-    terms: Terms,
-    inputs: tuple[str, ...],
-    n_comparisons: int,
-) -> Steps:
-    """Add neurons to `terms`, one at a time, while the incremental F test passes."""
-    decay = (
-        suitable_decay(model) if is_auto(space.spec.decay) else float(space.spec.decay)
-    )
-    while terms.neurons < (space.spec.max_neurons or 0):
-        neuron = neuron_candidate(space, model, terms, inputs, decay, n_comparisons)
-        if neuron.gain.df == 0:  # none could be trained
-            yield unchanged("neurons", neuron.term, neuron.test, model)
-            return
-        yield (step := decided(space, model, neuron))
-        if not step.accepted:
-            return
-        model, terms = (
-            step.model,
-            space.with_linear(step.model.network.terms, terms.linear),
-        )
+        yield from neurons(space, model)
 
 
 def suitable_decay(linear: Fit) -> float:
@@ -183,11 +207,10 @@ def prune(space: ModelSpace, model: Fit) -> Steps:
         if not testable:
             yield unchanged("prune", _ALL_INPUTS, removals[0].test, model)
             return
-        weakest = max(
-            testable, key=lambda r: (round(r.test.pvalue, 9), -r.test.statistic)
-        )
+        weakest, *_ = testable = weakest_first(testable)
+        shown = partial(replace, candidates=removal_table(testable))
         if weakest.test.pvalue < alpha:
-            yield unchanged("prune", weakest.term, weakest.test, model)
+            yield shown(unchanged("prune", weakest.term, weakest.test, model))
             return
         # Each F test costs a refit, so one that is beyond doubt is not run again.
         by_f = (removal for removal in testable if not removal.wald.applicable)
@@ -195,9 +218,11 @@ def prune(space: ModelSpace, model: Fit) -> Steps:
         if _refit_overrules(weakest):
             beyond_doubt.add(weakest.term)
             remark = because("overruled", name=weakest.term.name)
-            yield unchanged("prune", weakest.term, weakest.by_refit, model, remark)
+            yield shown(
+                unchanged("prune", weakest.term, weakest.by_refit, model, remark)
+            )
         else:
-            yield (step := weakest.step())
+            yield (step := shown(weakest.step()))
             model = step.model
 
 
@@ -231,20 +256,24 @@ def _refit_overrules(removal: Removal) -> bool:
 def santoso_walk(space: ModelSpace, model: Fit) -> Steps:
     """From the smooth band back to w1, let each input in as nodes or as a line."""
     for name in reversed(space.widest.lags.names):
+        if name in model.predictor.inputs:  # put there by hand
+            continue
         line = line_candidate(space, model, name)
         shapes = [] if model.estimate.exact else node_shapes(space, line.design, name)
-        winner = strongest([line, *_nodes_alone(space, model, shapes)])
-        step = decided(space, model, winner)
-        if winner is not line and not step.accepted:
+        candidates = [line, *_nodes_alone(space, model, shapes)]
+        step = decided_by_strength(space, model, candidates)
+        if step.stage == "nodes" and not step.accepted:
             yield step
-            step = decided(space, model, line)
+            step = decided(space, model, [line])
         yield step
         model = step.model
 
 
 def santoso_revision(space: ModelSpace, model: Fit) -> Steps:
     """Try one node in place of each insignificant linear term, the weakest first."""
-    waiting = [n for n in model.predictor.inputs if n not in (space.spec.keep or ())]
+    terms = model.network.terms
+    settled = {*(space.spec.keep or ()), *terms.nonlinear_inputs}
+    waiting = [name for name in model.predictor.inputs if name not in settled]
     while waiting:
         tests = {
             n: model.estimate.wald_zero([n], f"{n} has no effect") for n in waiting
@@ -256,8 +285,10 @@ def santoso_revision(space: ModelSpace, model: Fit) -> Steps:
         waiting.remove(name)
         shapes = node_shapes(space, space.design_of(model), name)
         if single := [nodes for nodes in shapes if len(nodes.labels) == 1]:
-            node = strongest(nodes_in_place(space, model, single))
-            yield (step := in_place(decided(space, model, node), model))
+            step = decided_by_strength(
+                space, model, nodes_for_line(space, model, single)
+            )
+            yield (step := in_place(step, model))
             model = step.model
 
 
@@ -273,10 +304,15 @@ def _nodes_alone(space: ModelSpace, model: Fit, shapes: list[Nodes]) -> list[Add
     return node_candidates(space, model, shapes, ("const", *names), len(names), False)
 
 
-def nodes_in_place(
+def nodes_for_line(
     space: ModelSpace, model: Fit, shapes: list[Nodes]
 ) -> list[Addition]:
-    """Nodes for one input's linear term, by F: for one node, the paper's t squared."""
+    """Nodes for one input's linear term, by F: for one node, the paper's t squared.
+
+    An input that has no linear term gets them as in Santoso's walk, by LM.
+    """
+    if not shapes or shapes[0].inputs[0] not in model.network.terms.linear:
+        return _nodes_alone(space, model, shapes)
     terms, (name,) = model.network.terms, shapes[0].inputs
     rest = replace(terms, linear=tuple(n for n in terms.linear if n != name))
     smaller = space.fit(space.design_of(model), rest)

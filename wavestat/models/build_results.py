@@ -7,18 +7,23 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
+import numpy as np
 import pandas as pd
 
 from wavestat.builder.bootstrap import Bootstrap, bootstrap
-from wavestat.builder.record import Build, Step
+from wavestat.builder.record import Build, Candidates, Step, Trial
 from wavestat.fitting.fit import Fit
 from wavestat.models.results import Results, as_results, draw
 from wavestat.report.scores import default_forecast, score
 from wavestat.report.text import evidence
-from wavestat.report.text.build_summary import build_summary, step_summary
+from wavestat.report.text.build_summary import (
+    build_overview,
+    build_summary,
+    step_summary,
+)
 from wavestat.report.text.description import Description, describe
+from wavestat.report.text.steps import one_step_parts, question
 from wavestat.saving import archive
-from wavestat.stats.result import TestResult
 from wavestat.tables.summary import Summary
 from wavestat.utils.limits import MAX_STEPS, probability, read_seed, whole_number
 
@@ -26,20 +31,39 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class StepResults:
+class Overviewed:
+    """In a notebook it shows a short table. Elsewhere it keeps to one line."""
+
+    def _overview(self) -> Summary:
+        raise NotImplementedError
+
+    def _in_one_line(self) -> str:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:  # here, or IPython would take it before `_repr_pretty_`
+        return self._in_one_line()
+
+    def _repr_html_(self) -> str:
+        return self._overview().as_html()
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(self._overview().as_text())
+
+
+class StepResults(Overviewed):
     """One row of a build's `trace`.
 
     Attributes
     ----------
     stage : str
-        "regressors", "nonlinearity", "inputs", "review", "nodes", "neurons" or "prune".
+        Such as "inputs", "nodes", "neurons" or "prune".
     term : str
         What was tested.
     test : TestResult
         The statistic and its nominal p-value.
     accepted : bool
         Whether the model changed.
+    chosen_by : {"builder", "user"}
     results : Results
         The fitted model after this step.
     pvalue_adjusted : float
@@ -48,32 +72,56 @@ class StepResults:
         Of the model tried, even if it was refused.
     note : str
         Why, where more than the test decided.
+    baselines : dict of Results
     """
 
-    stage: str
-    term: str
-    test: TestResult
-    accepted: bool
-    results: Results
-    pvalue_adjusted: float
-    rsquared: float
-    rsquared_increment: float
-    note: str
-    baselines: dict[str, Results]
-    alpha: float
-    _source: tuple[Build, Step]
+    def __init__(self, built: Build, step: Step) -> None:
+        self._built, self._step = built, step
+        self.stage: str = step.stage
+        self.term, self.test, self.accepted = str(step.term), step.test, step.accepted
+        self.chosen_by, self.note = evidence.chooser(step), evidence.note_on(step)
+        self.results = cast(Results, step.model)
+        self.pvalue_adjusted, self.alpha = step.pvalue_adjusted, built.spec.alpha
+        self.rsquared, self.rsquared_increment = step.rsquared, step.rsquared_increment
+        self.baselines = cast(dict[str, Results], built.baselines)
+
+    @cached_property
+    def tried(self) -> Results | None:
+        """The model with the term in it, on the rows of the test, added or not.
+
+        None where no such model was fitted, as for a holiday that was refused, and in
+        a build that an earlier release saved.
+        """
+        tried = self._step.tried
+        if isinstance(tried, Trial):
+            tried = tried.fitted_like(self.results)
+        return None if tried is None else as_results(tried)
+
+    @property
+    def candidates(self) -> pd.DataFrame:
+        """The table that the term was chosen from, as `Builder.candidates` gives it."""
+        step, test = self._step, self.test
+        figures = [test.statistic, test.df, test.pvalue, step.pvalue_adjusted]
+        alone = Candidates(
+            (step.term,), np.array([[*figures, step.rsquared_increment]])
+        )
+        return evidence.candidate_frame(step.candidates or alone)
 
     def summary(self) -> Summary:
         """The test, the model after it, and its fit beside the baselines."""
-        return step_summary(*self._source)
+        return step_summary(self._built, self._step)
 
-    def __repr__(self) -> str:
+    def _overview(self) -> Summary:
+        parts = [*one_step_parts(self._step), "summary() has the model after it."]
+        return Summary(f"Step: {question(self._step)}", parts)
+
+    def _in_one_line(self) -> str:
         outcome = "accepted" if self.accepted else "no change"
         return f"<Step {self.stage}: {self.term}, {outcome}; see .summary()>"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class BuildResults(Results):
+class BuildResults(Overviewed, Results):
     """The final model of a build, with its choices, its steps and the baselines."""
 
     _record: Build = field(kw_only=True)
@@ -95,23 +143,7 @@ class BuildResults(Results):
     @cached_property
     def steps(self) -> list[StepResults]:
         """Each test, with the model as it stood afterwards."""
-        return [
-            StepResults(
-                step.stage,
-                str(step.term),
-                step.test,
-                step.accepted,
-                cast(Results, step.model),
-                step.pvalue_adjusted,
-                step.rsquared,
-                step.rsquared_increment,
-                evidence.note_on(step),
-                self.baselines,
-                self._record.spec.alpha,
-                (self._record, step),
-            )
-            for step in self._record.steps
-        ]
+        return [StepResults(self._record, step) for step in self._record.steps]
 
     @property
     def holdout(self) -> int:
@@ -237,7 +269,10 @@ class BuildResults(Results):
         """Write the whole build as JSON, for `load`."""
         archive.save(self._record, path)
 
-    def __repr__(self) -> str:
+    def _overview(self) -> Summary:
+        return build_overview(self._record, "Build", "summary() has the whole of it.")
+
+    def _in_one_line(self) -> str:
         return (
             f"<Build of {self.sample.name}: {self.name} with "
             f"{len(self.estimate.names)} parameters after {len(self._record.steps)} "

@@ -7,7 +7,7 @@ class or a field, change only the right: ``key=field`` says where a key now goes
 from typing import NamedTuple
 
 from wavestat import arima
-from wavestat.builder.record import Build, Step
+from wavestat.builder.record import Build, Candidates, Step, Trial
 from wavestat.design.deterministic import Event, Harmonics, Holiday
 from wavestat.design.exog import ExogSpec
 from wavestat.design.formula import Formula
@@ -22,6 +22,7 @@ from wavestat.fitting.fit import Fit
 from wavestat.fitting.garch import Garch
 from wavestat.fitting.network import Network, Terms
 from wavestat.fitting.simple_fits import SmoothingRule
+from wavestat.fitting.training import Trained
 from wavestat.networks.bspline import (
     DenoisedLags,
     FuzzyRules,
@@ -53,12 +54,17 @@ class Record(NamedTuple):
 
 
 RECORDS = {
-    "build": Record(Build, "final steps baselines decisions options notes repeatable"),
+    "build": Record(
+        Build, "final steps baselines decisions options notes repeatable first_inputs"
+    ),
     "step": Record(
         Step,
         "stage term test accepted model pvalue_adjusted rsquared rsquared_increment "
-        "remark",
+        "remark tried candidates by_hand",
     ),
+    "candidates": Record(Candidates, "terms figures"),
+    "trial": Record(Trial, "trained preparation lags first paths_averaged=paths"),
+    "trained": Record(Trained, "terms ssr converged epochs bounded"),
     "term": Record(Term, "kind name kernel count"),
     "decision": Record(Decision, "value evidence"),
     "evidence": Record(Evidence, "reason figures text"),

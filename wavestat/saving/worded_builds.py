@@ -67,7 +67,7 @@ def with_typed_records(build: Json, objects: list[Any]) -> None:
     if options.get("period") == "auto":
         options["period"] = None
     build |= {"decisions": _pairs(decisions), "options": _pairs(options)}
-    build["repeatable"] = given is not None
+    build |= {"repeatable": given is not None, "first_inputs": None}
     _type_steps([*map(fields, build["steps"])], rules["procedure"] == "combined")
 
 
@@ -117,6 +117,7 @@ def _type_steps(steps: list[Json], combined: bool) -> None:
     for step in steps:
         note = step.pop("note")
         del step["baselines"]
+        step |= {"tried": None, "candidates": None, "by_hand": False}
         step["term"] = _term(step["stage"], step["term"])
         step["remark"] = _evidence(note) if note else None
         if combined and step["stage"] == "inputs":

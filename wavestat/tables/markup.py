@@ -51,6 +51,10 @@ class Grid:
     captioned: bool = False  # its title was asked for as a numbered caption
     page: int = WIDTH  # the characters that fit across
     aligned: bool = False  # the widths leave room to line up decimal points
+    gap: int = _GAP  # the least space between columns
+
+    def total(self, widths: list[int]) -> int:
+        return sum(widths) + self.gap * (len(widths) - 1)
 
     def for_document(self) -> "Grid":
         """The grid without hints, and with room for its decimals to line up."""
@@ -73,7 +77,7 @@ class Grid:
         """Column widths, with text narrowed as far as needed to fit the page."""
         ranges = [self._width_range(i, measure) for i in range(len(self.numeric))]
         widths = [most for _, most in ranges]
-        while _total(widths) > self.page:
+        while self.total(widths) > self.page:
             loose = [i for i, (least, _) in enumerate(ranges) if widths[i] > least]
             if not loose:
                 break
@@ -95,10 +99,10 @@ class Grid:
     def panels(self, measure: Measure = len) -> list["Grid"]:
         """The grid cut into parts that fit the page, each with the first column."""
         count = len(self.numeric)
-        if count <= 2 or _total(self.widths(measure)) <= self.page:
+        if count <= 2 or self.total(self.widths(measure)) <= self.page:
             return [self]
         least = [self._width_range(i, measure)[0] for i in range(count)]
-        most = sum(_total(least[:k]) <= self.page for k in range(2, count))
+        most = sum(self.total(least[:k]) <= self.page for k in range(2, count))
         cut = 1 + ceil((count - 1) / ceil((count - 1) / most))  # parts of like size
         rest = self._select([0, *range(cut, count)], "")
         return [self._select(list(range(cut)), self.title), *rest.panels(measure)]
@@ -115,10 +119,6 @@ class Grid:
             breaks=tuple(sum(kept[:i]) for i in self.breaks),
             numeric=[self.numeric[i] for i in columns],
         )
-
-
-def _total(widths: list[int]) -> int:
-    return sum(widths) + _GAP * (len(widths) - 1)
 
 
 def _tail(cell: str) -> str | None:
@@ -184,11 +184,11 @@ def _text_panel(grid: Grid) -> str:
 
 def _gaps(grid: Grid, widths: list[int]) -> list[int]:
     """The space before each column, shared out so that the table fills the page."""
-    gaps = [0] + [_GAP] * (len(widths) - 1)
+    gaps = [0] + [grid.gap] * (len(widths) - 1)
     stretched = [i for i in range(1, len(widths)) if grid.numeric[i]]
     if not stretched and not grid.header:  # pairs of a label and its value
         stretched = list(range(2, len(widths), 2))
-    spare = min(WIDTH - _total(widths), (_WIDEST_GAP - _GAP) * len(stretched))
+    spare = min(WIDTH - grid.total(widths), (_WIDEST_GAP - _GAP) * len(stretched))
     for k in range(spare):
         gaps[stretched[k % len(stretched)]] += 1
     return gaps

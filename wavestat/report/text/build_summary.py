@@ -13,12 +13,13 @@ from wavestat.report.scores import TIE, score, significant_winner
 from wavestat.report.text.evidence import choices
 from wavestat.report.text.model_summary import model_parts
 from wavestat.report.text.opening import opening
-from wavestat.report.text.steps import one_step_parts, question, step_parts
+from wavestat.report.text.steps import one_step_parts, question, step_parts, step_table
 from wavestat.report.text.wording import counted, listed
 from wavestat.tables import numbers
 from wavestat.tables.markup import Grid
 from wavestat.tables.summary import Summary, Table, facts
 
+_LATEST_ROWS = 8
 _MEASURES = {
     "nparams": ("Parameters", numbers.count),
     "rmse_in": ("RMSE in sample", numbers.compact),
@@ -75,6 +76,23 @@ def step_summary(built: Build, step: Step) -> Summary:
     rivals = _comparison_parts(title, scores, step.model, baselines, alpha)
     parts = [*one_step_parts(step), *model, *rivals]
     return Summary(f"Step: {question(step)}", parts, estimates)
+
+
+def build_overview(built: Build, title: str, hint: str) -> Summary:
+    """What a notebook shows: the model in a few figures, and the latest steps."""
+    model, count = built.final, len(built.steps)
+    figures = {
+        "Procedure": built.spec.procedure,
+        "Preparation": model.preparation.describe(),
+        "Model": describe_terms(model),
+        "Inputs": ", ".join(model.inputs) or "none",
+        "Rows": f"{model.nobs:,}",
+        "R-squared": f"{model.rsquared:.4f}",
+    }
+    parts: list[Table | str] = [facts("", figures)]
+    if count:
+        parts.append(step_table("Steps", built, _LATEST_ROWS))
+    return Summary(f"{title} of {model.sample.name}", [*parts, hint])
 
 
 def describe_terms(model: Fit) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from wavestat.builder.record import Build, Step
+from wavestat.builder.record import FIGURES, Build, Candidates, Step
 from wavestat.design.seasons import Period
 from wavestat.errors import option
 from wavestat.preparation.decisions import Decision, Evidence
@@ -28,6 +28,7 @@ _TRACE = {
     "accepted": bool,
     "rsquared": float,
     "rsquared_increment": float,
+    "chosen_by": object,
 }
 
 
@@ -167,9 +168,21 @@ def choices(built: Build) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, "index", columns=["value", "evidence"])
 
 
+def chooser(step: Step) -> str:
+    return "user" if step.by_hand else "builder"
+
+
+def candidate_frame(candidates: Candidates) -> pd.DataFrame:
+    frame = pd.DataFrame(candidates.figures, columns=list(FIGURES))
+    frame.insert(0, "term", pd.Series(map(str, candidates.terms), dtype=object))
+    return frame
+
+
 def trace(built: Build) -> pd.DataFrame:
     rows = [
-        vars(step.test) | vars(step) | {"term": str(step.term), "test": step.test.name}
+        vars(step.test)
+        | vars(step)
+        | {"term": str(step.term), "test": step.test.name, "chosen_by": chooser(step)}
         for step in built.steps
     ]
     return pd.DataFrame(rows, columns=list(_TRACE)).astype(_TRACE)

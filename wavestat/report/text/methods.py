@@ -19,6 +19,7 @@ from wavestat.report.text.evidence import exact_shape, written
 from wavestat.report.text.references import cited
 from wavestat.report.text.wording import counted, listed, season_treatments
 from wavestat.stats.regression import SMALL_SAMPLE
+from wavestat.tables.numbers import p_equals
 
 Text = Iterator[str]
 _TRANSFORMS = {
@@ -172,7 +173,7 @@ def _inputs(built: Build) -> Text:
 
 def _procedure(built: Build) -> Text:
     name = built.spec.procedure
-    if not any(step.test.applicable for step in built.steps):
+    if not any(step.test.applicable and not step.by_hand for step in built.steps):
         return
     if name.startswith("santoso"):
         yield f"Terms were chosen by Santoso's procedure {cited('santoso2016')}."
@@ -295,6 +296,18 @@ def _variance(built: Build, steps: list[Step]) -> Text:
         yield "A likelihood-ratio test did not prefer a GARCH(1, 1) variance."
 
 
+def _by_hand(built: Build, steps: list[Step]) -> Text:
+    def move(step: Step) -> str:
+        verb, test = "dropped" if step.stage == "prune" else "added", step.test
+        found = f"{test.name} test, {p_equals(test.pvalue)}"
+        return (
+            f"{verb} {_in_words(step.term)} ({found if test.applicable else 'no test'})"
+        )
+
+    yield f"By hand, and whatever the tests said, the user {listed(map(move, steps))}."
+    yield "Those p-values are nominal: they do not allow for the choice."
+
+
 def _other_stage(built: Build, steps: list[Step]) -> Text:
     yield f"The {steps[0].stage} stage was decided {outcome(steps, 'accepted')}."
 
@@ -311,6 +324,7 @@ _STAGES: dict[str, Callable[[Build, list[Step]], Text]] = {
     "nodes": _nodes,
     "neurons": _neurons,
     "prune": _pruning,
+    "by hand": _by_hand,
 }
 
 
@@ -319,14 +333,14 @@ def _stages(built: Build) -> Text:
     ran: dict[str, list[Step]] = {}
     for step in built.steps:
         if step.test.applicable or step.accepted:
-            ran.setdefault(step.stage, []).append(step)
+            ran.setdefault("by hand" if step.by_hand else step.stage, []).append(step)
     for stage, steps in ran.items():
         yield from _STAGES.get(stage, _other_stage)(built, steps)
 
 
 def _pvalues(built: Build) -> Text:
     # Seasons, holidays and events allow for their searches in other ways.
-    terms = built.at("inputs", "nodes", "neurons")
+    terms = (s for s in built.at("inputs", "nodes", "neurons") if not s.by_hand)
     if all(np.isnan(step.pvalue_adjusted) for step in terms):
         return
     if built.spec.nominal:

@@ -78,10 +78,13 @@ def _memory(built: Build) -> str:
     cycle = cycle_in_words(model)
     ending = f", with {cycle}." if cycle else "."
     if model.network.terms.nonlinear_inputs & {*model.predictor.inputs}:
+        added = [step for step in built.at("nodes", "neurons") if step.accepted]
+        if all(step.by_hand for step in added):  # so no test has vouched for them
+            return "The model is nonlinear in the series' past, by the user's choice."
         return f"{subject} depends on its own past in a nonlinear way{ending}"
     if doubted:
         return f"{subject} depends on its own past{ending} {_UNBENT}"
-    tested = any(step.test.applicable for step in built.at(*_OF_LINEARITY))
+    tested = any(s.test.applicable and not s.by_hand for s in built.at(*_OF_LINEARITY))
     way = " in a linear way" if tested else ""
     return f"{subject} depends on its own past{way}{ending}"
 
@@ -91,6 +94,7 @@ def _linearity_rejected(built: Build) -> bool:
         step.accepted
         or (step.stage == "nonlinearity" and step.test.pvalue < built.spec.alpha)
         for step in built.at(*_OF_LINEARITY)
+        if not step.by_hand
     )
 
 

@@ -17,8 +17,8 @@ from wavestat.tables import numbers
 from wavestat.tables.markup import Grid
 from wavestat.tables.summary import Table
 
-_HEADER = ["question", "test", "statistic", "p", "adj. p", "result"]
-_NUMERIC = [False, False, True, True, True, False]
+_HEADER = ["question", "test", "statistic", "p", "adj. p", "R2", "rise", "result"]
+_NUMERIC = [False, False, *[True] * 5, False]
 _CLOSE = 1.5  # a p-value within this factor of alpha
 _MOST_EVENTS = 4
 _STAGE_NOTES = {
@@ -60,11 +60,13 @@ def is_close(step: Step, spec: BuildSpec) -> bool:
     """Whether the p-value that decided was so near alpha that chance did."""
     searched = not spec.nominal and not np.isnan(step.pvalue_adjusted)
     pvalue = step.pvalue_adjusted if searched else step.test.pvalue
-    decides = step.stage != "nonlinearity" and not note_on(step)
+    decides = step.stage != "nonlinearity" and not (note_on(step) or step.by_hand)
     return decides and bool(1 / _CLOSE < pvalue / spec.alpha < _CLOSE)
 
 
 def outcome(step: Step) -> str:
+    if step.by_hand:
+        return "by hand"
     if not step.test.applicable:
         return "inapplicable"
     return _OUTCOMES.get(step.stage, ("refused", "added"))[step.accepted]
@@ -72,10 +74,13 @@ def outcome(step: Step) -> str:
 
 def step_parts(built: Build) -> list[Table | str]:
     if not built.steps:
-        return ["No step was tested: the model has no inputs to choose among."]
+        why = ": the model has no inputs to choose among" if built.repeatable else ""
+        return [f"No step was tested{why}."]
     hint = in_python(" (hint: res.steps[i].summary() shows one)")
     table = step_table(f"2. Steps{hint}", built)
-    legend = [*_starting_inputs(built.steps[0]), *_legend(built)]
+    legend = [*_legend(built)]
+    if names := _first_inputs(built):
+        legend.insert(0, f"The search began with {listed(names)} in the model.")
     notes = remarks({f"step {i}": step.test for i, step in enumerate(built.steps)})
     notes += [*_shared_rows(built), *_mending(built)]
     notes += [
@@ -96,17 +101,31 @@ def one_step_parts(step: Step) -> list[Table | str]:
     return [_test_table(step), *filter(None, notes)]
 
 
-def _starting_inputs(first: Step) -> list[str]:
-    """The model before the first step is not kept: it is that after, less the term."""
+def _first_inputs(built: Build) -> Sequence[str]:
+    if built.first_inputs is not None:
+        return built.first_inputs
+    first = built.steps[0]  # an old file has only the model after it
     added = first.term.name if first.accepted else None
     names = [name for name in first.model.inputs if name != added]
-    if first.accepted and first.stage == "prune":
-        names.append(str(first.term))
-    return [f"The search began with {listed(names)} in the model."] if names else []
+    return (
+        [*names, str(first.term)]
+        if first.accepted and first.stage == "prune"
+        else names
+    )
 
 
 def _legend(built: Build) -> Iterator[str]:
-    spec, stages = built.spec, {step.stage for step in built.steps}
+    spec = built.spec
+    stages = {step.stage for step in built.steps if not step.by_hand}
+    yield (
+        "R2 is the R-squared of the model tried, on the rows of its test. Rise is what "
+        "the step changes in it."
+    )
+    if any(step.by_hand for step in built.steps):
+        yield (
+            "A move by hand was the user's choice, whatever its test said. Its adj. p "
+            "allows for a search among the candidates; its p does not."
+        )
     decided = (
         "Additions were decided by the nominal p, as in the papers. It ignores the "
         "search behind each candidate, and so accepts too much; adj. p allows for it."
@@ -116,7 +135,8 @@ def _legend(built: Build) -> Iterator[str]:
     )
     if built.final.nobs > SEARCHED_ROWS:
         decided += f" The search used a random {SEARCHED_ROWS:,} of the rows."
-    yield decided
+    if not stages.isdisjoint(("inputs", "nodes", "neurons")) or built.repeatable:
+        yield decided
     if "inputs" in stages and spec.procedure == "combined":
         yield "A longer lag costs rows, so each test uses those that its terms allow."
     said = [text for stage, text in _STAGE_NOTES.items() if stage in stages]
@@ -152,9 +172,11 @@ def _mending(built: Build) -> list[str]:
     ]
 
 
-def step_table(title: str, built: Build) -> Table:
+def step_table(title: str, built: Build, latest: int | None = None) -> Table:
     rows = [_row(built, run) for run in _runs(built)]
-    grid = Grid(title, ["#", *_HEADER], rows, [True, *_NUMERIC])
+    if latest and len(rows) > latest:
+        title, rows = f"{title}, the last {latest} rows of {len(rows)}", rows[-latest:]
+    grid = Grid(title, ["#", *_HEADER], rows, [True, *_NUMERIC], gap=1)
     return Table(title, trace(built), printed=grid)
 
 
@@ -185,7 +207,7 @@ def _row(built: Build, run: Sequence[int]) -> list[str]:
         cells[-1] += "*"
     if len(run) > 1 and step.accepted:
         cells[0] = f"add {len(run)} events"
-    elif i and (names := _brought_in(built.steps[i - 1], step)):
+    elif names := _brought_in(built, i):
         cells[0] += f", which brings in {listed(names)}"
     return [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(i), *cells]
 
@@ -197,29 +219,32 @@ def _distance(step: Step) -> tuple[float, float]:
     return np.nan_to_num(step.pvalue_adjusted, nan=pvalue), pvalue
 
 
-def _brought_in(before: Step, step: Step) -> list[str]:
+def _brought_in(built: Build, i: int) -> list[str]:
     """The inputs that enter with a step, though its own name does not show them."""
-    shown = {*before.model.inputs, step.term.name}
+    step = built.steps[i]
+    before = built.steps[i - 1].model.inputs if i else _first_inputs(built)
+    shown = {*before, step.term.name}
     return [name for name in step.model.inputs if name not in shown]
 
 
 def _test_table(step: Step) -> Table:
     names = ["statistic", "df", "df_denom", "pvalue"]
     figures = {name: getattr(step.test, name) for name in names}
-    frame = pd.DataFrame(
-        figures | {"pvalue_adjusted": step.pvalue_adjusted}, [str(step.term)]
-    )
+    own = ("pvalue_adjusted", "rsquared", "rsquared_increment")
+    figures |= {name: getattr(step, name) for name in own}
+    frame = pd.DataFrame(figures, [str(step.term)])
     return Table(
         "The test",
         frame,
-        printed=Grid("The test", _HEADER, [_step_cells(step)], _NUMERIC),
+        printed=Grid("The test", _HEADER, [_step_cells(step)], _NUMERIC, gap=1),
     )
 
 
 def _step_cells(step: Step) -> list[str]:
     test = step.test
     if not test.applicable:
-        return [question(step), "inapplicable", "", "", "", "-"]
+        result = outcome(step) if step.by_hand else "-"
+        return [question(step), "inapplicable", *[""] * 5, result]
     name = "F" if step.stage == "nonlinearity" else test.name
     dfs = ",".join(
         numbers.count(df) for df in (test.df, test.df_denom) if not np.isnan(df)
@@ -228,4 +253,8 @@ def _step_cells(step: Step) -> list[str]:
         "" if np.isnan(step.pvalue_adjusted) else numbers.pvalue(step.pvalue_adjusted)
     )
     figures = [numbers.statistic(test.statistic), numbers.pvalue(test.pvalue), adjusted]
+    changes = not np.isnan(step.rsquared_increment)  # else no other model was tried
+    figures += [
+        f"{r:.4f}" if changes else "" for r in (step.rsquared, step.rsquared_increment)
+    ]
     return [question(step), f"{name}({dfs})" if dfs else name, *figures, outcome(step)]

@@ -1,0 +1,187 @@
+"""The moves that a user makes by hand. Each is tested as a stage would test it.
+
+A move is made whatever its test says. One that cannot be made raises an error.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from wavestat.builder import candidates as tests
+from wavestat.builder import stages
+from wavestat.builder.candidates import Addition, Removal
+from wavestat.builder.model_space import ModelSpace
+from wavestat.builder.record import Candidates, Step
+from wavestat.design.lags import is_lag_name
+from wavestat.errors import InputError
+from wavestat.fitting.fit import Fit
+from wavestat.terms.radial import read_kernel
+from wavestat.utils.limits import MAX_NODES, one_of, whole_number
+
+STAGES = ("inputs", "nodes", "neurons", "prune")
+
+
+def candidates(space: ModelSpace, model: Fit, stage: str) -> Candidates:
+    """Every term that a move of this stage could take in or out, the best first."""
+    if one_of("stage", stage, STAGES) == "prune":
+        return tests.removal_table(_removals(space, model), refit=True)
+    if stage == "inputs":
+        additions = _inputs(space, model)
+    elif stage == "nodes":
+        additions = _nodes(space, model, _bendable(space, model), None)
+    else:
+        additions = [stages.next_neuron(space, model, in_full=True)]
+    return tests.addition_table(space, model, additions)
+
+
+def add_input(space: ModelSpace, model: Fit, name: str) -> Step:
+    if not {*_columns_of(model, name)} - {*model.estimate.names}:
+        raise InputError(f"{name} is in the model already. Choose another input.")
+    additions = _inputs(space, model, name)
+    wanted = [addition for addition in additions if addition.term.name == name]
+    if not wanted:
+        raise InputError(
+            f"{name} adds nothing: it is a combination of terms that the model has. "
+            "Drop one of those first, or choose from candidates('inputs')."
+        )
+    return _added(space, model, wanted, additions)
+
+
+def add_nodes(
+    space: ModelSpace, model: Fit, name: str, kernel: Any, count: Any, linear: Any
+) -> Step:
+    if not is_lag_name(name):
+        raise InputError(f"Nodes go on a wavelet input such as 'w1_L1', not {name!r}.")
+    if name in model.nodes:
+        raise InputError(
+            f"{name} has nodes already. For others, first drop('nodes on {name}')."
+        )
+    spec = space.spec
+    if kernel is not None:
+        kernel = read_kernel(kernel)
+        spec = replace(spec, kernels=tuple(dict.fromkeys([*spec.kernels, kernel])))
+    if count is not None:
+        count = whole_number("count", count, 1, MAX_NODES)
+    spec = replace(spec, max_nodes=max(spec.max_nodes, count or 1))
+    names = dict.fromkeys([*_bendable(space, model), name])
+    additions = _nodes(replace(space, spec=spec), model, list(names), linear)
+    wanted = [
+        addition
+        for addition in additions
+        if addition.term.name == name
+        and kernel in (None, addition.term.kernel)
+        and count in (None, addition.term.count)
+    ]
+    if not wanted:
+        raise InputError(
+            f"These nodes cannot be placed on {name}: each needs {tests.ROWS_PER_NODE} "
+            f"of the {model.nobs} rows, and a cluster of distinct values. Ask for "
+            "fewer, or choose from candidates('nodes')."
+        )
+    step = _added(space, model, wanted, additions)
+    terms = step.model.network.terms
+    replaced = name in model.network.terms.linear and name not in terms.linear
+    return stages.in_place(step, model) if replaced else step
+
+
+def add_neuron(space: ModelSpace, model: Fit) -> Step:
+    if not model.predictor.inputs:
+        raise InputError("A neuron needs a wavelet input. Call add_input first.")
+    neuron = [stages.next_neuron(space, model, in_full=True)]
+    return _added(space, model, neuron, neuron)
+
+
+def drop(space: ModelSpace, model: Fit, name: str) -> Step:
+    removals = _removals(space, model)
+    for removal in removals:
+        if name == str(removal.term) or name in _group(model, removal.term.name)[1:]:
+            table = tests.removal_table(removals, refit=True)
+            return replace(removal.step(), candidates=table, by_hand=True)
+    names = [str(removal.term) for removal in removals]
+    raise InputError(
+        f"{name!r} cannot be dropped: "
+        + (f"name one of {names}." if names else "the model has no inputs.")
+        + " undo() takes back a neuron, and trend= decides on the constant."
+    )
+
+
+def _added(
+    space: ModelSpace,
+    model: Fit,
+    wanted: Sequence[Addition],
+    rivals: Sequence[Addition],
+) -> Step:
+    """The best of `wanted` enters. The step keeps the table of its `rivals`."""
+    chosen = tests.ranked(space, wanted)[0]
+    if not chosen.test.applicable:
+        raise InputError(
+            f"{chosen.term} cannot be added: {chosen.test.reason}. Drop other terms "
+            "first, or give a longer series."
+        )
+    return replace(chosen.step(space, model, True, rivals), by_hand=True)
+
+
+def _group(model: Fit, name: str) -> tuple[str, ...]:
+    """A regressor's name, and then its columns: a factor has several."""
+    return name, *model.sample.spec.groups.get(name, ())
+
+
+def _columns_of(model: Fit, name: str) -> tuple[str, ...]:
+    spec = model.sample.spec
+    if name in spec.groups:
+        return spec.groups[name]
+    past = spec.lagged(model.preparation.exog_lags)
+    dynamic = model.preparation.exog_form == "dynamic"
+    if is_lag_name(name) or (dynamic and name in past):
+        return (name,)
+    others = [*spec.groups, *(past if dynamic else ())]
+    raise InputError(
+        f"{name!r} is no input. Name a band and a lag, as in 'w1_L3'"
+        + (f", or one of {others}." if others else ".")
+    )
+
+
+def _inputs(space: ModelSpace, model: Fit, *more: str) -> list[Addition]:
+    """The lags on offer that have no linear term, and the regressors that are out."""
+    groups, used = model.sample.spec.groups, model.estimate.names
+    offered = dict.fromkeys([*space.offer.start.names, *space.offer.further, *more])
+    lags = [name for name in offered if name not in (*used, *groups)]
+    if space.spec.procedure == "santoso":
+        additions = [tests.line_candidate(space, model, name) for name in lags]
+    else:
+        additions = tests.lag_candidates(space, model, lags) if lags else []
+    absent = (name for name, columns in groups.items() if not {*columns} & {*used})
+    additions += [tests.regressor_candidate(space, model, name) for name in absent]
+    return [addition for addition in additions if addition.gain.df > 0]
+
+
+def _bendable(space: ModelSpace, model: Fit) -> list[str]:
+    """The inputs that have no nodes yet."""
+    names = stages.nonlinear_inputs(space, model)
+    if space.spec.procedure.startswith("santoso"):
+        names = space.widest.lags.names
+    return [name for name in names if name not in model.nodes]
+
+
+def _nodes(
+    space: ModelSpace, model: Fit, names: Sequence[str], linear: bool | None
+) -> list[Addition]:
+    """Santoso's nodes stand in place of their input's line, and ours beside it."""
+    if linear is None:
+        linear = not space.spec.procedure.startswith("santoso")
+    if linear:
+        inputs = tuple(dict.fromkeys([*stages.nonlinear_inputs(space, model), *names]))
+        shapes = stages.shapes_on(space, model, inputs)
+        return stages.nodes_beside(space, model, shapes, inputs)
+    design = space.on_common_rows(model, names)[0]
+    return [
+        addition
+        for name in names
+        for addition in stages.nodes_for_line(
+            space, model, tests.node_shapes(space, design, name)
+        )
+    ]
+
+
+def _removals(space: ModelSpace, model: Fit) -> list[Removal]:
+    return tests.weakest_first(tests.removal_candidates(space, model, every_node=True))
