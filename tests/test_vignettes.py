@@ -8,6 +8,7 @@ from nbclient import NotebookClient
 
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "vignettes").glob("*.ipynb"))
 NEEDS = {
+    "by_hand": "IIPUs.rda",
     "santoso": "IIPUs.rda",
     "kusdarwati": "tsdl.rda",
     "suhartono": "banyaknya-wisatawan-mancanegara-bulanan-ke-bali.xls",
