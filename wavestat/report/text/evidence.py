@@ -89,6 +89,10 @@ WORDING: dict[str, str | Callable[..., str]] = {
     "drift": _drift,
     # The inputs
     "fewest rows": "the default: it costs the fewest rows",
+    "latest values": lambda names: (
+        "it gives the latest values little weight, so z_Lk, the prepared series "
+        f"k steps back, is tested too: {', '.join(names)}"
+    ),
     "no wrap": "no input wraps round to the series' end",
     "level by length": "to suit {length:,} values",
     "level by BIC": "the lowest BIC of levels {lowest} to {highest}",

@@ -156,6 +156,12 @@ def _inputs(built: Build) -> Text:
             "Past values of the bands were the candidate inputs of a multiscale "
             f"autoregression {cited('renaud2003')}."
         )
+        if latest := built.decision("wavelet").found("latest values"):
+            yield (
+                "This filter gives the latest values little weight, so the prepared "
+                "series itself, k steps back, was a candidate too, written z_Lk: "
+                f"{listed(latest.figures['names'])}."
+            )
         if built.decision("boundary").value == "periodic":
             yield "At the start, the filters wrapped round to the training span's end."
         else:

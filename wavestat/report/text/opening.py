@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from wavestat.builder.record import Build
-from wavestat.design.lags import is_lag_name
+from wavestat.design.lags import is_band_name
 from wavestat.errors import option
 from wavestat.fitting.fit import Fit
 from wavestat.report.scores import TIE, significant_winner
@@ -71,8 +71,9 @@ def _memory(built: Build) -> str:
         return "Nothing is left for wavelet terms to explain."
     # Of many inputs on offer, one may survive the pruning by chance.
     if not _has_clear_memory(model, built.spec.alpha):
-        bands = any(map(is_lag_name, model.inputs))
-        kept = ": the bands kept could be chance" if bands else ""
+        inputs = model.predictor.inputs
+        noun = "bands" if all(map(is_band_name, inputs)) else "inputs"
+        kept = f": the {noun} kept could be chance" if inputs else ""
         kind, but = (" linear", f" {_UNBENT}") if doubted else ("", "")
         return f"{subject} shows no clear{kind} dependence on its own past{kept}.{but}"
     cycle = cycle_in_words(model)
