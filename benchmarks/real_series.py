@@ -2,7 +2,7 @@
 
 Usage: python benchmarks/real_series.py [--runs 400] [PART ...]
 
-The parts long and m4 need unbundled data: see data/README.md.
+The parts long, filters and m4 need unbundled data: see data/README.md.
 """
 
 from functools import partial
@@ -144,6 +144,26 @@ def long(runs):
     print_table("Their final models", ["Ljung-Box rejects", *GAINS], [row])
 
 
+def score_filter(wavelet, case):
+    y, period, holdout, _ = case
+    built = build(y, period=period, holdout=holdout, wavelet=wavelet)
+    return built.comparison["rmse_1step"].iloc[0]
+
+
+def filters(runs):
+    series = long_series()
+    odd = np.array(list(series)) % 2 == 1
+    haar = np.array(each(partial(score_filter, "haar"), series.values()))
+
+    def row(wavelet):
+        ratios = each(partial(score_filter, wavelet), series.values()) / haar
+        means = (np.exp(np.log(r).mean()) for r in (ratios, ratios[odd], ratios[~odd]))
+        return [wavelet, *(f"{mean:.3f}" for mean in means), sum(ratios > 1.1)]
+
+    header = ["wavelet", "all", "odd-numbered", "even-numbered", "over 10% worse"]
+    print_table("One-step RMSE over Haar's", header, map(row, ("d4", "la8")))
+
+
 def score_m4(period, lag, case):
     train, test = case
     y = np.r_[train, test]
@@ -189,7 +209,16 @@ def calendars(runs):
 
 PARTS = {
     part.__name__: part
-    for part in (disguises, false_events, typos, volatility, long, m4, calendars)
+    for part in (
+        disguises,
+        false_events,
+        typos,
+        volatility,
+        long,
+        filters,
+        m4,
+        calendars,
+    )
 }
 
 if __name__ == "__main__":

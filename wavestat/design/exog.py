@@ -9,7 +9,7 @@ import pandas as pd
 
 from wavestat.design import timeline
 from wavestat.design.formula import Formula
-from wavestat.design.lags import is_lag_name
+from wavestat.design.lags import is_band_name
 from wavestat.errors import InputError, in_python, option, option_name
 from wavestat.utils.aliases import Array
 from wavestat.utils.arrays import as_complete, as_pandas, has_row_labels, label
@@ -100,7 +100,7 @@ def describe_exog(exog: Any, formula: Formula | None) -> ExogSpec:
         groups: dict[str, tuple[str, ...]] = {name: (name,) for name in _named(exog)}
         spec = ExogSpec(groups, anonymous=not has_row_labels(exog))
     for name in spec.columns:
-        if name in DETERMINISTIC or is_lag_name(name):
+        if name in DETERMINISTIC or is_band_name(name):
             raise InputError(
                 f"The regressor name {name!r} is taken by the model's own terms. "
                 f"Rename or drop it: {option('trend')} adds the constant and the trend."

@@ -1,4 +1,7 @@
-"""Lagged MODWT coefficients, each a fixed filter of the values before the target."""
+"""Lagged MODWT coefficients, each a fixed filter of the values before the target.
+
+The prepared series z is itself the band of level 0, whose filter has a single tap.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -20,7 +23,7 @@ from wavestat.utils.limits import (
 )
 from wavestat.wavelets.filters import band_filter, band_width
 
-_NAME = re.compile(r"([wv])([1-9]\d*)_L([1-9]\d*)")
+_NAME = re.compile(r"(z|[wv][1-9]\d*)_L([1-9]\d*)")
 _CELLS_AT_ONCE = 2_000_000
 
 
@@ -74,16 +77,24 @@ def is_lag_name(name: str) -> bool:
     return _NAME.fullmatch(name) is not None
 
 
+def is_band_name(name: str) -> bool:
+    """Of a wavelet band's lag. A regressor may take a name like ``z_L1``, not this."""
+    return is_lag_name(name) and not name.startswith("z")
+
+
 def parse_name(name: str) -> tuple[str, int, int]:
-    """The kind of band (w or v), its level and the lag."""
+    """The kind of band (w, v or z), its level and the lag."""
     match = _NAME.fullmatch(name)
     if match is None:
         raise InputError(
             f"{name!r} is not the name of an input. Wavelet inputs are named for "
             "their band and lag, as in 'w1_L3' or 'v4_L1'."
         )
-    level = whole_number(f"The level in {name!r}", int(match[2]), 1, MAX_LEVEL)
-    return match[1], level, int(match[3])
+    band, lag = match[1], int(match[2])
+    if band == "z":
+        return band, 0, lag
+    level = whole_number(f"The level in {name!r}", int(band[1:]), 1, MAX_LEVEL)
+    return band[0], level, lag
 
 
 def band_names(level: int) -> list[str]:
@@ -103,7 +114,7 @@ def lag_names(level: int, order: Any, seasonal_lags: Any = None) -> tuple[str, .
 
 
 def in_band_order(names: Iterable[str]) -> tuple[str, ...]:
-    """Distinct names, from w1 to the smooth band and from short lags to long."""
+    """Distinct names, from z and w1 to the smooth band, and from short lags to long."""
     return tuple(sorted(set(names), key=lambda n: (n[0] == "v", parse_name(n)[1:])))
 
 

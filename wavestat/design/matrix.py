@@ -74,7 +74,8 @@ def level_of(names: tuple[str, ...], default: int) -> int:
     parsed = [parse_name(name) for name in names]
     smooth = [level for kind, level, _ in parsed if kind == "v"]
     level = smooth[0] if smooth else max([default, *(j for _, j, _ in parsed)])
-    strays = [n for n in names if n.partition("_")[0] not in band_names(level)]
+    bands = ["z", *band_names(level)]
+    strays = [name for name in names if name.partition("_")[0] not in bands]
     if strays:
         raise InputError(
             f"The inputs {strays} do not belong to a transform of level {level}, "

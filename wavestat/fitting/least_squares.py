@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from wavestat.design import timeline
-from wavestat.design.lags import in_band_order, is_lag_name, lag_names
+from wavestat.design.lags import in_band_order, lag_names
 from wavestat.design.matrix import Design, lay_out, make_design
 from wavestat.design.sample import Sample
 from wavestat.fitting import notes
@@ -125,7 +125,7 @@ def drop_aliased(design: Design, terms: Terms) -> tuple[Terms, list[str]]:
     """Drop each linear term and node that is a combination of those before it."""
     blocks = terms.blocks[: 1 + len(terms.nodes)]
     labels = [label for block in blocks for label in block.labels]
-    floors = np.array([design.rounding * is_lag_name(label) for label in labels])
+    floors = np.where(np.isin(labels, design.lags.names), design.rounding, 0.0)
     kept = {
         labels[i] for i in independent_columns(basis_matrix(design, blocks), floors)
     }

@@ -51,8 +51,8 @@ class NonlinearMAR(MAR):
         """Estimate the model. The parameters are those of `MAR.fit`."""
         results = super().fit(cov_type, cov_kwds)
         terms = results.network.terms
-        # Of the bands only the smooth one carries the level of the series.
-        carriers = {"trend", *(name for name in self._lags.names if name[0] == "v")}
+        # The wavelet bands do not carry the level of the series.
+        carriers = {"trend", *(name for name in self._lags.names if name[0] != "w")}
         if is_auto(self._spec.diff) or terms.is_linear or carriers & {*terms.linear}:
             return results
         return with_trend_warning(results)

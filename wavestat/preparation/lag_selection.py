@@ -17,7 +17,7 @@ from wavestat.design.sample import Sample
 from wavestat.fitting.network import Terms
 from wavestat.fitting.training import residuals_of
 from wavestat.preparation.choose import NO_INPUTS
-from wavestat.preparation.decisions import Decision, Decisions, decide
+from wavestat.preparation.decisions import Decision, Decisions, because, decide
 from wavestat.utils.limits import MAX_LEVEL
 from wavestat.wavelets.filters import band_width
 
@@ -28,6 +28,7 @@ _USUAL_LEVEL = 3
 _HIGHEST_LEVEL = 8
 _HIGHEST_ORDER = 3
 _EXOG_LAGS = 3
+_LATEST_VALUES = ("z_L1", "z_L2", "z_L3")
 # The most of a series that filters may use up before the first target.
 _SHARE_FOR_LEVEL = 1 / 8
 _SHARE_FOR_HIGH_LEVEL = 1 / 32
@@ -57,7 +58,7 @@ def choose_lags(
     keep: tuple[str, ...],
     as_published: bool,
 ) -> tuple[Offer, Decisions]:
-    """The inputs on offer. A paper has no spare lags, and none beside a season."""
+    """The inputs on offer. A paper has no lags of z, spare, or beside a season."""
     length = len(sample) - preparation.nobs_burn
     fixed = _usual(sample, preparation, fixed) | _from_formula(sample) | fixed
     wavelet = fixed["wavelet"].value
@@ -80,10 +81,13 @@ def choose_lags(
         beside = not as_published
         names, chosen["seasonal_lags"] = _seasonal(start, preparation, length, beside)
         further += names
-    offer, decisions = (
-        Offer(_with_kept(start, keep), in_band_order(further)),
-        chosen | fixed,
-    )
+    decisions = chosen | fixed
+    if not as_published and (latest := _latest_values(sample, start)):
+        further += latest
+        evidence = because("latest values", names=latest)
+        decisions["wavelet"] = decisions["wavelet"].plus(evidence)
+    kept = tuple(name for name in keep if name not in sample.spec.groups)
+    offer = Offer(_with_kept(start, kept), in_band_order(further))
     if not as_published and not decisions["order"].was_given:
         offer = replace(offer, spare=_spare(offer.lags, length))
     return offer, decisions
@@ -122,6 +126,18 @@ def _from_formula(sample: Sample) -> Decisions:
     level = level_of(tuple(formula.lag_names), 1)
     values = {"level": level, "order": 1, "seasonal_lags": None}
     return {name: decide(value, "named in formula") for name, value in values.items()}
+
+
+def _latest_values(sample: Sample, start: Lags) -> list[str]:
+    """The last values of z, to which a filter longer than Haar's gives little weight.
+
+    They are no band's lags, so a given order leaves them on offer. A formula that
+    names the inputs does not.
+    """
+    is_haar = band_width(start.wavelet, 1) == 2
+    if is_haar or not start.names or _from_formula(sample):
+        return []
+    return [name for name in _LATEST_VALUES if name not in sample.spec.columns]
 
 
 def _within(start: Lags, names: tuple[str, ...], room: float) -> list[str]:

@@ -132,7 +132,9 @@ class _Writer:
         column, lag = past.get(name, (name, 0))
         if name in self.model.preparation.part_inputs:
             return f"{self._symbol(name)}[t]"
-        return self._regressor(column, lag) if column in sample.spec.columns else name
+        if column in sample.spec.columns:
+            return self._regressor(column, lag)
+        return f"z[t-{name.removeprefix('z_L')}]" if name.startswith("z_L") else name
 
     def _symbol(self, name: str) -> str:
         """A regressor's name, or a symbol in place of an awkward one."""

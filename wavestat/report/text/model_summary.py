@@ -1,6 +1,6 @@
 """The summary of one fitted model."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from wavestat.design import timeline
 from wavestat.design.calendars import beyond_calendar
 from wavestat.design.deterministic import DeterministicTerm
+from wavestat.design.lags import is_band_name
 from wavestat.errors import in_python, option
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.garch import Garch
@@ -203,10 +204,7 @@ def _legend(model: Fit) -> list[str]:
         ]
     if not model.predictor.inputs:
         return []
-    text = (
-        "wj_Lk is wavelet band j of the prepared series, k steps before the target. A "
-        f"band holds the swings of one range of lengths: {_band_periods(model)}."
-    )
+    text = " ".join(_input_legend(model))
     if {*model.inputs} & {*model.sample.spec.lagged(model.preparation.exog_lags)}:
         text += " x.Lk is the regressor x, k steps before the target."
     if model.neurons:
@@ -217,10 +215,17 @@ def _legend(model: Fit) -> list[str]:
     return [text]
 
 
-def _band_periods(model: Fit) -> str:
+def _input_legend(model: Fit) -> Iterator[str]:
     spacing = spacing_of(model.sample.index)
-    bands = dict.fromkeys(name.partition("_")[0] for name in model.predictor.inputs)
-    return "; ".join(f"{band}, {spacing.periods(band)}" for band in bands)
+    sources = dict.fromkeys(name.partition("_")[0] for name in model.predictor.inputs)
+    if "z" in sources:
+        yield "z_Lk is the prepared series itself, k steps before the target."
+    if periods := [f"{b}, {spacing.periods(b)}" for b in sources if b != "z"]:
+        yield (
+            "wj_Lk is wavelet band j of the prepared series, k steps before the "
+            "target. A band holds the swings of one range of lengths: "
+            f"{'; '.join(periods)}."
+        )
 
 
 def _selection_note(model: Fit) -> list[str]:
@@ -443,8 +448,9 @@ def _autoregression(model: Fit) -> str:
     kind += "weights are" if len(largest) > 1 else "weight is"
     hint, cycle = in_python(" (hint: lag_weights() has all)"), cycle_in_words(model)
     implied = f", and imply {cycle}" if cycle else ""
+    inputs = "bands" if all(map(is_band_name, model.predictor.inputs)) else "inputs"
     return (
-        "The bands amount to an autoregression on the prepared series. Its largest "
+        f"The {inputs} amount to an autoregression on the prepared series. Its largest "
         f"{kind} {named}{hint}. Together the weights sum to {weights.sum():.2f}"
         f"{implied}."
     )
