@@ -60,6 +60,7 @@ def test_a_formula_names_them_and_then_no_other_is_offered():
     [
         ({"wavelet": "d4", "level": 2}, True),
         ({"wavelet": "la8", "level": 2, "order": 1}, True),
+        ({"wavelet": "la8", "order": 1, "seasonal_lags": None}, False),
         ({"wavelet": "haar"}, False),
         ({"wavelet": "db1"}, False),
         ({"wavelet": "d4", "procedure": "suhartono2"}, False),

@@ -82,7 +82,7 @@ def choose_lags(
         names, chosen["seasonal_lags"] = _seasonal(start, preparation, length, beside)
         further += names
     decisions = chosen | fixed
-    if not as_published and (latest := _latest_values(sample, start)):
+    if not as_published and (latest := _latest_values(sample, start, fixed)):
         further += latest
         evidence = because("latest values", names=latest)
         decisions["wavelet"] = decisions["wavelet"].plus(evidence)
@@ -128,14 +128,15 @@ def _from_formula(sample: Sample) -> Decisions:
     return {name: decide(value, "named in formula") for name, value in values.items()}
 
 
-def _latest_values(sample: Sample, start: Lags) -> list[str]:
+def _latest_values(sample: Sample, start: Lags, fixed: Decisions) -> list[str]:
     """The last values of z, to which a filter longer than Haar's gives little weight.
 
-    They are no band's lags, so a given order leaves them on offer. A formula that
-    names the inputs does not.
+    They are no band's lags, so a given order leaves them on offer. But with the
+    seasonal lags given too, as by a formula, the user has named every input.
     """
     is_haar = band_width(start.wavelet, 1) == 2
-    if is_haar or not start.names or _from_formula(sample):
+    all_named = "order" in fixed and "seasonal_lags" in fixed
+    if is_haar or all_named or not start.names:
         return []
     return [name for name in _LATEST_VALUES if name not in sample.spec.columns]
 
