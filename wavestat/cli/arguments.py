@@ -24,6 +24,7 @@ _EXAMPLES = {
     "replicate": [
         "replicate santoso --report santoso.html",
         "replicate suhartono arrivals.csv",
+        "replicate santoso sales.csv --wavelet d4 --level 3 --transform log",
     ],
 }
 
@@ -197,7 +198,19 @@ def make_parser() -> argparse.ArgumentParser:
 
     replicate = command("replicate", "recompute a paper's tables", "NAME [SERIES]")
     replicate.add_argument("name", metavar="NAME", help=", ".join(PAPERS))
-    replicate.add_argument("series", nargs="?", metavar="SERIES", help="your own file")
+    replicate.add_argument(
+        "series", nargs="?", metavar="SERIES", help="your own file, or a dataset"
+    )
+    own = replicate.add_argument_group("for your own series (default: as in the paper)")
+    own.add_argument("--wavelet", metavar="NAME", help="haar, d4, la8, db2, ...")
+    own.add_argument("--level", type=int, metavar="J", help="the number of bands")
+    own.add_argument(
+        "--transform",
+        type=_value,
+        default="default",
+        metavar="KIND",
+        help="none, log, log10, a Box-Cox lambda, or auto (suhartono's default)",
+    )
     replicate.add_argument("--holdout", type=int, metavar="K", help="the test span")
     _add_seed(replicate)
     _add_report(_add_output(replicate, forecasts=False))

@@ -103,8 +103,11 @@ def _replicate(arguments: Namespace) -> None:
 
     _check_outputs([arguments.series], _report(arguments))
     data = Inputs(arguments).series() if arguments.series else None
-    options = {"holdout": arguments.holdout, "random_state": arguments.seed}
-    replication = replicate(arguments.name, data, **options)
+    names = ("wavelet", "level", "transform", "holdout")
+    options = {name: getattr(arguments, name) for name in names}
+    replication = replicate(
+        arguments.name, data, random_state=arguments.seed, **options
+    )
     _show(replication.summary(), arguments.format)
     if arguments.report:
         replication.report(arguments.report)

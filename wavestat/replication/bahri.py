@@ -1,6 +1,6 @@
 """Bahri, Widodo and Subanar: the B-spline WNN and the fuzzy WNN, compared."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 from typing import Any
@@ -16,22 +16,23 @@ from wavestat.models.fwnn import FWNN, BSplineWNN
 from wavestat.models.results import Results
 from wavestat.networks.bspline import noise_level
 from wavestat.numerics.projection import least_squares
-from wavestat.replication.drawing import Panel, draw_panels
+from wavestat.replication.drawing import Panel, draw_panels, wavelet_title
 from wavestat.replication.findings import (
     NO_DATA,
     Finding,
     Replication,
-    Request,
     fit_quietly,
     judge_wins,
-    split_series,
+    unjudged,
 )
+from wavestat.replication.request import Request, split_series
 from wavestat.tables import numbers
 from wavestat.tables.summary import Format, Table
 from wavestat.utils.jobs import track
 
 _TITLE = "Bahri, Widodo and Subanar: B-spline WNN and fuzzy WNN"
 _LINEAR = "Linear, same lags"
+_WAVELET = "db8"
 _NETWORKS = {"WNN": BSplineWNN, "FWNN": FWNN}
 _PAPERS, _FIXED, _OURS = ", Banakar", ", momentum", ""  # endings of the rows' names
 _SOLVERS = {_PAPERS: "Banakar", _FIXED: "momentum", _OURS: "our solver"}
@@ -44,15 +45,15 @@ _FORMATS: dict[str, Format] = {
 }
 _OPENING = [
     "Both networks take a weighted mean of c groups of wavelets; here c is 3. WNN "
-    "learns the weights, and FWNN takes them from fuzzy rules. First the db8 step "
+    "learns the weights, and FWNN takes them from fuzzy rules. First the {} step "
     "denoises the inputs: it shrinks the series' wavelet details by a threshold. MSE "
     "is the mean squared error. A row's label says how the network was trained:",
     "- Banakar: as in the paper, by gradient descent with momentum, at the learning "
     "rates of Banakar's rule.",
     "- momentum: the same, at one fixed learning rate.",
     "- no label: by our solver, Levenberg-Marquardt with a penalty.",
-    "- denoised: by our solver, with the db8 step forced on.",
-    "- look-ahead: by our solver, with the db8 step on the whole series. The inputs "
+    "- denoised: by our solver, with the {} step forced on.",
+    "- look-ahead: by our solver, with the {} step on the whole series. The inputs "
     "then hold later values, so the errors are not forecast errors.",
 ]
 _LOST = (
@@ -81,6 +82,7 @@ class _Case:
     holdout: int
     epochs: int
     options: dict[str, Any]
+    wavelet: str = _WAVELET
 
     @property
     def split(self) -> int:
@@ -95,14 +97,14 @@ class _Case:
             )
         options |= self.options | self.variants[variant]
         train = self.sample.between(0, self.split)
-        fitted = fit_quietly(_NETWORKS[network], train, **options)
+        fitted = fit_quietly(_NETWORKS[network], train, wavelet=self.wavelet, **options)
         return fitted.append(self.sample.values[self.split :])
 
     @property
     def variants(self) -> dict[str, dict[str, Any]]:
         momentum = {"solver": "momentum", "maxiter": self.epochs}
         train = self.sample.values[: max(self.split, 2)]
-        universal = noise_level(train, "db8") * np.sqrt(2 * np.log(len(train)))
+        universal = noise_level(train, self.wavelet) * np.sqrt(2 * np.log(len(train)))
         return {
             _PAPERS: momentum | {"learning_rate": "banakar"},
             _FIXED: momentum,
@@ -118,30 +120,35 @@ class _Case:
 
 def run(request: Request) -> Replication:
     """Both networks and a linear model on each case, and the paper's claims."""
+    reason = "Bahri's networks take lagged values, not bands, and denoise at level 3."
+    request.refuse("level", reason)
     cases, notes = _cases(request)
-    parts: list[Table | str] = [*_OPENING, *notes]
+    published = request.data is None and request.holdout is None
+    wavelet = wavelet_title(cases[0].wavelet)
+    parts: list[Table | str] = [*(text.format(wavelet) for text in _OPENING), *notes]
     findings, drawings, rankings = [], {}, []
     for case in cases:
         fits = _fit_variants(case, request)
         scores = _scores(case, fits)
         title = f"{case.name}: {case.about}; last {case.holdout} tested"
-        parts += [Table(title, scores, _FORMATS), *_idle_notes(scores["threshold"])]
+        parts.append(Table(title, scores, _FORMATS))
+        parts += _idle_notes(scores["threshold"], wavelet)
         drawings[case.figure] = partial(_draw, case, fits)
-        if request.data is None:
+        if published:
             rankings.append(_ranking(case, fits, request))
             findings += _judge(case.name, scores, rankings[-1])
-    if rankings:
-        parts += [Table("Test MSE by solver", pd.concat(rankings), _FORMATS), _LOST]
+    if not published:
+        replication = Replication(_TITLE, [*parts, _DEPARTURES], (), drawings)
+        return unjudged(replication, "test span")
+    parts += [Table("Test MSE by solver", pd.concat(rankings), _FORMATS), _LOST]
     return Replication(_TITLE, [*parts, _DEPARTURES], findings + _MISSING, drawings)
 
 
 def _cases(request: Request) -> tuple[list[_Case], list[str]]:
     if request.data is not None:
-        sample, holdout, notes = split_series(
-            request.data, request.holdout, lambda n: n // 4
-        )
+        sample, holdout, notes = split_series(request.data, request, lambda n: n // 4)
         own = _Case("Your series", sample.name, "Figure 4", sample, holdout, 200, {})
-        return [own], notes
+        return [replace(own, wavelet=request.wavelet or _WAVELET)], notes
     system = read_sample(bahri_system(120), None, "raise")
     chaos = read_sample(mackey_glass(424), None, "raise")  # 400 pairs
     ahead = {"lags": [1, 7, 13, 19], "horizon": 6}
@@ -207,11 +214,11 @@ def _linear_row(case: _Case, lags: np.ndarray) -> dict[str, float]:
     }
 
 
-def _idle_notes(thresholds: pd.Series) -> list[str]:
+def _idle_notes(thresholds: pd.Series, wavelet: str) -> list[str]:
     note = (
-        "The db8 step does nothing in the rows whose threshold is 0. No threshold "
-        "that we tried helped a linear model there on the training span. The denoised "
-        "rows use Donoho and Johnstone's universal threshold instead."
+        f"The {wavelet} step does nothing in the rows whose threshold is 0. No "
+        "threshold that we tried helped a linear model there on the training span. The "
+        "denoised rows use Donoho and Johnstone's universal threshold instead."
     )
     return [note] if (thresholds == 0).any() else []
 

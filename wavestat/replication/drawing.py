@@ -58,6 +58,11 @@ def _draw(axes: Axes, panel: Panel, ticks: int) -> None:
     plotting.time_axis(axes, x, ticks)
 
 
+def wavelet_title(wavelet: str) -> str:
+    """A wavelet's name, as the papers write it."""
+    return {"haar": "Haar", "d4": "D(4)"}.get(wavelet, wavelet)
+
+
 def draw_inputs(title: str, window: int, level: int) -> Figure:
     """Which of a window's wavelet coefficients feed a MAR of order 2."""
     figure = plotting.new_figure(title, 3.2)
@@ -70,7 +75,8 @@ def draw_inputs(title: str, window: int, level: int) -> Figure:
     axes.plot(*zip(*used, strict=True), "o", c=plotting.VERMILION, ms=9, label="input")
     axes.invert_yaxis()
     place = f"position in the window; the target is at {window + 1}"
-    axes.set(xticks=positions, xlabel=place, ylabel="band, from fast to slow")
+    ticks = positions[:: max(window // 16, 1)]
+    axes.set(xticks=ticks, xlabel=place, ylabel="band, from fast to slow")
     plotting.legend(figure)
     return figure
 

@@ -12,11 +12,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from wavestat.design import timeline
-from wavestat.design.sample import Sample, read_sample
 from wavestat.errors import LookaheadWarning
 from wavestat.models.model import Model
-from wavestat.models.network_model import TRENDING, is_trending
+from wavestat.models.network_model import TRENDING
 from wavestat.models.results import Results
 from wavestat.replication.drawing import prepare_notebook
 from wavestat.tables.blocks import Block, Picture, under_headings, writer_for
@@ -29,18 +27,7 @@ REPRODUCED: Verdict = "reproduced"
 CLOSE: Verdict = "close"
 NOT_REPRODUCED: Verdict = "not reproduced"
 NO_DATA: Verdict = "data not available"
-_MOST = 1000  # training values, to keep a replication within two minutes
 SAME, NEAR = 1.1, 1.5  # factors between our figure and the paper's
-
-
-@dataclass(frozen=True)
-class Request:
-    """What the user asked `replicate` for."""
-
-    data: Any = None  # the user's own series, in place of the paper's
-    holdout: int | None = None
-    seed: int = 0
-    progress: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -158,26 +145,6 @@ def fit_quietly(network: Callable[..., Model], train: Any, **options: Any) -> Re
         warnings.simplefilter("ignore", LookaheadWarning)
         warnings.filterwarnings("ignore", re.escape(TRENDING))
         return network(train, **options).fit()
-
-
-def split_series(
-    data: Any, holdout: int | None, usual: Callable[[int], int]
-) -> tuple[Sample, int, list[str]]:
-    """A series, cut short for speed, with the length of its test span and notes.
-
-    `usual` gives that length from the series' own, where the user has not.
-    """
-    sample, notes = read_sample(data, None, "raise"), []
-    holdout = holdout or max(usual(len(sample)), 1)
-    if (dropped := len(sample) - holdout - _MOST) > 0:
-        sample = sample.between(dropped, len(sample))
-        notes.append(f"For speed, only the latest {_MOST:,} training values are used.")
-    if is_trending(sample.values, timeline.usual_period(sample.index)):
-        notes.append(
-            "Your series seems to trend or wander, and these networks cannot follow it "
-            "beyond the range of their data. Its differences would be a fairer test."
-        )
-    return sample, holdout, notes
 
 
 def mape(actual: Array, errors: Array) -> float:

@@ -1,7 +1,7 @@
 """Hickmann and others (2015): the lynx table, with and without look-ahead."""
 
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 
 import numpy as np
@@ -19,19 +19,22 @@ from wavestat.networks.component_networks import (
     train_ensemble,
     train_network,
 )
-from wavestat.networks.ensemble_settings import EnsembleSettings, usual_settings
-from wavestat.replication.drawing import Panel, draw_panels
+from wavestat.networks.ensemble_settings import (
+    EnsembleSettings,
+    read_settings,
+    usual_settings,
+)
+from wavestat.replication.drawing import Panel, draw_panels, wavelet_title
 from wavestat.replication.findings import (
     Finding,
     Replication,
-    Request,
     fit_quietly,
     judge,
     mape,
-    split_series,
     unjudged,
     zero_notes,
 )
+from wavestat.replication.request import Request, split_series
 from wavestat.tables.numbers import compact
 from wavestat.tables.summary import Format, Table
 from wavestat.utils.aliases import Array
@@ -83,13 +86,6 @@ _CLAIMS = ("MSE, look-ahead", "MSE, past only", "Best of Table 1", "Intervals ho
 _COLUMNS = ["MSE", "MAE", "MAPE %"]
 _ERRORS: dict[str, Format] = dict.fromkeys(["training MSE", "MSE", "MAE"], compact)
 _ERRORS["MAPE %"] = "{:.2f}".format
-_LEGEND = (
-    "The ensemble splits the series into six wavelet components, and adds up a "
-    "network's forecast of each. It has the paper's settings: soft universal "
-    "thresholds on Haar, then db10 and db12, all at level 2, and networks of 12 inputs "
-    "and 14 neurons. Look-ahead splits the test values too, so its errors are not "
-    "forecast errors. The linear fits replace each network by least squares."
-)
 _RUNGS = (
     "No leak: a forecast from the past only",
     "+ decompose the whole series",
@@ -100,22 +96,24 @@ _RUNGS = (
 
 def run(request: Request) -> Replication:
     """Score the paper's ensemble on lynx or the user's series, and on white noise."""
+    given = read_settings(wavelet=request.wavelet, level=request.level)
+    settings = replace(_SETTINGS, **given)
     series, split, notes = _choose_series(request)
     values, holdout = series.to_numpy(), len(series) - split
-    fits = _fit_ensembles(series, split, request)
+    fits = _fit_ensembles(series, split, settings, request)
     errors = {name: values - fit.fittedvalues.to_numpy() for name, fit in fits.items()}
-    scores = _scores(values, errors, split)
+    scores = _scores(values, errors, split, settings)
     inside = pd.DataFrame({n: _coverage(fit, split) for n, fit in fits.items()}).T
-    noise = _white_noise(request)
+    noise = _white_noise(settings, request)
     ours: list[Table | str] = [*notes, Table("Our one-step errors", scores, _ERRORS)]
-    ours += [_LEGEND, *zero_notes(values[split:])]
+    ours += [_legend(settings), *zero_notes(values[split:])]
     checks: list[Table | str] = [
         Table("Share of test values in 95% one-step intervals", inside, _SHARES),
         "The paper resamples the training residuals. get_forecast widens them to the "
         "cross-validated error of forecasts from the past alone.",
         Table("White noise: test MSE over the variance", noise, {"ratio": compact}),
-        f"Pooled over {_NOISE_SERIES} Gaussian series of {_TRAIN} + {_NOISE_TEST} "
-        "values. No true forecast can average less than 1.",
+        f"Pooled over {_NOISE_SERIES} Gaussian series of {_noise_span(settings)} + "
+        f"{_NOISE_TEST} values. No true forecast can average less than 1.",
     ]
     rungs = {_RUNGS[0]: errors[_PAST], _RUNGS[1]: errors[_AHEAD]}
     if request.data is not None or split != _TRAIN:
@@ -129,12 +127,32 @@ def run(request: Request) -> Replication:
     return Replication(_TITLE, parts, findings, _drawings(series, holdout, rungs))
 
 
+def _legend(settings: EnsembleSettings) -> str:
+    first, trend, noise = map(wavelet_title, settings.wavelet)
+    steps = f"{first}, then {trend} and {noise}"
+    if first == trend == noise:
+        steps = f"{first}, then {first} again"
+    count = len(settings.components)
+    whose, aside = "the paper's settings", ""
+    if settings != _SETTINGS:
+        whose += " and yours"
+        aside = ' The rows "Our defaults" keep their own wavelet and level.'
+    return (
+        f"The ensemble splits the series into {'six' if count == 6 else count} wavelet "
+        f"components, and adds up a network's forecast of each. It has {whose}: soft "
+        f"universal thresholds on {steps}, all at level {settings.level[0]}, and "
+        "networks of 12 inputs and 14 neurons. Look-ahead splits the test values too, "
+        "so its errors are not forecast errors. The linear fits replace each network "
+        f"by least squares.{aside}"
+    )
+
+
 def _choose_series(request: Request) -> tuple[pd.Series, int, list[str]]:
     """The series, the number of its training values, and notes on both."""
     lynx = np.log10(datasets.load("lynx")).rename("log10 of lynx")
     sample, holdout, notes = split_series(
         lynx if request.data is None else request.data,
-        request.holdout,
+        request,
         lambda n: round(n * _TEST / (_TRAIN + _TEST)),
     )
     split = len(sample) - holdout
@@ -150,10 +168,10 @@ def _choose_series(request: Request) -> tuple[pd.Series, int, list[str]]:
 
 
 def _fit_ensembles(
-    series: pd.Series, split: int, request: Request
+    series: pd.Series, split: int, settings: EnsembleSettings, request: Request
 ) -> dict[str, Results]:
     """Each ensemble trained before `split`, with the test values appended."""
-    stated = asdict(_SETTINGS)
+    stated = asdict(settings)
     variants = {_AHEAD: {**stated, "lookahead": True}, _PAST: stated, _DEFAULTS: {}}
     fit = partial(
         fit_quietly, WaveletEnsemble, series.iloc[:split], random_state=request.seed
@@ -245,15 +263,17 @@ def _autoregression(values: Array, order: int, split: int) -> Array:
     return np.r_[np.full(order, np.nan), mean + x @ slopes]
 
 
-def _linear_lookahead(values: Array, split: int) -> Array:
-    parts = components(values.copy(), _SETTINGS)
-    return np.sum([_autoregression(p, _SETTINGS.window, split) for p in parts], axis=0)
+def _linear_lookahead(values: Array, split: int, settings: EnsembleSettings) -> Array:
+    parts = components(values.copy(), settings)
+    return np.sum([_autoregression(p, settings.window, split) for p in parts], axis=0)
 
 
-def _scores(values: Array, ensembles: dict[str, Array], split: int) -> pd.DataFrame:
+def _scores(
+    values: Array, ensembles: dict[str, Array], split: int, settings: EnsembleSettings
+) -> pd.DataFrame:
     """The ensembles' errors summed up, beside those of two linear models."""
     errors = ensembles | {
-        _LINEAR: values - _linear_lookahead(values, split),
+        _LINEAR: values - _linear_lookahead(values, split, settings),
         _AR: values - _autoregression(values, 2, split),
     }
     rows = {}
@@ -284,28 +304,34 @@ def _coverage(fit: Results, split: int) -> dict[str, float]:
     }
 
 
-def _white_noise(request: Request) -> pd.DataFrame:
-    rng = np.random.default_rng(request.seed)
-    noise = rng.normal(size=(_NOISE_SERIES, _TRAIN + _NOISE_TEST))
-    rows = [
-        _noise_errors(z, request.seed) for z in track(noise, "Noise", request.progress)
-    ]
-    ratio = pd.DataFrame(rows).mean() / noise[:, _TRAIN:].var()
+def _noise_span(settings: EnsembleSettings) -> int:
+    """How many values of noise train: as many as of lynx, unless the level is deep."""
+    return max(_TRAIN, 2 * settings.memory)
+
+
+def _white_noise(settings: EnsembleSettings, request: Request) -> pd.DataFrame:
+    rng, split = np.random.default_rng(request.seed), _noise_span(settings)
+    noise = rng.normal(size=(_NOISE_SERIES, split + _NOISE_TEST))
+    tracked = track(noise, "Noise", request.progress)
+    rows = [_noise_errors(z, split, settings, request.seed) for z in tracked]
+    ratio = pd.DataFrame(rows).mean() / noise[:, split:].var()
     return ratio.loc[[_AHEAD, _LINEAR, _PAST, _DEFAULTS]].to_frame("ratio")
 
 
-def _noise_errors(z: Array, seed: int) -> dict[str, float]:
+def _noise_errors(
+    z: Array, split: int, settings: EnsembleSettings, seed: int
+) -> dict[str, float]:
     """Test MSEs, of bare rules: no intervals are needed, which saves most of a fit."""
     variants = {
-        _AHEAD: (_SETTINGS, True),
-        _PAST: (_SETTINGS, False),
-        _DEFAULTS: (usual_settings({}, _TRAIN, 1), False),
+        _AHEAD: (settings, True),
+        _PAST: (settings, False),
+        _DEFAULTS: (usual_settings({}, split, 1), False),
     }
-    predictions = {_LINEAR: _linear_lookahead(z, _TRAIN)}
-    for name, (settings, lookahead) in variants.items():
-        rule, _ = train_ensemble(z[:_TRAIN], settings, lookahead, seed)
+    predictions = {_LINEAR: _linear_lookahead(z, split, settings)}
+    for name, (tried, lookahead) in variants.items():
+        rule, _ = train_ensemble(z[:split], tried, lookahead, seed)
         predictions[name] = rule.one_step(z, np.empty((len(z), 0)))
-    return {n: float(np.mean((z - p)[_TRAIN:] ** 2)) for n, p in predictions.items()}
+    return {n: float(np.mean((z - p)[split:] ** 2)) for n, p in predictions.items()}
 
 
 def _findings(mse: pd.Series, inside: pd.DataFrame, noise: pd.Series) -> list[Finding]:

@@ -29,24 +29,23 @@ from wavestat.networks.gaussian_units import (
     greedy_order,
     unit_errors,
 )
-from wavestat.replication.drawing import Panel, draw_inputs, draw_panels
+from wavestat.replication.drawing import Panel, draw_inputs, draw_panels, wavelet_title
 from wavestat.replication.findings import (
     NEAR,
     NO_DATA,
     SAME,
     Finding,
     Replication,
-    Request,
     fit_quietly,
     judge,
     judge_ratios,
     judge_wins,
     mape,
     ratio_note,
-    split_series,
     unjudged,
     zero_notes,
 )
+from wavestat.replication.request import Request, split_series
 from wavestat.tables import numbers
 from wavestat.tables.summary import Format, Table
 from wavestat.utils.aliases import Array
@@ -177,6 +176,7 @@ class Case:
     holdout: int
     published: bool = True  # the paper's series, split as in the paper
     unit: float = 1.0  # of the spread, and the root of that of the goal
+    wavelet: str = "haar"
 
     @property
     def train(self) -> Array:
@@ -185,7 +185,7 @@ class Case:
     def _lags(self, window: int) -> Lags:
         prepared = read_sample(self.train, None), Preparation()
         return read_lags(
-            *prepared, "haar", _LEVELS[window], 2, None, "drop", None, window
+            *prepared, self.wavelet, _LEVELS[window], 2, None, "drop", None, window
         )
 
     def newrb(self, window: int, goal: float = 0, most: int = CANDIDATES) -> Trial:
@@ -206,7 +206,8 @@ class Case:
 
     def radial(self, window: int) -> Trial:
         """`WRBFNN` with its defaults."""
-        return self._trial(fit_quietly(WRBFNN, self.train, window=window), window)
+        fitted = fit_quietly(WRBFNN, self.train, window=window, wavelet=self.wavelet)
+        return self._trial(fitted, window)
 
     def logistic(self, window: int, seed: int) -> Trial:
         """WFFNN, with the number of neurons that has the least BIC."""
@@ -214,6 +215,7 @@ class Case:
         room = (len(self.train) - window - 2) // (2 * level + 4)
         options: dict[str, Any] = {
             "window": window,
+            "wavelet": self.wavelet,
             "level": level,
             "random_state": seed,
         }
@@ -265,6 +267,8 @@ def _ssr(units: GaussianUnits, train: Rows) -> float:
 
 def run(request: Request) -> Replication:
     """Tables 2 to 4, on the paper's four series or on the user's own."""
+    reason = "Kusdarwati's windows fix the level: 3 for 9 values, and 4 for 17."
+    request.refuse("level", reason)
     cases, missing, notes = _cases(request)
     tracked = track(cases, "Series", request.progress)
     trials = {case: _trials(case, request.seed) for case in tracked}
@@ -282,7 +286,7 @@ def run(request: Request) -> Replication:
         parts.append(
             _beside_paper("Table 4: training", case, tried, "epochs", "seconds")
         )
-    parts.append(_settings_note())
+    parts.append(_settings_note(cases[0].wavelet))
     if not cases[0].published:
         return unjudged(Replication(_TITLE, parts, (), _drawings(trials)), "test span")
     parts.append(_SCALE)
@@ -291,12 +295,12 @@ def run(request: Request) -> Replication:
     return Replication(_TITLE, parts, findings, _drawings(trials))
 
 
-def _settings_note() -> str:
+def _settings_note(wavelet: str) -> str:
     defaults = in_python(" The rows marked BIC are ws.WRBFNN with its defaults.")
     return (
-        "The paper does not name its wavelet: ours is Haar. Nor does it size WFFNN: "
-        f"ours has 1 to {_MOST_NEURONS} neurons, chosen by BIC.{defaults} Times depend "
-        "on the machine and the solver."
+        f"The paper does not name its wavelet: ours is {wavelet_title(wavelet)}. Nor "
+        f"does it size WFFNN: ours has 1 to {_MOST_NEURONS} neurons, chosen by "
+        f"BIC.{defaults} Times depend on the machine and the solver."
     )
 
 
@@ -305,10 +309,11 @@ def _cases(request: Request) -> tuple[list[Case], list[Finding], list[str]]:
     chaos = Case(_CHAOS, mackey_glass(500), 150)
     if request.data is not None:
         sample, holdout, notes = split_series(
-            request.data, request.holdout, lambda n: round(0.3 * n)
+            request.data, request, lambda n: round(0.3 * n)
         )
         own = _resplit(Case(sample.name, sample.series(sample.values), 0), holdout)
-        own = replace(own, unit=float(own.train.std() / chaos.train.std()) or 1.0)
+        unit = float(own.train.std() / chaos.train.std()) or 1.0
+        own = replace(own, unit=unit, wavelet=request.wavelet or own.wavelet)
         return [own], [], [_RESCALED, *notes]
     cases, missing = [chaos], []
     for name, (dataset, holdout) in _REAL.items():

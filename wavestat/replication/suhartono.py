@@ -10,6 +10,7 @@ import pandas as pd
 from wavestat import datasets
 from wavestat.builder.stages import suitable_decay
 from wavestat.design.lags import lag_names
+from wavestat.design.sample import read_sample
 from wavestat.errors import InputError
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.least_squares import fit_terms
@@ -18,17 +19,19 @@ from wavestat.fitting.training import grow
 from wavestat.models.build import build
 from wavestat.models.build_results import BuildResults
 from wavestat.models.mar import MAR
-from wavestat.replication.drawing import Panel, draw_inputs, draw_panels
+from wavestat.options import AUTO
+from wavestat.replication.drawing import Panel, draw_inputs, draw_panels, wavelet_title
 from wavestat.replication.findings import (
     NO_DATA,
     Finding,
     Replication,
-    Request,
     judge,
     judge_ratios,
     judge_wins,
     ratio_note,
+    unjudged,
 )
+from wavestat.replication.request import DEFAULT, Request, transformed
 from wavestat.report.text.build_summary import describe_terms
 from wavestat.stats.accuracy import rmse
 from wavestat.stats.nested import between
@@ -78,14 +81,14 @@ _NEURONS = 10
 _RESTARTS = 3
 _ITERATIONS = 100
 _LATEST = 2000  # of a user's values, to keep twenty networks within a minute
-_WAVELETS = {"d4": "D(4)", "haar": "Haar"}
 _RMSE = _COLUMNS[:2]
 _PAPERS_MAR = "MAR, the paper's lags"
 _FOUR_PLACES: Format = "{:.4f}".format
 _BANDS = (
-    "A wavelet filter, D(4) or Haar, splits the series into bands, from the fastest, "
-    "w1, to the smooth one, v4. The input w3_L12 is band w3, 12 steps earlier. MAR is "
-    "a linear regression on such inputs, and WNN is a network of neurons on them."
+    "A wavelet filter, {wavelets}, splits the series into bands, from the fastest, "
+    "w1, to the smooth one, v{level}. The input w{j}_L12 is band w{j}, 12 steps "
+    "earlier. MAR is a linear regression on such inputs, and WNN is a network of "
+    "neurons on them."
 )
 _LEGEND = (
     "RMSE is the root mean squared error of forecasts one step ahead. RMSE in is on "
@@ -124,46 +127,66 @@ def run(request: Request) -> Replication:
     except InputError as error:
         return Replication(_TITLE, [], [Finding("Tables 1 to 3", NO_DATA, str(error))])
     series, holdout = as_series(given).iloc[-_LATEST:], request.holdout or _HOLDOUT
-    # The size of the paper's errors shows that it took logs.
-    y, scale = (np.log(series), "logs") if series.min() > 0 else (series, "values")
+    published, level = not own and holdout == _HOLDOUT, request.level or _LEVEL
+    y, scale, notes = _on_scale(series, request, holdout)
+    wavelets = dict.fromkeys([request.wavelet or "d4", "haar"])
     studies = {
-        wavelet: study(y, wavelet, holdout, request.seed)
-        for wavelet in track(_WAVELETS, "Wavelets", request.progress)
+        wavelet: study(y, wavelet, holdout, request.seed, level)
+        for wavelet in track(wavelets, "Wavelets", request.progress)
     }
+    names = " or ".join(map(wavelet_title, wavelets))
     source = "your series" if own else "monthly foreign visitors to Bali"
     parts: list[Table | str] = [
         f"These tables are for {len(y):,} values of {source}, with the last {holdout} "
         f"held out. The networks predict the changes in the {scale}.",
-        _BANDS,
+        *notes,
+        _BANDS.format(wavelets=names, level=level, j=min(level, 3)),
         _LEGEND,
         _DEPARTURE,
     ]
     for number, (wavelet, made) in enumerate(studies.items(), 1):
-        theirs = None if own else _published(wavelet)
-        title = f"Table {number}: {_WAVELETS[wavelet]}"
+        theirs = _published(wavelet) if published else None
+        title = f"Table {number}: {wavelet_title(wavelet)}"
         parts += [_beside(title, made.sizes(), theirs), _inputs_note(made)]
-    ours = _errors(_rivals(studies, y, holdout))
-    theirs = None if own else _papers_table3()
+    ours = _errors(_rivals(studies, y, holdout, level))
+    theirs = _papers_table3() if published else None
     parts += [_beside("Table 3: beside MAR and ARIMA", ours, theirs), _ends(studies)]
-    panel = Panel(str(series.name), series, holdout=holdout)
+    if level != _LEVEL:
+        parts.append(f"The paper's own MAR is left out: its lags need level {_LEVEL}.")
+    inputs = f"Figure 1: a MAR's inputs, at level {level} and order 2"
+    panel = Panel(str(series.name or "y"), series, holdout=holdout)
     drawings = {
-        "Figure 1": partial(
-            draw_inputs, "Figure 1: a MAR's inputs, at level 4 and order 2", 17, 4
-        ),
+        "Figure 1": partial(draw_inputs, inputs, 2**level + 1, level),
         "Figure 3": partial(draw_panels, "Figure 3: the series", [panel]),
     }
-    if own:
-        return Replication(_TITLE, parts, [], drawings)
+    if not published:
+        return unjudged(Replication(_TITLE, parts, [], drawings), "test span")
     parts.append(_rsquared_note(studies["d4"]))
     findings = [*_on_figures(studies, ours), *_on_claims(studies, ours)]
     return Replication(_TITLE, [*parts, ratio_note("figure")], findings, drawings)
 
 
-def study(y: pd.Series, wavelet: str, holdout: int, seed: int) -> Study:
+def _on_scale(
+    series: pd.Series, request: Request, holdout: int
+) -> tuple[pd.Series, str, list[str]]:
+    """The series as it is modelled, a word for its values, and notes."""
+    if request.data is None:  # the size of the paper's errors shows that it took logs
+        return np.log(series), "logs", []
+    transform = AUTO if request.transform == DEFAULT else request.transform
+    sample = read_sample(series, None)
+    scaled, notes = transformed(sample, transform, holdout)
+    word = "values" if scaled is sample else "transformed values"
+    return scaled.series(scaled.values, name=scaled.name), word, notes
+
+
+def study(
+    y: pd.Series, wavelet: str, holdout: int, seed: int, level: int = _LEVEL
+) -> Study:
     built = build(
         y,
         procedure="suhartono4",
         wavelet=wavelet,
+        level=level,
         holdout=holdout,
         # The rivals that know no wavelet are fitted once.
         baselines=["MAR", "ARIMA", "random_walk"] if wavelet == "haar" else ["MAR"],
@@ -172,7 +195,7 @@ def study(y: pd.Series, wavelet: str, holdout: int, seed: int) -> Study:
     )
     # The paper's F tests imply six inputs: each band's first lag, and one more.
     added = [s.term for s in built.steps if s.stage == "inputs" and s.accepted]
-    wanted = {*lag_names(_LEVEL, 1), *added[:1]}
+    wanted = {*lag_names(level, 1), *added[:1]}
     linear = built.baselines["MAR"]
     if linear.estimate.exact:
         raise InputError(
@@ -212,14 +235,17 @@ def _errors(models: dict[str, Fit]) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, "index", columns=_RMSE)
 
 
-def _rivals(studies: dict[str, Study], y: pd.Series, holdout: int) -> dict[str, Fit]:
+def _rivals(
+    studies: dict[str, Study], y: pd.Series, holdout: int, level: int
+) -> dict[str, Fit]:
     models = {}
     for wavelet, made in studies.items():
-        models[f"WNN, {_WAVELETS[wavelet]}, 1 neuron"] = made.networks[0]
-        models[f"Procedure 4, {_WAVELETS[wavelet]}"] = made.built.final
+        models[f"WNN, {wavelet_title(wavelet)}, 1 neuron"] = made.networks[0]
+        models[f"Procedure 4, {wavelet_title(wavelet)}"] = made.built.final
     baselines = studies["haar"].built.baselines
     period = baselines["MAR"].preparation.period
-    if 1 < period <= (len(y) - holdout) / 6:  # its lags use up three seasons
+    # Its lags are for five bands, and use up three seasons.
+    if level == _LEVEL and 1 < period <= (len(y) - holdout) / 6:
         models[_PAPERS_MAR] = _papers_mar(y, holdout, period)
     return models | {
         "MAR, stepwise lags": baselines["MAR"],
@@ -237,7 +263,8 @@ def _published(wavelet: str) -> pd.DataFrame:
 def _papers_table3() -> pd.DataFrame:
     """Its procedure ends with the network of one neuron."""
     rows = {_PAPERS_MAR: [_MAR_IN_SAMPLE, np.nan]}
-    for wavelet, name in _WAVELETS.items():
+    for wavelet in _SIZES:
+        name = wavelet_title(wavelet)
         first = _published(wavelet)[_RMSE].iloc[0].tolist()
         rows[f"WNN, {name}, 1 neuron"] = rows[f"Procedure 4, {name}"] = first
     return pd.DataFrame.from_dict(rows, "index", columns=_RMSE)
@@ -277,11 +304,14 @@ def _rsquared_note(made: Study) -> str:
 
 def _ends(studies: dict[str, Study]) -> str:
     ends = (
-        f"With {_WAVELETS[wavelet]} it ends with: {describe_terms(made.built.final)}."
-        for wavelet, made in studies.items()
+        f"With {wavelet_title(name)} it ends with: {describe_terms(made.built.final)}."
+        for name, made in studies.items()
     )
+    rows = "rows are the first rows of Tables 1 and 2"
+    if len(studies) == 1:
+        rows = "row is the first row of Table 1"
     return (
-        "The WNN rows are the first rows of Tables 1 and 2. Procedure 4 chooses its "
+        f"The WNN {rows}. Procedure 4 chooses its "
         f"inputs and its size by tests. {' '.join(ends)} Each MAR uses Haar. A "
         "random walk repeats the last value."
     )
@@ -307,7 +337,7 @@ def _on_claims(studies: dict[str, Study], table3: pd.DataFrame) -> list[Finding]
     findings, rejected = [], []
     for wavelet, made in studies.items():
         size, trace = made.built.final.neurons, made.built.trace
-        claim = f"One neuron is enough, {_WAVELETS[wavelet]}"
+        claim = f"One neuron is enough, {wavelet_title(wavelet)}"
         verdict = judge(abs(size - 1), 0, 0)
         findings.append(Finding(claim, verdict, f"procedure 4 keeps {size}"))
         rejected += list(trace["pvalue"][trace["stage"] == "nonlinearity"] < 0.05)
