@@ -234,9 +234,10 @@ def grow(
     restarts: int,
     iterations: int,
     decay: float = 0.0,
+    nodes: tuple[Nodes, ...] = (),
 ) -> Iterator[Trained]:
     """Networks of one, two, three... neurons on all the design's wavelet inputs."""
-    terms, epochs = Terms(linear), 0
+    terms, epochs = Terms(linear, nodes), 0
     for size in itertools.count():
         pool = trial_neurons(design, design.lags.names, seed + size, decay)
         trained = add_neuron(design, terms, pool, restarts, iterations)

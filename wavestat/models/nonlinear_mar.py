@@ -1,4 +1,4 @@
-"""Nonlinear autoregressions: a MAR with radial-basis nodes, or with neurons."""
+"""Nonlinear autoregressions: a MAR with radial-basis nodes, neurons or both."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -30,7 +30,7 @@ from wavestat.options import (
     is_auto,
     read_decay,
 )
-from wavestat.terms.radial import place_nodes, read_kernel
+from wavestat.terms.radial import Nodes, place_nodes, read_kernel
 from wavestat.utils.limits import (
     MAX_NEURONS,
     MAX_NODES,
@@ -56,6 +56,29 @@ class NonlinearMAR(MAR):
         if is_auto(self._spec.diff) or terms.is_linear or carriers & {*terms.linear}:
             return results
         return with_trend_warning(results)
+
+    def _read_nodes(self, nodes: Any, free: bool = False) -> None:
+        if not isinstance(nodes, Mapping):
+            raise InputError(
+                "nodes must map inputs to a kernel and a count, as in "
+                f"{{'w1_L1': ('gaussian', 2)}}, not {nodes!r}."
+            )
+        self._free = free
+        self._nodes = {
+            self._read_names("nodes", key): _read_shape(shape)
+            for key, shape in nodes.items()
+        }
+
+    @property
+    def _node_parameters(self) -> int:
+        per_node = {names: 1 + self._free * (len(names) + 1) for names in self._nodes}
+        return sum(per_node[names] * q for names, (_, q) in self._nodes.items())
+
+    def _place_nodes(self, design: Design) -> tuple[Nodes, ...]:
+        return tuple(
+            replace(place_nodes(names, design.matrix(names), *shape), free=self._free)
+            for names, shape in self._nodes.items()
+        )
 
 
 @documented(False)
@@ -115,29 +138,15 @@ class WRBNN(NonlinearMAR):
         self._prepare(locals())
         if nodes is None:
             nodes = dict.fromkeys(self._lags.names[:1], 2)
-        if not isinstance(nodes, Mapping):
-            raise InputError(
-                "nodes must map inputs to a kernel and a count, as in "
-                f"{{'w1_L1': ('gaussian', 2)}}, not {nodes!r}."
-            )
-        self._nodes = {
-            self._read_names("nodes", key): _read_shape(shape)
-            for key, shape in nodes.items()
-        }
+        free = one_of("method", str(method).lower(), ("ols", "nls")) == "nls"
+        self._read_nodes(nodes, free)
         taken = {name for names in self._nodes for name in names}
         plain = tuple(name for name in self._lags.names if name not in taken)
         self._linear = self._read_linear(linear, plain)
-        self._free = one_of("method", str(method).lower(), ("ols", "nls")) == "nls"
 
     def _train(self) -> tuple[Design, Terms | Trained]:
-        per_node = {names: 1 + self._free * (len(names) + 1) for names in self._nodes}
-        count = sum(per_node[names] * q for names, (_, q) in self._nodes.items())
-        design = self._design(len(self._linear) + count)
-        nodes = tuple(
-            replace(place_nodes(names, design.matrix(names), *shape), free=self._free)
-            for names, shape in self._nodes.items()
-        )
-        return design, train(design, Terms(self._linear, nodes))
+        design = self._design(len(self._linear) + self._node_parameters)
+        return design, train(design, Terms(self._linear, self._place_nodes(design)))
 
 
 def _read_shape(shape: Any) -> tuple[str, int]:
@@ -159,6 +168,8 @@ class WNN(NonlinearMAR):
     endog, exog
         As for `MAR`.
     neurons : int
+    nodes : dict, optional
+        Radial-basis nodes beside the neurons, as for `WRBNN`. By default none.
     linear : bool or sequence of str
         Inputs that have a linear term beside the neurons: all, none as in the
         paper, or those named.
@@ -182,6 +193,7 @@ class WNN(NonlinearMAR):
         exog: Any = None,
         *,
         neurons: int = 1,
+        nodes: Mapping[Any, Any] | None = None,
         linear: bool | str | Iterable[str] | None = False,
         decay: float = 0.0,
         restarts: int = RESTARTS,
@@ -213,13 +225,14 @@ class WNN(NonlinearMAR):
         self._maxiter = whole_number("maxiter", maxiter, 1, 100_000)
         if not self._lags.names:
             raise InputError("A WNN needs at least one wavelet input. Name one.")
+        self._read_nodes({} if nodes is None else nodes)
         self._linear = self._read_linear(linear, ())
 
     def _train(self) -> tuple[Design, Trained]:
         size = len(self._linear) + self._neurons * (len(self._lags.names) + 2)
+        size += self._node_parameters
         check_cells("The Jacobian", len(self._sample), size, "Use fewer neurons.")
         design = self._design(size)
-        networks = grow(
-            design, self._linear, self._seed, self._restarts, self._maxiter, self._decay
-        )
+        training = self._seed, self._restarts, self._maxiter, self._decay
+        networks = grow(design, self._linear, *training, self._place_nodes(design))
         return design, next(islice(networks, self._neurons - 1, None))
