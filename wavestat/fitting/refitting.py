@@ -6,13 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from wavestat.design.calendars import warn_beyond_calendar
+from wavestat.design.matrix import lay_out
 from wavestat.design.sample import Sample
 from wavestat.errors import InputError, WavestatWarning, option
 from wavestat.fitting import least_squares
 from wavestat.fitting.arima_fit import refit_arima
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.garch import fit_garch
+from wavestat.fitting.network import Terms
+from wavestat.fitting.training import train
 from wavestat.stats.regression import CovarianceType
+from wavestat.utils.aliases import Positions
 
 
 def extended_to(fit: Fit, sample: Sample) -> Fit:
@@ -82,6 +86,23 @@ def refit_terms(
         again = least_squares.refit(earlier, sample, cov_type)
     variance = earlier.variance and fit_garch(again.estimate.resid)[0]
     return replace(again, selection=earlier.selection, variance=variance)
+
+
+def refit_on_rows(fit: Fit, positions: Positions, terms: Terms | None = None) -> Fit:
+    """A network on some of its training rows, for its statistics. Nodes stay put."""
+    if len(positions) == fit.nobs:
+        return fit
+    network, preparation = fit.network, fit.preparation
+    if len(positions) <= len(fit.estimate.names) + preparation.df_absorbed:
+        raise InputError(
+            f"The models share only {len(positions)} rows, too few for "
+            f"{len(fit.estimate.names)} parameters. Use shorter lags or fewer terms."
+        )
+    sample = fit.sample.head(fit.trained_until or len(fit.sample))
+    places = positions - preparation.nobs_burn
+    design = lay_out(sample, preparation, network.lags, places)
+    trained = train(design, terms or network.terms)
+    return least_squares.fit_terms(design, trained, fit.estimate.cov_type, fit.seed)
 
 
 def with_covariance(fit: Fit, cov_type: CovarianceType, use_t: bool) -> Fit:

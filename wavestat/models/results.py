@@ -22,6 +22,7 @@ from wavestat.fitting.arima_fit import state_space_results
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.forecast import Forecast
 from wavestat.fitting.forecaster import PATHS
+from wavestat.fitting.nesting import for_f_test
 from wavestat.fitting.prediction import Prediction, read_prediction
 from wavestat.fitting.refitting import (
     applied_to,
@@ -526,28 +527,23 @@ class Results(Fit):
         return diagnostics.arch_table(resid, _read_lags(lags, resid))
 
     def compare_f_test(self, restricted: Any) -> tuple[float, float, float]:
-        """Test a smaller model, fitted on the same rows, against this one.
+        """Test a smaller model against this one, which must hold all its terms.
+
+        Both must be least-squares models of the same prepared series. Where their
+        rows differ, the test refits them on the rows that both have.
 
         Returns
         -------
         tuple
             F, its p-value, and the number of restrictions.
         """
-        if self.predictor.form != "network":
-            raise InputError(f"An F test needs least squares, not {self.name}.")
-        if restricted.nobs != self.nobs or restricted.df_resid <= self.df_resid:
-            raise InputError(
-                f"The restricted model must be smaller and share these {self.nobs} "
-                f"rows, but has {restricted.nobs:.0f} rows and "
-                f"{len(restricted.params)} parameters. A model with shorter lags "
-                "needs its first values dropped."
-            )
+        restricted, larger = for_f_test(restricted, self)
         if not {self.cov_type, restricted.cov_type} <= {"nonrobust", "small-sample"}:
             message = "This F test ignores the robust covariance. wald_test uses it."
             warnings.warn(message, WavestatWarning, stacklevel=2)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # statsmodels' words for the same
-            return self._table.compare_f_test(restricted)
+            return larger._table.compare_f_test(restricted)
 
     # Tables and files
 

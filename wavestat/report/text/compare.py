@@ -1,14 +1,21 @@
 """Several models' estimates side by side."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from wavestat.builder.record import Build
-from wavestat.errors import InputError
+from wavestat.errors import InputError, in_python, option, option_name
 from wavestat.fitting.fit import Fit
+from wavestat.fitting.nesting import (
+    are_nested,
+    common_rows_of,
+    obstacle,
+    on_common_rows,
+)
+from wavestat.options import AUTO, is_auto
 from wavestat.tables import numbers
 from wavestat.tables.markup import Grid
 from wavestat.tables.summary import Format, Summary, Table
@@ -26,7 +33,11 @@ _STATISTICS: dict[str, Format] = {
 _KEY = "Standard errors in brackets. * p < 0.1, ** p < 0.05, *** p < 0.01."
 
 
-def compare(*results: Any, names: Sequence[str] | None = None) -> Summary:
+def compare(
+    *results: Any,
+    names: Sequence[str] | None = None,
+    common_rows: bool | Literal["auto"] = AUTO,
+) -> Summary:
     """Set models side by side, with standard errors, stars and fit statistics.
 
     Parameters
@@ -36,6 +47,11 @@ def compare(*results: Any, names: Sequence[str] | None = None) -> Summary:
         model of its steps; among others it stands for its final model.
     names : list of str, optional
         The column headings. By default the dict's keys, or the models' kinds.
+    common_rows : bool or "auto"
+        Whether to refit the models on the rows that they all have, so that their fit
+        statistics can be compared. They must be least-squares models of the same
+        prepared series. "auto" does so if one model holds all the others' terms, but
+        not for the steps of a build. A note says which were refitted.
 
     Returns
     -------
@@ -51,18 +67,43 @@ def compare(*results: Any, names: Sequence[str] | None = None) -> Summary:
     >>> table.as_frame().columns.unique(0).tolist()
     ['MAR', 'ARIMA']
     """
-    models = _named_models(results, names)
+    if not (is_auto(common_rows) or isinstance(common_rows, bool | np.bool_)):
+        raise InputError(
+            f"{option_name('common_rows')} must be True, False or 'auto', not "
+            f"{common_rows!r}."
+        )
+    own = models = _named_models(results, names)
+    if is_auto(common_rows):
+        # A build's columns must agree with its summary.
+        common_rows = not _lone_build(results) and are_nested([*own.values()])
+    if common_rows:
+        models = _on_common_rows(own)
     terms = list(dict.fromkeys(n for m in models.values() for n in m.estimate.names))
     variance = any(model.estimate.llf is not None for model in models.values())
     columns = {name: _column(model, terms, variance) for name, model in models.items()}
     frame = pd.concat(columns, axis=1)
     table = Table("", frame, printed=_grid(columns, terms))
-    return Summary("Models side by side", [table, *_notes(models)], table)
+    notes = [*_notes(models), *_notes_on_rows(own, models)]
+    return Summary("Models side by side", [table, *notes], table)
+
+
+def _on_common_rows(models: dict[str, Fit]) -> dict[str, Fit]:
+    if why := obstacle([*models.values()]):
+        raise InputError(
+            f"The models cannot be put on common rows. {why} To see each on its own "
+            f"rows, pass {option('common_rows', False)}."
+        )
+    return dict(zip(models, on_common_rows([*models.values()]), strict=True))
+
+
+def _lone_build(given: Sequence[Any]) -> Build | None:
+    record = getattr(given[0], "_record", given[0]) if len(given) == 1 else None
+    return record if isinstance(record, Build) else None
 
 
 def _named_models(given: Sequence[Any], names: Any) -> dict[str, Fit]:
     only = given[0] if len(given) == 1 else None
-    if isinstance(record := getattr(only, "_record", only), Build):
+    if record := _lone_build(given):
         only = _step_models(record)
     if isinstance(only, Mapping):
         given, names = list(only.values()), list(only) if names is None else names
@@ -164,13 +205,32 @@ def _notes(models: Mapping[str, Fit]) -> list[str]:
         notes.append(f"R-squared is uncentred (no constant): {', '.join(uncentred)}.")
     if len({model.estimate.llf is None for model in models.values()}) > 1:
         notes.append("AIC and BIC count the variance as a parameter of every model.")
-    targets = {
-        (model.sample.name, model.preparation.describe(), model.estimate.span)
-        for model in models.values()
-    }
-    if len(targets) > 1:
-        notes.append(
-            "The models differ in their rows or in how the series is prepared, so "
-            "their fit statistics cannot be compared."
-        )
     return notes
+
+
+def _notes_on_rows(own: Mapping[str, Fit], shown: Mapping[str, Fit]) -> list[str]:
+    """Which models were refitted, or else why their statistics do not compare."""
+    fits = [*shown.values()]
+    if refitted := [name for name in own if shown[name] is not own[name]]:
+        listed = ", ".join(f"{name} from {own[name].nobs} rows" for name in refitted)
+        hint = f" (hint: {option('common_rows', False)} keeps each model's own rows)"
+        return [
+            f"The models stand on the {fits[0].nobs} rows that they all have, so that "
+            f"their fit statistics can be compared. Refitted for this table: {listed}"
+            f"{in_python(hint)}."
+        ]
+    if not obstacle(fits):
+        if len(common_rows_of(fits)) == max(fit.nobs for fit in fits):
+            return []
+        hint = f" (hint: {option('common_rows', True)} refits them on the same rows)"
+        return [
+            "The models differ in their rows, so their fit statistics cannot be "
+            f"compared{in_python(hint)}."
+        ]
+    targets = {(m.sample.name, m.preparation.describe(), m.estimate.span) for m in fits}
+    if len(targets) == 1:
+        return []
+    return [
+        "The models differ in their rows or in how the series is prepared, so their "
+        "fit statistics cannot be compared."
+    ]
