@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from wavestat.errors import WavestatWarning as WavestatWarning
     from wavestat.evaluation.backtest import backtest as backtest
     from wavestat.evaluation.many import build_many as build_many
+    from wavestat.evaluation.wavelet_selection import select_wavelet as select_wavelet
     from wavestat.fitting.forecast import Forecast as Forecast
     from wavestat.models.arima_model import ARIMA as ARIMA
     from wavestat.models.build import build as build
@@ -75,6 +76,7 @@ _HOMES = {
     "read_series": "reading",
     "regressors": "models.mar",
     "replicate": "replication.papers",
+    "select_wavelet": "evaluation.wavelet_selection",
     "wavelet_correlation": "scales.by_scale",
     "wavelet_variance": "scales.by_scale",
 }
