@@ -115,7 +115,7 @@ def test_nodes_and_neurons_together(tmp_path):
 def test_more_neurons_hold_fewer():
     one, two = (ws.WNN(Y, inputs=SHORT, neurons=k).fit() for k in (1, 2))
     assert two.compare_f_test(one)[2] == two.df_model - one.df_model
-    with pytest.raises(ws.InputError, match="linear='all'"):
+    with pytest.warns(ws.WavestatWarning, match="linear='all'.*no F distribution"):
         two.compare_f_test(mar(SHORT))
 
 
@@ -142,13 +142,13 @@ def test_the_f_test_refuses(small, message):
 
 def test_two_fixed_nodes_do_not_hold_one():
     one, two = (ws.WRBNN(Y, inputs=SHORT, nodes={"w1_L1": k}).fit() for k in (1, 2))
-    with pytest.raises(ws.InputError, match="Nodes move"):
+    with pytest.warns(ws.WavestatWarning, match="Nodes move"):
         two.compare_f_test(one)
 
 
 def test_compare_refits_nested_models_and_says_so():
     small = mar(SHORT)
-    table = ws.compare(small, mar(LONG), names=["small", "large"])
+    table = ws.compare(small, mar(LONG), names=["small", "large"], common_rows=True)
     theirs = ols(SHORT, 8), ols(LONG, 8)
     assert_allclose(statistic(table, "AIC"), [fit.aic for fit in theirs])
     assert_allclose(statistic(table, "BIC"), [fit.bic for fit in theirs])
@@ -176,7 +176,7 @@ def test_compare_cannot_mend_different_targets():
         assert "common_rows" not in words(table)
         with pytest.raises(ws.InputError, match="cannot be put on common rows"):
             ws.compare(mar(LONG), other, common_rows=True)
-    with pytest.raises(ws.InputError, match="True, False or 'auto'"):
+    with pytest.raises(ws.InputError, match="True or False"):
         ws.compare(mar(LONG), common_rows="yes")
 
 

@@ -189,15 +189,13 @@ def lag_candidates(
     basis, terms = _basis(design, smaller), model.network.terms
     gains = {name: _gain(design, basis, design.matrix([name])) for name in names}
     new = [name for name in names if gains[name].df]
+    if not new:
+        return []
     if pvalue is not None:
         searched = [Searched(pvalue)] * len(new)
     else:
-        searched = (
-            search_candidates(
-                space.spec, design, smaller, lambda rows: [rows.matrix(new)[:, :, None]]
-            )
-            if new
-            else []
+        searched = search_candidates(
+            space.spec, design, smaller, lambda rows: [rows.matrix(new)[:, :, None]]
         )
     return [
         Addition(
@@ -254,9 +252,7 @@ def node_candidates(
     basis, terms, additions = _basis(design, smaller), model.network.terms, []
 
     def batches(rows: Design) -> Iterator[Array]:
-        for _, alike in groupby(
-            shapes, lambda nodes: (nodes.inputs, len(nodes.labels))
-        ):
+        for _, alike in groupby(shapes, lambda n: (n.inputs, len(n.labels))):
             yield np.stack([basis_matrix(rows, [nodes]) for nodes in alike], axis=1)
 
     searched = search_candidates(
@@ -282,13 +278,9 @@ def line_candidate(space: ModelSpace, model: Fit, name: str) -> Addition:
     """An input's linear term by the LM test, as Santoso tests it."""
     design, terms = space.design_of(model), model.network.terms
     gain = _gain(design, _basis(design, model), design.matrix([name]))
-    test, larger = (
-        gain.lm(null=f"{name} has no effect"),
-        space.with_linear(terms, [name]),
-    )
-    return Addition(
-        "inputs", Term("input", name), test, gain, larger, design, Searched(0.0)
-    )
+    term, test = Term("input", name), gain.lm(null=f"{name} has no effect")
+    larger = space.with_linear(terms, [name])
+    return Addition("inputs", term, test, gain, larger, design, Searched(0.0))
 
 
 def neuron_candidate(
@@ -311,11 +303,8 @@ def neuron_candidate(
     smaller = current if same else space.fit(design, terms)
     term, added = Term("neuron", count=terms.neurons + 1), len(inputs) + 2
     null = "the neuron has no effect"
-    if (
-        model.estimate.exact
-        or not inputs
-        or smaller.df_resid < _ROWS_PER_WEIGHT * added
-    ):
+    crowded = smaller.df_resid < _ROWS_PER_WEIGHT * added
+    if model.estimate.exact or not inputs or crowded:
         reason = EXACT_FIT if model.estimate.exact else NO_ROWS_LEFT
         test, gain = TestResult("F", null, reason=reason), between(model, model)
         return Addition("neurons", term, test, gain, terms, design, Searched(nan))

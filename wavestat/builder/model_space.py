@@ -102,7 +102,8 @@ class ModelSpace:
 
     def offering(self, name: str, parameters: int) -> "ModelSpace":
         """The space with any lag of a band on offer, if the rows allow for it."""
-        if not is_lag_name(name) or name in self.widest.columns:
+        known = {*self.widest.columns, *self.widest.sample.spec.groups}
+        if not is_lag_name(name) or name in known:
             return self
         level = self.offer.start.level
         level_of((f"v{level}_L1", name), level)  # refuses another level's

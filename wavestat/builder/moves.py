@@ -50,7 +50,7 @@ def add_input(space: ModelSpace, model: Fit, name: str) -> Step:
 def add_nodes(
     space: ModelSpace, model: Fit, name: str, kernel: Any, count: Any, linear: Any
 ) -> Step:
-    if not is_lag_name(name):
+    if not is_lag_name(name) or name in model.sample.spec.groups:
         raise InputError(f"Nodes go on a wavelet input such as 'w1_L1', not {name!r}.")
     if name in model.nodes:
         raise InputError(

@@ -171,10 +171,8 @@ def _drop_runaway(space: ModelSpace, model: Fit) -> Step | None:
     That happens when they have fitted a few outliers. The linear model, which keeps
     to that level by construction, is the yardstick.
     """
-    design, names = (
-        space.design_of(model),
-        model.network.terms.inputs - {*space.intercept},
-    )
+    design = space.design_of(model)
+    names = model.network.terms.inputs - {*space.intercept}
     linear, z = space.fit(design, space.with_linear(Terms(), names)), design.target
     gap = abs(_long_run_mean(model) - _long_run_mean(linear))
     # A gap in the differences adds up from step to step; one in the level does not.

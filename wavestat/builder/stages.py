@@ -243,11 +243,8 @@ def removable(space: ModelSpace, model: Fit) -> list[Removal]:
 def _refit_overrules(removal: Removal) -> bool:
     """Ours: Wald's test fails on a steep neuron, whose weights have huge errors."""
     layer = removal.model.network.terms.layer
-    if (
-        layer is None
-        or removal.term.kind != "input"
-        or removal.term.name not in layer.inputs
-    ):
+    feeds_neurons = layer is not None and removal.term.name in layer.inputs
+    if removal.term.kind != "input" or not feeds_neurons:
         return False
     # Far under alpha, so that it catches Wald's failures and not its near misses.
     return removal.by_refit.pvalue < removal.space.spec.alpha / 10

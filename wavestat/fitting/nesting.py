@@ -5,6 +5,7 @@ up with one of ``y``. Nesting is judged by the columns and not by their names: `
 differs from wavelet to wavelet, and Haar's ``v2_L1`` is ``w3_L1 + v3_L1``.
 """
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
@@ -14,7 +15,7 @@ import numpy as np
 
 from wavestat.design.deterministic import offsets_of
 from wavestat.design.matrix import Design, lay_out
-from wavestat.errors import InputError, option
+from wavestat.errors import InputError, WavestatWarning, option
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.network import Terms
 from wavestat.fitting.refitting import refit_on_rows
@@ -100,10 +101,8 @@ def _size(fit: Fit) -> int:
 
 def _with_nodes_of(larger: Fit, fit: Fit) -> Terms:
     """Nodes that were placed on other rows sit a little apart, which spoils nesting."""
-    terms, theirs = (
-        fit.network.terms,
-        {_shape(n): n for n in larger.network.terms.nodes},
-    )
+    terms = fit.network.terms
+    theirs = {_shape(nodes): nodes for nodes in larger.network.terms.nodes}
     return replace(terms, nodes=tuple(theirs.get(_shape(n), n) for n in terms.nodes))
 
 
@@ -218,8 +217,13 @@ def _require_nested(restricted: Fit, larger: Fit) -> None:
             mend = f"Give it {option('linear', 'all')} to keep its linear terms"
         elif any({*n.labels} & {*lacking} for n in larger.network.terms.nodes):
             mend = "Nodes move when their number changes. Give both the same nodes"
-        raise InputError(
+        message = (
             "The models are not nested: this one lacks the restricted model's "
             f"{', '.join(lacking)}. {mend}, or compare their AIC and BIC by "
             f"compare(a, b, {option('common_rows', True)})."
         )
+        if restricted.nobs != larger.nobs or restricted.df_resid <= larger.df_resid:
+            raise InputError(message)
+        # Programs that ask for this figure have always been given it.
+        message += " As it is, the statistic has no F distribution."
+        warnings.warn(message, WavestatWarning, stacklevel=4)

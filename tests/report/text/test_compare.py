@@ -16,7 +16,7 @@ def pair():
 
 
 def test_the_frame_holds_each_model_at_full_precision(pair):
-    frame = compare(*pair, names=["small", "large"], common_rows=False).as_frame()
+    frame = compare(*pair, names=["small", "large"]).as_frame()
     for name, model in zip(["small", "large"], pair, strict=True):
         own = frame[name].loc[model.params.index]
         assert own["coef"].equals(model.params)
@@ -27,7 +27,7 @@ def test_the_frame_holds_each_model_at_full_precision(pair):
 
 
 def test_standard_errors_stand_under_starred_estimates(pair):
-    small, text = pair[0], compare(*pair, common_rows=False).as_text()
+    small, text = pair[0], compare(*pair).as_text()
     above = f"{small.params['w1_L1']:.5f}***"
     first, second = re.search(r"^(w1_L1 .*)\n(.*)", text, re.M).groups()
     below = f"({small.bse['w1_L1']:.5f})"

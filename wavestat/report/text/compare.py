@@ -1,7 +1,7 @@
 """Several models' estimates side by side."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,12 +10,10 @@ from wavestat.builder.record import Build
 from wavestat.errors import InputError, in_python, option, option_name
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.nesting import (
-    are_nested,
     common_rows_of,
     obstacle,
     on_common_rows,
 )
-from wavestat.options import AUTO, is_auto
 from wavestat.tables import numbers
 from wavestat.tables.markup import Grid
 from wavestat.tables.summary import Format, Summary, Table
@@ -36,7 +34,7 @@ _KEY = "Standard errors in brackets. * p < 0.1, ** p < 0.05, *** p < 0.01."
 def compare(
     *results: Any,
     names: Sequence[str] | None = None,
-    common_rows: bool | Literal["auto"] = AUTO,
+    common_rows: bool = False,
 ) -> Summary:
     """Set models side by side, with standard errors, stars and fit statistics.
 
@@ -47,11 +45,10 @@ def compare(
         model of its steps; among others it stands for its final model.
     names : list of str, optional
         The column headings. By default the dict's keys, or the models' kinds.
-    common_rows : bool or "auto"
+    common_rows : bool
         Whether to refit the models on the rows that they all have, so that their fit
         statistics can be compared. They must be least-squares models of the same
-        prepared series. "auto" does so if one model holds all the others' terms, but
-        not for the steps of a build. A note says which were refitted.
+        prepared series. A note says which were refitted.
 
     Returns
     -------
@@ -67,17 +64,12 @@ def compare(
     >>> table.as_frame().columns.unique(0).tolist()
     ['MAR', 'ARIMA']
     """
-    if not (is_auto(common_rows) or isinstance(common_rows, bool | np.bool_)):
+    if not isinstance(common_rows, bool | np.bool_):
         raise InputError(
-            f"{option_name('common_rows')} must be True, False or 'auto', not "
-            f"{common_rows!r}."
+            f"{option_name('common_rows')} must be True or False, not {common_rows!r}."
         )
-    own = models = _named_models(results, names)
-    if is_auto(common_rows):
-        # A build's columns must agree with its summary.
-        common_rows = not _lone_build(results) and are_nested([*own.values()])
-    if common_rows:
-        models = _on_common_rows(own)
+    own = _named_models(results, names)
+    models = _on_common_rows(own) if common_rows else own
     terms = list(dict.fromkeys(n for m in models.values() for n in m.estimate.names))
     variance = any(model.estimate.llf is not None for model in models.values())
     columns = {name: _column(model, terms, variance) for name, model in models.items()}
@@ -96,14 +88,9 @@ def _on_common_rows(models: dict[str, Fit]) -> dict[str, Fit]:
     return dict(zip(models, on_common_rows([*models.values()]), strict=True))
 
 
-def _lone_build(given: Sequence[Any]) -> Build | None:
-    record = getattr(given[0], "_record", given[0]) if len(given) == 1 else None
-    return record if isinstance(record, Build) else None
-
-
 def _named_models(given: Sequence[Any], names: Any) -> dict[str, Fit]:
     only = given[0] if len(given) == 1 else None
-    if record := _lone_build(given):
+    if isinstance(record := getattr(only, "_record", only), Build):
         only = _step_models(record)
     if isinstance(only, Mapping):
         given, names = list(only.values()), list(only) if names is None else names
