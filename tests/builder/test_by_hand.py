@@ -93,7 +93,7 @@ def test_nodes_have_the_lm_test_of_an_auxiliary_regression(y):
 
 
 def test_a_neuron_has_the_incremental_f_test(y):
-    step = ws.Builder(y, **PLAIN, order=1).add_neuron()
+    step = ws.Builder(y, **PLAIN).add_neuron()
     weights, rows = step.results.params, step.results.nobs
     net = weights["h1_bias"] + sum(weights[f"h1_{n}"] * haar(y, n) for n in START)
     small, large = ols(y, START, rows), ols(y, START, rows, h1=special.expit(net))

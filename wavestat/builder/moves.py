@@ -30,7 +30,7 @@ def candidates(space: ModelSpace, model: Fit, stage: str) -> Candidates:
     elif stage == "nodes":
         additions = _nodes(space, model, _bendable(space, model), None)
     else:
-        additions = [stages.next_neuron(space, model, in_full=True)]
+        additions = [stages.next_neuron(space, model, by_hand=True)]
     return tests.addition_table(space, model, additions)
 
 
@@ -87,7 +87,7 @@ def add_nodes(
 def add_neuron(space: ModelSpace, model: Fit) -> Step:
     if not model.predictor.inputs:
         raise InputError("A neuron needs a wavelet input. Call add_input first.")
-    neuron = [stages.next_neuron(space, model, in_full=True)]
+    neuron = [stages.next_neuron(space, model, by_hand=True)]
     return _added(space, model, neuron, neuron)
 
 

@@ -131,38 +131,38 @@ def nodes_beside_lines(space: ModelSpace, model: Fit) -> Steps:
     inputs = nonlinear_inputs(space, model)
     shapes = shapes_on(space, model, inputs)
     if model.estimate.exact or not shapes:
-        test = TestResult(
-            "LM", "", reason=EXACT_FIT if model.estimate.exact else NO_ROWS_LEFT
-        )
+        reason = EXACT_FIT if model.estimate.exact else NO_ROWS_LEFT
+        test = TestResult("LM", "", reason=reason)
         yield unchanged("nodes", Term("any nodes"), test, model)
     while shapes and not model.estimate.exact:
-        yield (
-            step := decided(space, model, nodes_beside(space, model, shapes, inputs))
-        )
+        candidates = nodes_beside(space, model, shapes, inputs)
+        yield (step := decided(space, model, candidates))
         if not step.accepted:
             return
         model = step.model
         shapes = [nodes for nodes in shapes if nodes.inputs != (step.term.name,)]
 
 
-def next_neuron(space: ModelSpace, model: Fit, in_full: bool = False) -> Addition:
+def next_neuron(space: ModelSpace, model: Fit, by_hand: bool = False) -> Addition:
     """One more neuron, on the inputs of any that the model has.
 
     Ours stand beside the linear terms and any nodes. Suhartono's replace the wavelet
     inputs' linear terms, so his first is tested against a constant, not against those.
+    One `by_hand` brings no new input with it, and is trained whatever its test says.
     """
     terms, count = model.network.terms, 1
+    inputs = terms.layer.inputs if terms.layer else tuple(model.predictor.inputs)
     if space.spec.procedure.startswith("suhartono"):
-        inputs = terms.layer.inputs if terms.layer else tuple(model.predictor.inputs)
         kept = (name for name in terms.linear if terms.layer or name not in inputs)
         terms = space.with_linear(replace(terms, linear=()), [*kept, *space.intercept])
     else:
-        inputs = terms.layer.inputs if terms.layer else nonlinear_inputs(space, model)
+        if not (terms.layer or by_hand):
+            inputs = nonlinear_inputs(space, model)
         terms = space.with_linear(terms, space.intercept + inputs)
         count = _n_nonlinear_stages(space)
     decay = terms.decay if terms.layer else space.spec.decay
     decay = suitable_decay(model) if is_auto(decay) else float(decay)
-    return neuron_candidate(space, model, terms, inputs, decay, count, in_full)
+    return neuron_candidate(space, model, terms, inputs, decay, count, by_hand)
 
 
 def neurons(space: ModelSpace, model: Fit) -> Steps:
