@@ -296,3 +296,50 @@ def test_a_notebook_shows_each_as_a_short_table(y):
         assert "\n" not in repr(shown)
         assert len(pretty(shown).splitlines()) < 40
     assert "LM(2)" in pretty(step)
+
+
+def test_a_constant_that_comes_with_nodes_is_named_and_goes_with_them(airline):
+    builder = ws.Builder(airline, baselines=())
+    start, step = builder.current, builder.add_nodes("v3_L1", "gaussian", 3)
+    assert "const" in step.results.params
+    assert "brings in a constant" in str(step.summary())
+    assert "given a constant" in builder.finish().describe()
+    assert_allclose(builder.drop("nodes on v3_L1").results.params, start.params)
+
+
+@pytest.mark.parametrize("procedure", ["santoso", "santoso_revision"])
+def test_nodes_in_place_of_a_line_show_the_net_change(y, procedure):
+    builder = ws.Builder(y, procedure=procedure, baselines=())
+    if procedure == "santoso":
+        table = builder.candidates("inputs")
+        assert (table["pvalue_adjusted"] > table["pvalue"]).any()
+        builder.add_input("v4_L17")
+    before, table = builder.current, builder.candidates("nodes").set_index("term")
+    step = builder.add_nodes("v4_L17")
+    change = pytest.approx(step.results.rsquared - before.rsquared)
+    assert table.loc[step.term, "rsquared_increment"] == change
+    assert step.rsquared_increment == change
+
+
+def test_suhartonos_first_neuron_says_what_it_is_tested_against(y):
+    builder = ws.Builder(y, procedure="suhartono1", baselines=())
+    assert "no evidence against linearity" in builder.add_neuron().test.notes[0]
+    assert not builder.add_neuron().test.notes
+
+
+def test_a_steep_neuron_cannot_hide_an_input_from_a_drop(y):
+    builder = ws.Builder(y, holdout=14, baselines=())
+    builder.add_neuron()
+    builder.add_nodes("w2_L1")
+    table = builder.candidates("prune")
+    costly = table["rsquared_increment"] < -0.04
+    assert costly.any()
+    assert (table["pvalue"][costly] < 0.05).all()
+
+
+def test_the_latest_values_are_tested_again_on_the_rows_that_pruning_frees(airline):
+    built = ws.build(airline, wavelet="d4", level=4, holdout=12, baselines=())
+    assert built.inputs == ["z_L1"]
+    table = ws.select_wavelet(airline, "d4", (2, 4), holdout=12, baselines=())
+    assert "first of equals" in str(table)
+    assert "kept no band" in str(table)

@@ -76,6 +76,11 @@ class Addition:
     terms: Terms | Trained  # those of the larger model
     design: Design  # the rows of the test
     searched: Searched
+    replaced_gain: float = 0.0  # the sum of squares explained by a term that it ousts
+
+    @property
+    def net_gain(self) -> float:
+        return self.gain.gain - self.replaced_gain
 
     @property
     def pvalue_adjusted(self) -> float:
@@ -106,7 +111,7 @@ class Addition:
             start = design.preparation if self.brings_effects else model.preparation
             model = space.fit_alone(self.terms, start)
         tss = _total(design, model)
-        figures = self.pvalue_adjusted, 1 - self.gain.after / tss, self.gain.gain / tss
+        figures = self.pvalue_adjusted, 1 - self.gain.after / tss, self.net_gain / tss
         outcome = self.stage, self.term, self.test, accepted, model
         return Step(*outcome, *figures, tried=tried, candidates=table)
 
@@ -155,7 +160,7 @@ def addition_table(
     additions = ranked(space, additions)
     totals = {rows: _total(rows, model) for rows in {a.design for a in additions}}
     return _table(
-        (a.term, a.test, a.pvalue_adjusted, a.gain.gain / totals[a.design])
+        (a.term, a.test, a.pvalue_adjusted, a.net_gain / totals[a.design])
         for a in additions
     )
 

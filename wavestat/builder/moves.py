@@ -19,6 +19,10 @@ from wavestat.terms.radial import read_kernel
 from wavestat.utils.limits import MAX_NODES, one_of, whole_number
 
 STAGES = ("inputs", "nodes", "neurons", "prune")
+_WALD_FAILS = (
+    "An F test of the refitted model stands in for Wald's, which misses this effect: "
+    "a steep neuron's weights have large standard errors."
+)
 
 
 def candidates(space: ModelSpace, model: Fit, stage: str) -> Candidates:
@@ -51,7 +55,10 @@ def add_nodes(
     space: ModelSpace, model: Fit, name: str, kernel: Any, count: Any, linear: Any
 ) -> Step:
     if not is_lag_name(name) or name in model.sample.spec.groups:
-        raise InputError(f"Nodes go on a wavelet input such as 'w1_L1', not {name!r}.")
+        raise InputError(
+            f"Nodes go on a wavelet input, not {name!r}. Name it and the nodes apart, "
+            "as in add_nodes('w1_L1', kernel='gaussian', count=2)."
+        )
     if name in model.nodes:
         raise InputError(
             f"{name} has nodes already. For others, first drop('nodes on {name}')."
@@ -81,7 +88,7 @@ def add_nodes(
     step = _added(space, model, wanted, additions)
     terms = step.model.network.terms
     replaced = name in model.network.terms.linear and name not in terms.linear
-    return stages.in_place(step, model) if replaced else step
+    return stages.in_place(step) if replaced else step
 
 
 def add_neuron(space: ModelSpace, model: Fit) -> Step:
@@ -96,13 +103,23 @@ def drop(space: ModelSpace, model: Fit, name: str) -> Step:
     for removal in removals:
         if name == str(removal.term) or name in _group(model, removal.term.name)[1:]:
             table = tests.removal_table(removals, refit=True)
-            return replace(removal.step(), candidates=table, by_hand=True)
+            step = replace(removal.step(), candidates=table, by_hand=True)
+            return replace(step, model=_without_idle_intercept(space, step.model))
     names = [str(removal.term) for removal in removals]
     raise InputError(
         f"{name!r} cannot be dropped: "
         + (f"name one of {names}." if names else "the model has no inputs.")
         + " undo() takes back a neuron, and trend= decides on the constant."
     )
+
+
+def _without_idle_intercept(space: ModelSpace, model: Fit) -> Fit:
+    """Beside a drift, the constant came with nonlinear terms, and goes with them."""
+    terms = model.network.terms
+    linear = tuple(name for name in terms.linear if name not in space.intercept)
+    if not terms.is_linear or linear == terms.linear:
+        return model
+    return space.fit_alone(replace(terms, linear=linear), model.preparation)
 
 
 def _added(
@@ -146,10 +163,9 @@ def _inputs(space: ModelSpace, model: Fit, *more: str) -> list[Addition]:
     groups, used = model.sample.spec.groups, model.estimate.names
     offered = dict.fromkeys([*space.offer.start.names, *space.offer.further, *more])
     lags = [name for name in offered if name not in (*used, *groups)]
+    additions = tests.lag_candidates(space, model, lags) if lags else []
     if space.spec.procedure == "santoso":
-        additions = [tests.line_candidate(space, model, name) for name in lags]
-    else:
-        additions = tests.lag_candidates(space, model, lags) if lags else []
+        additions = [replace(a, test=a.gain.lm(null=a.test.null)) for a in additions]
     absent = (name for name, columns in groups.items() if not {*columns} & {*used})
     additions += [tests.regressor_candidate(space, model, name) for name in absent]
     return [addition for addition in additions if addition.gain.df > 0]
@@ -184,4 +200,10 @@ def _nodes(
 
 
 def _removals(space: ModelSpace, model: Fit) -> list[Removal]:
-    return tests.weakest_first(tests.removal_candidates(space, model, every_node=True))
+    """As in pruning, an F test stands in where Wald's fails on a steep neuron."""
+    return tests.weakest_first(
+        replace(r, wald=replace(r.by_refit, notes=(_WALD_FAILS,)))
+        if r.test.pvalue >= space.spec.alpha and stages.refit_overrules(r)
+        else r
+        for r in tests.removal_candidates(space, model, every_node=True)
+    )

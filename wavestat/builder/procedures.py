@@ -64,7 +64,12 @@ PROCEDURES: dict[ProcedureName, Procedure] = {
             "inputs": (stages.stepwise_lags, safeguards.mend_autocorrelation),
             "nodes": (stages.nodes_beside_lines,),
             "neurons": (stages.neurons,),
-            "prune": (stages.prune, safeguards.cross_validate, safeguards.stabilise),
+            "prune": (
+                stages.prune,
+                safeguards.cross_validate,
+                safeguards.retry_latest_values,
+                safeguards.stabilise,
+            ),
         },
         # More neurons are seldom readable, and each costs more than the last.
         {"pvalues": "adjusted", "max_neurons": 3, "decay": 0.0},

@@ -9,7 +9,14 @@ from wavestat.builder.adjusted import FIXED_SEED
 from wavestat.builder.candidates import lag_candidates, removal_step
 from wavestat.builder.model_space import ModelSpace
 from wavestat.builder.record import Step, unchanged
-from wavestat.builder.stages import Steps, decided_by_strength, prune, removable
+from wavestat.builder.stages import (
+    Steps,
+    decided_by_strength,
+    prune,
+    removable,
+    stepwise_lags,
+)
+from wavestat.design.lags import is_band_name, is_lag_name
 from wavestat.design.prepared import error_of_mean
 from wavestat.fitting.effects import jacobian
 from wavestat.fitting.fit import Fit
@@ -81,6 +88,16 @@ def mend_autocorrelation(space: ModelSpace, model: Fit) -> Steps:
         if not step.accepted:
             return
         model = step.model
+
+
+def retry_latest_values(space: ModelSpace, model: Fit) -> Steps:
+    """If pruning left no band of a long filter, test z's lags on the rows freed."""
+    latest = tuple(
+        n for n in space.offer.further if is_lag_name(n) and not is_band_name(n)
+    )
+    if latest and not any(map(is_band_name, model.predictor.inputs)):
+        offer = replace(space.offer, further=latest)
+        yield from stepwise_lags(replace(space, offer=offer), model)
 
 
 def cross_validate(space: ModelSpace, model: Fit) -> Steps:

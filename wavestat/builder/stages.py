@@ -41,6 +41,10 @@ from wavestat.terms.radial import Nodes
 
 Steps = Iterator[Step]
 _ALL_INPUTS = Term("all inputs")
+_IN_PLACE_OF_LINES = (
+    "The first neuron takes the place of the wavelet inputs' linear terms. It is "
+    "tested against a model without them, so its F is no evidence against linearity."
+)
 # Of the prior on a standardised weight. On real series, 1 cuts the holdout RMSE from
 # 1.65 times MAR's to 1.03, and 3 or 10 gains little more (benchmarks/decay.py).
 _PRIOR_PRECISION = 1.0
@@ -162,7 +166,10 @@ def next_neuron(space: ModelSpace, model: Fit, by_hand: bool = False) -> Additio
         count = _n_nonlinear_stages(space)
     decay = terms.decay if terms.layer else space.spec.decay
     decay = suitable_decay(model) if is_auto(decay) else float(decay)
-    return neuron_candidate(space, model, terms, inputs, decay, count, by_hand)
+    neuron = neuron_candidate(space, model, terms, inputs, decay, count, by_hand)
+    if {*terms.linear} >= {*model.network.terms.linear}:
+        return neuron
+    return replace(neuron, test=replace(neuron.test, notes=(_IN_PLACE_OF_LINES,)))
 
 
 def neurons(space: ModelSpace, model: Fit) -> Steps:
@@ -215,7 +222,7 @@ def prune(space: ModelSpace, model: Fit) -> Steps:
         # Each F test costs a refit, so one that is beyond doubt is not run again.
         by_f = (removal for removal in testable if not removal.wald.applicable)
         beyond_doubt |= {r.term for r in by_f if r.test.pvalue < alpha / 1000}
-        if _refit_overrules(weakest):
+        if refit_overrules(weakest):
             beyond_doubt.add(weakest.term)
             remark = because("overruled", name=weakest.term.name)
             yield shown(
@@ -240,7 +247,7 @@ def removable(space: ModelSpace, model: Fit) -> list[Removal]:
     return [r for r in removals if r.term.kind != "input" or r.term.name not in kept]
 
 
-def _refit_overrules(removal: Removal) -> bool:
+def refit_overrules(removal: Removal) -> bool:
     """Ours: Wald's test fails on a steep neuron, whose weights have huge errors."""
     layer = removal.model.network.terms.layer
     feeds_neurons = layer is not None and removal.term.name in layer.inputs
@@ -285,7 +292,7 @@ def santoso_revision(space: ModelSpace, model: Fit) -> Steps:
             step = decided_by_strength(
                 space, model, nodes_for_line(space, model, single)
             )
-            yield (step := in_place(step, model))
+            yield (step := in_place(step))
             model = step.model
 
 
@@ -314,14 +321,16 @@ def nodes_for_line(
     rest = replace(terms, linear=tuple(n for n in terms.linear if n != name))
     smaller = space.fit(space.design_of(model), rest)
     return [
-        replace(nodes, test=nodes.gain.f(null="the node has no effect"))
+        replace(
+            nodes,
+            test=nodes.gain.f(null="the node has no effect"),
+            replaced_gain=smaller.ssr - model.ssr,
+        )
         for nodes in _nodes_alone(space, smaller, shapes)
     ]
 
 
-def in_place(step: Step, before: Fit) -> Step:
-    """The step of such nodes, with its R-squared set against the line's."""
-    remark = because("in place of line", name=step.term.name) if step.accepted else None
-    return replace(
-        step, rsquared_increment=step.rsquared - before.rsquared, remark=remark
-    )
+def in_place(step: Step) -> Step:
+    """The step of such nodes, saying that the line has gone."""
+    remark = because("in place of line", name=step.term.name)
+    return replace(step, remark=remark) if step.accepted else step

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from wavestat.builder.baselines import read_baselines
+from wavestat.design.lags import is_band_name
 from wavestat.errors import InputError, WavestatWarning, in_python, option
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.nesting import common_rows_of, obstacle, on_rows
@@ -77,6 +78,8 @@ class WaveletSelection(Summarised):
             Table("", figures.assign(choice=marks), _FORMATS),
             *self._notes(),
             Table("The terms that each build kept", shown[["terms"]].dropna()),
+            "wj_Lk is wavelet band j, k steps back, and vj_Lk the smooth band. z_Lk is "
+            "the prepared series itself.",
         ]
         title = f"Wavelets and levels for {self.best.sample.name}"
         return Summary(title, parts, Table("", frame.reset_index()))
@@ -86,6 +89,12 @@ class WaveletSelection(Summarised):
         chosen = _label((self.wavelet, self.level))
         hint = in_python(" (hint: .best is that build)")
         yield f"The best is {chosen}, which has the lowest BIC{hint}."
+        lowest = frame["bic"][self.wavelet, self.level]
+        equal = frame.index[np.isclose(frame["bic"], lowest, 0, 1e-6)]
+        if ties := [_label(pair) for pair in equal if _label(pair) != chosen]:
+            yield f"It is only the first of equals. The others are {'; '.join(ties)}."
+        if not any(map(is_band_name, final.inputs)):
+            yield "Its model kept no band, so this says nothing for that wavelet."
         own = {pair: self.results[pair].nobs for pair in frame["nobs"].dropna().index}
         rows, most = int(frame["nobs"].max()), max(own.values())
         yield (

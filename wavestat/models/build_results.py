@@ -69,7 +69,7 @@ class StepResults(Overviewed):
     pvalue_adjusted : float
         The p-value allowing for the search; NaN where there was no search.
     rsquared, rsquared_increment : float
-        Of the model tried, even if it was refused.
+        With the change made, even if it was refused; and the term's share in that.
     note : str
         Why, where more than the test decided.
     baselines : dict of Results
@@ -112,7 +112,10 @@ class StepResults(Overviewed):
         return step_summary(self._built, self._step)
 
     def _overview(self) -> Summary:
-        parts = [*one_step_parts(self._step), "summary() has the model after it."]
+        parts = [
+            *one_step_parts(self._built, self._step),
+            "summary() has the model after it.",
+        ]
         return Summary(f"Step: {question(self._step)}", parts)
 
     def _in_one_line(self) -> str:

@@ -74,7 +74,7 @@ def step_summary(built: Build, step: Step) -> Summary:
     scores = score({"step": step.model, **baselines})
     title = "Beside the baselines"
     rivals = _comparison_parts(title, scores, step.model, baselines, alpha)
-    parts = [*one_step_parts(step), *model, *rivals]
+    parts = [*one_step_parts(built, step), *model, *rivals]
     return Summary(f"Step: {question(step)}", parts, estimates)
 
 

@@ -17,6 +17,7 @@ from wavestat.preparation.decisions import EXACT, Decision, Term
 from wavestat.report.scores import score
 from wavestat.report.text.evidence import exact_shape, written
 from wavestat.report.text.references import cited
+from wavestat.report.text.steps import brought_in
 from wavestat.report.text.wording import counted, listed, season_treatments
 from wavestat.stats.regression import SMALL_SAMPLE
 from wavestat.tables.numbers import p_equals
@@ -306,6 +307,8 @@ def _by_hand(built: Build, steps: list[Step]) -> Text:
     def move(step: Step) -> str:
         verb, test = "dropped" if step.stage == "prune" else "added", step.test
         found = f"{test.name} test, {p_equals(test.pvalue)}"
+        if names := brought_in(built, step):
+            found += f", given {listed(names)}, which came with it"
         return (
             f"{verb} {_in_words(step.term)} ({found if test.applicable else 'no test'})"
         )

@@ -27,6 +27,10 @@ _STAGE_NOTES = {
     "neurons": "A neuron lets inputs interact.",
     "prune": "An input is dropped if its Wald p exceeds {alpha:g}.",
 }
+_RSQUARED = (
+    "R2 is the R-squared with the change made, on the rows of the test. Rise is how "
+    "much the term tested changes it."
+)
 _LINEARITY_INFORMS = "The tests of linearity are for information, and change nothing."
 _LINEARITY_GATES = "Neurons are tried only if a test of linearity rejects."
 _OUTCOMES = {
@@ -88,6 +92,7 @@ def step_parts(built: Build) -> list[Table | str]:
     ]
     if any(is_close(step, built.spec) for step in built.steps):
         hint = in_python(" (hint: bootstrap() shows how often a term enters)")
+        hint = hint if built.repeatable else ""
         notes.append(
             f"* A close decision: its p-value is near {built.spec.alpha:g}, so "
             f"slightly different data could turn it{hint}."
@@ -95,9 +100,12 @@ def step_parts(built: Build) -> list[Table | str]:
     return [table, *legend, *notes]
 
 
-def one_step_parts(step: Step) -> list[Table | str]:
+def one_step_parts(built: Build, step: Step) -> list[Table | str]:
     null = f"Null hypothesis: {step.test.null}." if step.test.applicable else ""
-    notes = [null, *remarks({"this test": step.test}), note_on(step)]
+    legend = "" if np.isnan(step.rsquared_increment) else _RSQUARED
+    notes = [null, legend, *remarks({"this test": step.test}), note_on(step)]
+    if names := brought_in(built, step):
+        notes.append(f"It brings in {listed(names)}, which the test takes as given.")
     return [_test_table(step), *filter(None, notes)]
 
 
@@ -117,10 +125,7 @@ def _first_inputs(built: Build) -> Sequence[str]:
 def _legend(built: Build) -> Iterator[str]:
     spec = built.spec
     stages = {step.stage for step in built.steps if not step.by_hand}
-    yield (
-        "R2 is the R-squared of the model tried, on the rows of its test. Rise is what "
-        "the step changes in it."
-    )
+    yield _RSQUARED
     if any(step.by_hand for step in built.steps):
         yield (
             "A move by hand was the user's choice, whatever its test said. Its adj. p "
@@ -207,7 +212,7 @@ def _row(built: Build, run: Sequence[int]) -> list[str]:
         cells[-1] += "*"
     if len(run) > 1 and step.accepted:
         cells[0] = f"add {len(run)} events"
-    elif names := _brought_in(built, i):
+    elif names := brought_in(built, step):
         cells[0] += f", which brings in {listed(names)}"
     return [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(i), *cells]
 
@@ -219,12 +224,17 @@ def _distance(step: Step) -> tuple[float, float]:
     return np.nan_to_num(step.pvalue_adjusted, nan=pvalue), pvalue
 
 
-def _brought_in(built: Build, i: int) -> list[str]:
-    """The inputs that enter with a step, though its own name does not show them."""
-    step = built.steps[i]
-    before = built.steps[i - 1].model.inputs if i else _first_inputs(built)
-    shown = {*before, step.term.name}
-    return [name for name in step.model.inputs if name not in shown]
+def brought_in(built: Build, step: Step) -> list[str]:
+    """The terms that enter with a step, though its own name does not show them."""
+    i, model = built.steps.index(step), step.model
+    before = built.steps[i - 1].model if i else None
+    shown = {*(before.inputs if before else _first_inputs(built)), step.term.name}
+    names = [name for name in model.inputs if name not in shown]
+    # Beside a drift, only nodes and neurons have a constant.
+    had_one = before is not None and "const" in before.estimate.names
+    if model.preparation.drift and "const" in model.estimate.names and not had_one:
+        names.append("a constant")
+    return names
 
 
 def _test_table(step: Step) -> Table:
