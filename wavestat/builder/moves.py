@@ -13,7 +13,7 @@ from wavestat.builder.candidates import Addition, Removal
 from wavestat.builder.model_space import ModelSpace
 from wavestat.builder.record import Candidates, Step
 from wavestat.design.lags import is_lag_name
-from wavestat.errors import InputError
+from wavestat.errors import InputError, option
 from wavestat.fitting.fit import Fit
 from wavestat.terms.radial import read_kernel
 from wavestat.utils.limits import MAX_NODES, one_of, whole_number
@@ -109,7 +109,7 @@ def drop(space: ModelSpace, model: Fit, name: str) -> Step:
     raise InputError(
         f"{name!r} cannot be dropped: "
         + (f"name one of {names}." if names else "the model has no inputs.")
-        + " undo() takes back a neuron, and trend= decides on the constant."
+        + f" undo() takes back a neuron, and {option('trend')} decides on the constant."
     )
 
 
