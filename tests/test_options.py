@@ -75,8 +75,9 @@ def of_models(names):
     return declared
 
 
-def test_build_takes_each_option_as_declared():
-    taken = keywords(ws.build)
+@pytest.mark.parametrize("owner", [ws.build, ws.Builder])
+def test_build_takes_each_option_as_declared(owner):
+    taken = keywords(owner)
     del taken["data"]
     assert taken == of_build()
     assert list(taken) == list(OPTIONS)
