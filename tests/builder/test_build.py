@@ -11,7 +11,7 @@ from scipy import stats
 
 import wavestat as ws
 
-from simulated import ar1, monthly, seasonal_trend, white_noise
+from simulated import ar1, ar1_garch, monthly, seasonal_trend, white_noise
 
 FILES = {
     "bali": "banyaknya-wisatawan-mancanegara-bulanan-ke-bali.xls",
@@ -233,3 +233,10 @@ def test_the_summary_points_at_an_outlier():
     assert "pulse 1935-01" in str(ws.build(y, baselines=()).summary())
     unsought = ws.build(y, events=None, baselines=())
     assert "The residual of 1935-01" in str(unsought.summary())
+
+
+def test_the_garch_test_is_the_same_in_any_units():
+    y, linear = ar1_garch(300, 2), {"max_nodes": 0, "max_neurons": 0, "baselines": ()}
+    steps = [ws.build(y * unit, **linear).steps[-1] for unit in (1, 1e-6, 1e6)]
+    assert steps[0].stage == "variance"
+    assert len({round(step.test.statistic, 6) for step in steps}) == 1

@@ -57,12 +57,14 @@ def fit_garch(resid: Array) -> tuple[Garch, TestResult]:
     from arch import univariate  # slow to load, and seldom needed
 
     unit = float(np.sqrt(np.mean(resid**2)))
+    # Where the optimiser stops hangs on the last digits, which differ with the units.
+    standard = (resid / unit).round(6)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a poor optimum shows in the test
         # With normal errors one crash would pass for a spell that fades at once.
         fit, steady = (
             univariate.ZeroMean(
-                resid / unit,
+                standard,
                 volatility=kind,
                 distribution=univariate.StudentsT(),
                 rescale=False,
