@@ -99,9 +99,9 @@ def add_neuron(space: ModelSpace, model: Fit) -> Step:
 
 
 def drop(space: ModelSpace, model: Fit, name: str) -> Step:
-    removals = _removals(space, model)
+    removals, groups = _removals(space, model), model.sample.spec.groups
     for removal in removals:
-        if name == str(removal.term) or name in _group(model, removal.term.name)[1:]:
+        if name == str(removal.term) or name in groups.get(removal.term.name, ()):
             table = tests.removal_table(removals, refit=True)
             step = replace(removal.step(), candidates=table, by_hand=True)
             return replace(step, model=_without_idle_intercept(space, step.model))
@@ -138,11 +138,6 @@ def _added(
     return replace(chosen.step(space, model, True, rivals), by_hand=True)
 
 
-def _group(model: Fit, name: str) -> tuple[str, ...]:
-    """A regressor's name, and then its columns: a factor has several."""
-    return name, *model.sample.spec.groups.get(name, ())
-
-
 def _columns_of(model: Fit, name: str) -> tuple[str, ...]:
     spec = model.sample.spec
     if name in spec.groups:
@@ -163,7 +158,7 @@ def _inputs(space: ModelSpace, model: Fit, *more: str) -> list[Addition]:
     groups, used = model.sample.spec.groups, model.estimate.names
     offered = dict.fromkeys([*space.offer.start.names, *space.offer.further, *more])
     lags = [name for name in offered if name not in (*used, *groups)]
-    additions = tests.lag_candidates(space, model, lags) if lags else []
+    additions = tests.lag_candidates(space, model, lags)
     if space.spec.procedure == "santoso":
         additions = [replace(a, test=a.gain.lm(null=a.test.null)) for a in additions]
     absent = (name for name, columns in groups.items() if not {*columns} & {*used})
@@ -173,9 +168,10 @@ def _inputs(space: ModelSpace, model: Fit, *more: str) -> list[Addition]:
 
 def _bendable(space: ModelSpace, model: Fit) -> list[str]:
     """The inputs that have no nodes yet."""
-    names = stages.nonlinear_inputs(space, model)
     if space.spec.procedure.startswith("santoso"):
         names = space.widest.lags.names
+    else:
+        names = stages.nonlinear_inputs(space, model)
     return [name for name in names if name not in model.nodes]
 
 

@@ -14,9 +14,8 @@ StageFunction = Callable[[ModelSpace, Fit], stages.Steps]
 
 @dataclass(frozen=True)
 class Procedure:
-    stages: dict[
-        str, tuple[StageFunction, ...]
-    ]  # in order, by the names that `run` takes
+    # In order, by the names that `run` takes.
+    stages: dict[str, tuple[StageFunction, ...]]
     # For the options that decide the tests, where they are left to us.
     defaults: dict[str, Any]
     # For those that shape the model, in place of our automatic choices.
