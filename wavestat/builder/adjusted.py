@@ -14,7 +14,6 @@ from typing import NamedTuple
 import numpy as np
 
 from wavestat.builder.record import Build
-from wavestat.design.deterministic import Event, Holiday
 from wavestat.design.matrix import Design
 from wavestat.fitting.effects import jacobian
 from wavestat.fitting.fit import Fit
@@ -183,11 +182,10 @@ def with_selection(built: Build, offered: Collection[str]) -> Build:
             columns = model.sample.spec.groups.get(name, (name,))
             count = 1 if name in kept else rivals * len(columns)
             found |= dict.fromkeys(columns, (count, floors.get(("input", name), 0.0)))
-        for part in model.preparation.parts:
-            if isinstance(part, Event) and part.was_found:
-                found |= dict.fromkeys(part.names, (1, part.pvalue))
-            elif isinstance(part, Holiday):
-                found[part.names[0]] = 1, floors.get(("holiday", part.names[0]), 0.0)
+        for name in model.preparation.effects:
+            for kind in ("event", "holiday"):
+                if (kind, name) in floors:
+                    found[name] = 1, floors[kind, name]
         # A step's p-value already allows for the search over shapes and inputs.
         terms = model.network.terms
         for nodes in terms.nodes:

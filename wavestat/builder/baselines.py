@@ -1,10 +1,10 @@
 """Fit the models that a build is compared with."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from wavestat.design.deterministic import DeterministicTerm, Harmonics
+from wavestat.design.deterministic import DeterministicTerm
 from wavestat.design.prepared import Preparation
 from wavestat.design.sample import Sample
 from wavestat.errors import InputError, in_python, option_name
@@ -46,11 +46,7 @@ def _holidays_and_events(model: Fit) -> list[DeterministicTerm]:
     """Those in use. Harmonics are a way to treat a season, and ARIMA has its own."""
     preparation = model.preparation
     used = {*preparation.effects, *preparation.part_inputs}
-    return [
-        p
-        for p in preparation.parts
-        if not isinstance(p, Harmonics) and {*p.names} <= used
-    ]
+    return [p for p in preparation.parts if not p.season and {*p.names} <= used]
 
 
 def _has_season(sample: Sample, model: Fit, alpha: float) -> bool:
@@ -66,7 +62,8 @@ def fit_baseline(
     model: str | Callable[..., Any],
     sample: Sample,
     main: Fit,
-    arima_orders: Mapping[str, Any],
+    order: Sequence[int] | None = None,
+    seasonal_order: Sequence[int] | None = None,
     alpha: float = 0.05,
 ) -> Fit:
     """Any baseline but MAR, with the period and the transform of the `main` model."""
@@ -78,7 +75,7 @@ def fit_baseline(
         preparation = preparation.with_parts(
             sample, _holidays_and_events(main), "dynamic"
         )
-        return fit_arima(sample, preparation, seed, **arima_orders)
+        return fit_arima(sample, preparation, seed, order, seasonal_order)
     if model == "ETS":
         return fit_ets(sample, preparation, seed)
     if model == "naive" and period < len(sample) and _has_season(sample, main, alpha):

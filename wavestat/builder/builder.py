@@ -69,7 +69,7 @@ class Builder:
         preparation, fixed, pretests = prepare(
             sample, fixed, spec.alpha, test_holidays=True
         )
-        published, keep = bool(procedure.settings), tuple(spec.keep or ())
+        published, keep = procedure.as_published, tuple(spec.keep or ())
         offer, self._decisions = choose_lags(
             sample, preparation, fixed, keep, published
         )
@@ -173,7 +173,7 @@ class Builder:
     ) -> ModelSpace:
         """Lay out the inputs, and fit the MAR that the stages start from."""
         decisions = self._decisions
-        searches = not (self._procedure.settings or decisions["order"].was_given)
+        searches = not (self._procedure.as_published or decisions["order"].was_given)
         if searches or "exog_form" not in decisions:
             lags = exog_lags(sample, preparation.period, offer)
             preparation = replace(preparation, exog_lags=lags)
@@ -184,7 +184,7 @@ class Builder:
         self._linear = Terms(known + offer.start.names)
         widest = make_design(sample, preparation, offer.lags, len(self._linear.linear))
         intercept = read_trend(sample, "c") if trend == "drift" else ()
-        space = ModelSpace(spec, offer, widest, intercept)
+        space = ModelSpace(spec, self._procedure.conventions, offer, widest, intercept)
         first = Terms(known) if self._procedure.starts_empty else self._linear
         self._first = space.fit_alone(first, preparation)
         return space
@@ -215,24 +215,28 @@ class Builder:
 
     def _baseline(self, name: str, final: Fit) -> Fit:
         space, spec, model = self.space, self.space.spec, self._rivals[name]
-        if model == "MAR":
-            steps = (step for step in self._states[-1].steps if step.stage == "inputs")
-            added = [step.term.name for step in steps if step.accepted]
-            lags = [n for n in added if n not in final.sample.spec.groups]
-            unpruned = space.with_linear(self._linear, lags)
-            return replace(
-                space.fit_alone(unpruned, space.widest.preparation), name="MAR"
-            )
-        key = name, *final.preparation.effects
-        if key not in self._fitted:
-            orders = {
-                "order": spec.arima_order,
-                "seasonal_order": spec.arima_seasonal_order,
-            }
-            self._fitted[key] = fit_baseline(
-                model, final.sample, final, orders, spec.alpha
-            )
-        return self._fitted[key]
+        unpruned = self._unpruned() if model == "MAR" else None
+        key = (
+            name,
+            (space, unpruned.linear) if unpruned else (*final.preparation.effects,),
+        )
+        if key in self._fitted:
+            return self._fitted[key]
+        if unpruned:
+            fitted = space.fit_alone(unpruned, space.widest.preparation)
+            fitted = replace(fitted, name="MAR")
+        else:
+            orders = spec.arima_order, spec.arima_seasonal_order
+            fitted = fit_baseline(model, final.sample, final, *orders, spec.alpha)
+        return self._fitted.setdefault(key, fitted)
+
+    def _unpruned(self) -> Terms:
+        """The starting model with every lag that was added."""
+        steps = (step for step in self._states[-1].steps if step.stage == "inputs")
+        added = {step.term.name for step in steps if step.accepted}
+        return self.space.with_linear(
+            self._linear, added - {*self._first.sample.spec.groups}
+        )
 
     def _offered(self) -> set[str]:
         """The inputs that competed. The spare ones did only if one was tried."""
@@ -300,7 +304,7 @@ def _fixed(sample: Sample, spec: BuildSpec, procedure: Procedure) -> Decisions:
     fixed = given(spec)
     if not sample.spec.columns:
         fixed.setdefault("exog_form", Decision("dynamic"))
-    if not procedure.settings:
+    if not procedure.as_published:
         return fixed
     lags = procedure.seasonal_lags
     seasonal = "lags" if lags and periods_of(sample, fixed) else None

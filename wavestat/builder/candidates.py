@@ -62,7 +62,10 @@ _ROWS_PER_WEIGHT = 2.5
 _RESTARTS = 3
 _BATCH = 25  # trial neurons that are scored at once
 _ITERATIONS_IF_REFUSED = 25  # that neuron's F statistic is only for the record
-_BY_F = "An F test of the refitted model stands in where Wald's cannot be computed."
+_BY_F = (
+    "An F test of the refitted model stands in for Wald's, which fails where a "
+    "nonlinear term's parameters are poorly determined."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,8 +102,8 @@ class Addition:
         accepted: bool,
         rivals: Sequence["Addition"],
     ) -> Step:
-        """The step that adds the term to `model`, or refuses it."""
-        design, table = self.design, addition_table(space, model, rivals)
+        """The step that adds the term to `model`, or refuses it. Rank `rivals`."""
+        design, table = self.design, addition_table(model, rivals)
         terms = (
             self.terms if isinstance(self.terms, Trained) else Trained(self.terms, nan)
         )
@@ -154,10 +157,7 @@ def ranked(space: ModelSpace, additions: Sequence[Addition]) -> list[Addition]:
     return [additions[i] for i in sorted(range(len(additions)), key=rank)]
 
 
-def addition_table(
-    space: ModelSpace, model: Fit, additions: Sequence[Addition]
-) -> Candidates:
-    additions = ranked(space, additions)
+def addition_table(model: Fit, additions: Sequence[Addition]) -> Candidates:
     totals = {rows: _total(rows, model) for rows in {a.design for a in additions}}
     return _table(
         (a.term, a.test, a.pvalue_adjusted, a.net_gain / totals[a.design])
@@ -365,6 +365,10 @@ class Removal:
     def test(self) -> TestResult:
         if self.wald.applicable or self.model.estimate.exact:
             return self.wald
+        return self.stand_in
+
+    @property
+    def stand_in(self) -> TestResult:
         return replace(self.by_refit, notes=(_BY_F,))
 
     @property

@@ -38,11 +38,22 @@ _PATHS_AVERAGED = 1000
 _CELLS_PER_FIT = 20_000_000  # rows times parameters times iterations
 
 
+@dataclass(frozen=True)
+class Conventions:
+    """Where the procedures fit, enter or test the same term in different ways."""
+
+    as_published: bool = True  # fixed rows, and none of our additions
+    nodes_replace_lines: bool = False  # else they stand beside the linear terms
+    neurons_replace_lines: bool = False
+    lags_by_lm: bool = False  # else by F
+
+
 @dataclass(frozen=True, eq=False)
 class ModelSpace:
     """What stays the same from step to step: the options, the data and the inputs."""
 
     spec: BuildSpec
+    conventions: Conventions
     offer: Offer
     widest: Design  # every input on offer, on the rows that they all allow
     # ("const",) where a drift stands in for a constant, which nonlinear terms need.
@@ -51,7 +62,7 @@ class ModelSpace:
 
     @property
     def as_published(self) -> bool:
-        return self.spec.procedure != "combined"
+        return self.conventions.as_published
 
     @cached_property
     def _covariance(self) -> CovarianceType:

@@ -19,10 +19,6 @@ from wavestat.terms.radial import read_kernel
 from wavestat.utils.limits import MAX_NODES, one_of, whole_number
 
 STAGES = ("inputs", "nodes", "neurons", "prune")
-_WALD_FAILS = (
-    "An F test of the refitted model stands in for Wald's, which misses this effect: "
-    "a steep neuron's weights have large standard errors."
-)
 
 
 def candidates(space: ModelSpace, model: Fit, stage: str) -> Candidates:
@@ -35,7 +31,7 @@ def candidates(space: ModelSpace, model: Fit, stage: str) -> Candidates:
         additions = _nodes(space, model, _bendable(space, model), None)
     else:
         additions = [stages.next_neuron(space, model, by_hand=True)]
-    return tests.addition_table(space, model, additions)
+    return tests.addition_table(model, tests.ranked(space, additions))
 
 
 def add_input(space: ModelSpace, model: Fit, name: str) -> Step:
@@ -129,7 +125,7 @@ def _added(
     rivals: Sequence[Addition],
 ) -> Step:
     """The best of `wanted` enters. The step keeps the table of its `rivals`."""
-    chosen = tests.ranked(space, wanted)[0]
+    chosen, rivals = tests.ranked(space, wanted)[0], tests.ranked(space, rivals)
     if not chosen.test.applicable:
         raise InputError(
             f"{chosen.term} cannot be added: {chosen.test.reason}. Drop other terms "
@@ -159,7 +155,7 @@ def _inputs(space: ModelSpace, model: Fit, *more: str) -> list[Addition]:
     offered = dict.fromkeys([*space.offer.start.names, *space.offer.further, *more])
     lags = [name for name in offered if name not in (*used, *groups)]
     additions = tests.lag_candidates(space, model, lags)
-    if space.spec.procedure == "santoso":
+    if space.conventions.lags_by_lm:
         additions = [replace(a, test=a.gain.lm(null=a.test.null)) for a in additions]
     absent = (name for name, columns in groups.items() if not {*columns} & {*used})
     additions += [tests.regressor_candidate(space, model, name) for name in absent]
@@ -168,7 +164,7 @@ def _inputs(space: ModelSpace, model: Fit, *more: str) -> list[Addition]:
 
 def _bendable(space: ModelSpace, model: Fit) -> list[str]:
     """The inputs that have no nodes yet."""
-    if space.spec.procedure.startswith("santoso"):
+    if space.conventions.nodes_replace_lines:
         names = space.widest.lags.names
     else:
         names = stages.nonlinear_inputs(space, model)
@@ -180,7 +176,7 @@ def _nodes(
 ) -> list[Addition]:
     """Santoso's nodes stand in place of their input's line, and ours beside it."""
     if linear is None:
-        linear = not space.spec.procedure.startswith("santoso")
+        linear = not space.conventions.nodes_replace_lines
     if linear:
         inputs = tuple(dict.fromkeys([*stages.nonlinear_inputs(space, model), *names]))
         shapes = stages.shapes_on(space, model, inputs)
@@ -198,7 +194,7 @@ def _nodes(
 def _removals(space: ModelSpace, model: Fit) -> list[Removal]:
     """As in pruning, an F test stands in where Wald's fails on a steep neuron."""
     return tests.weakest_first(
-        replace(r, wald=replace(r.by_refit, notes=(_WALD_FAILS,)))
+        replace(r, wald=r.stand_in)
         if r.test.pvalue >= space.spec.alpha and stages.refit_overrules(r)
         else r
         for r in tests.removal_candidates(space, model, every_node=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from wavestat.builder import safeguards, stages
-from wavestat.builder.model_space import ModelSpace
+from wavestat.builder.model_space import Conventions, ModelSpace
 from wavestat.fitting.fit import Fit
 from wavestat.options import AUTO, ProcedureName
 
@@ -18,10 +18,19 @@ class Procedure:
     stages: dict[str, tuple[StageFunction, ...]]
     # For the options that decide the tests, where they are left to us.
     defaults: dict[str, Any]
+    conventions: Conventions
     # For those that shape the model, in place of our automatic choices.
     settings: dict[str, Any] = field(default_factory=dict)
     starts_empty: bool = False  # else from the MAR of the level and order
     seasonal_lags: bool = False
+
+    @property
+    def as_published(self) -> bool:
+        return self.conventions.as_published
+
+    @property
+    def linearity_gates_neurons(self) -> bool:
+        return stages.neurons_if_nonlinear in self.stages.get("neurons", ())
 
 
 _PUBLISHED = {"pvalues": "nominal", "max_neurons": 10, "decay": 0.0, "missing": "raise"}
@@ -43,6 +52,7 @@ def _suhartono(diff: int, seasonal_lags: bool) -> Procedure:
             "prune": (stages.prune,),
         },
         _PUBLISHED | {"decay": AUTO},
+        Conventions(neurons_replace_lines=True),
         _PAPERS | {"order": 1, "diff": diff, "trend": "c"},
         seasonal_lags=seasonal_lags,
     )
@@ -72,14 +82,22 @@ PROCEDURES: dict[ProcedureName, Procedure] = {
         },
         # More neurons are seldom readable, and each costs more than the last.
         {"pvalues": "adjusted", "max_neurons": 3, "decay": 0.0},
+        Conventions(as_published=False),
     ),
     # Section 4, steps 1 to 4.
     "santoso": Procedure(
-        {"nodes": (stages.santoso_walk,)}, _PUBLISHED, _SANTOSO, starts_empty=True
+        {"nodes": (stages.santoso_walk,)},
+        _PUBLISHED,
+        Conventions(nodes_replace_lines=True, lags_by_lm=True),
+        _SANTOSO,
+        starts_empty=True,
     ),
     # Section 5, from Table 1 to Table 2.
     "santoso_revision": Procedure(
-        {"nodes": (stages.santoso_revision,)}, _PUBLISHED, _SANTOSO
+        {"nodes": (stages.santoso_revision,)},
+        _PUBLISHED,
+        Conventions(nodes_replace_lines=True),
+        _SANTOSO,
     ),
     "suhartono1": _suhartono(diff=0, seasonal_lags=False),
     "suhartono2": _suhartono(diff=0, seasonal_lags=True),

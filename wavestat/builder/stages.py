@@ -52,20 +52,16 @@ _PRIOR_PRECISION = 1.0
 
 def decided(space: ModelSpace, model: Fit, candidates: Sequence[Addition]) -> Step:
     """The step that adds the best candidate if its test passes."""
-    return _decided(space, model, ranked(space, candidates)[0], candidates)
-
-
-def _decided(
-    space: ModelSpace, model: Fit, chosen: Addition, rivals: Sequence[Addition]
-) -> Step:
-    return chosen.step(space, model, chosen.passes(space), rivals)
+    best, *_ = rivals = ranked(space, candidates)
+    return best.step(space, model, best.passes(space), rivals)
 
 
 def decided_by_strength(
     space: ModelSpace, model: Fit, candidates: Sequence[Addition]
 ) -> Step:
     """As `decided`, but the smallest nominal p-value picks the candidate."""
-    return _decided(space, model, strongest(candidates), candidates)
+    best = strongest(candidates)
+    return best.step(space, model, best.passes(space), ranked(space, candidates))
 
 
 def linearity(space: ModelSpace, model: Fit) -> Steps:
@@ -156,7 +152,7 @@ def next_neuron(space: ModelSpace, model: Fit, by_hand: bool = False) -> Additio
     """
     terms, count = model.network.terms, 1
     inputs = terms.layer.inputs if terms.layer else tuple(model.predictor.inputs)
-    if space.spec.procedure.startswith("suhartono"):
+    if space.conventions.neurons_replace_lines:
         kept = (name for name in terms.linear if terms.layer or name not in inputs)
         terms = space.with_linear(replace(terms, linear=()), [*kept, *space.intercept])
     else:

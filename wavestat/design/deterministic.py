@@ -62,6 +62,11 @@ class DeterministicTerm(ABC):
         """Whether a search of the series' values gave it."""
         return False
 
+    @property
+    def shifts_level(self) -> bool:
+        """Whether it moves the level for good."""
+        return False
+
     def own_values(self, sample: Sample) -> tuple[Positions, Array]:
         """The rows that say nothing of the series, and what it takes from each."""
         return np.empty(0, dtype=int), np.empty(0)
@@ -165,6 +170,10 @@ class Event(DeterministicTerm):
     @property
     def was_found(self) -> bool:
         return not np.isnan(self.pvalue)
+
+    @property
+    def shifts_level(self) -> bool:
+        return self.kind == "shift"
 
     def own_values(self, sample: Sample) -> tuple[Positions, Array]:
         if self.offsets is None:

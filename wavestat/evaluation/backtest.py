@@ -215,7 +215,7 @@ class _Makers:
     def _baseline(self, baseline: Any, sample: Sample, main: Fit) -> Fit:
         period, scale = main.preparation.period, main.preparation.scale
         if baseline != "MAR":
-            return fit_baseline(baseline, sample, main, {})
+            return fit_baseline(baseline, sample, main)
         if main.predictor.form == "network":
             return linear_counterpart(main)
         linear: Any = {
@@ -233,7 +233,7 @@ class _Makers:
         # The other papers' networks have no terms apart from their training.
         if name == "final":
             return self._main(sample)
-        return fit_baseline(self.baselines[name], sample, earlier, {})
+        return fit_baseline(self.baselines[name], sample, earlier)
 
 
 @dataclass(frozen=True)

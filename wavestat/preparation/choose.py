@@ -288,8 +288,7 @@ def _differences(
     fixed: Decisions,
     alpha: float,
 ) -> Decision:
-    found = [p for p in parts if isinstance(p, Event) and p.was_found]
-    shifts = [event for event in found if event.kind == "shift"]
+    shifts = [part for part in parts if part.was_found and part.shifts_level]
     # A level that has shifted again and again must be expected to do so once more.
     steady = [part for part in parts if len(shifts) < 2 or part not in shifts]
     period = preparation.period if preparation.seasonal in ("stl", "diff") else 1

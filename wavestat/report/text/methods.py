@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from wavestat._version import __version__
+from wavestat.builder.procedures import PROCEDURES
 from wavestat.builder.record import UNSTABLE, Build, Step
 from wavestat.design import timeline
 from wavestat.design.seasons import Period
@@ -377,7 +378,7 @@ def _final_model(built: Build) -> Text:
     yield f"It was estimated by {method} on {final.nobs:,} rows."
     if decay := final.network.terms.decay:
         yield f"A weight decay of {decay:.3g} shrank its standardised weights."
-        if built.spec.procedure.startswith("suhartono"):
+        if PROCEDURES[built.spec.procedure].as_published:
             yield "That is wavestat's addition: the published procedure has no decay."
     if (kind := estimate.cov_type.kind) == "HAC":
         robust = f"heteroskedasticity and autocorrelation {cited('newey1987')}"

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from wavestat.builder.adjusted import SEARCHED_ROWS
+from wavestat.builder.procedures import PROCEDURES
 from wavestat.builder.record import UNSTABLE, Build, Step
 from wavestat.errors import in_python
 from wavestat.options import BuildSpec
@@ -123,7 +124,7 @@ def _first_inputs(built: Build) -> Sequence[str]:
 
 
 def _legend(built: Build) -> Iterator[str]:
-    spec = built.spec
+    spec, procedure = built.spec, PROCEDURES[built.spec.procedure]
     stages = {step.stage for step in built.steps if not step.by_hand}
     yield _RSQUARED
     if any(step.by_hand for step in built.steps):
@@ -142,15 +143,15 @@ def _legend(built: Build) -> Iterator[str]:
         decided += f" The search used a random {SEARCHED_ROWS:,} of the rows."
     if not stages.isdisjoint(("inputs", "nodes", "neurons")) or built.repeatable:
         yield decided
-    if "inputs" in stages and spec.procedure == "combined":
+    if "inputs" in stages and not procedure.as_published:
         yield "A longer lag costs rows, so each test uses those that its terms allow."
     said = [text for stage, text in _STAGE_NOTES.items() if stage in stages]
     if "nonlinearity" in stages:
-        gates = spec.procedure.startswith("suhartono")
+        gates = procedure.linearity_gates_neurons
         said.insert(0, _LINEARITY_GATES if gates else _LINEARITY_INFORMS)
     final = built.final
     dynamic = final.exog_names and final.preparation.exog_form == "dynamic"
-    if dynamic and "prune" in stages and spec.procedure == "combined":
+    if dynamic and "prune" in stages and not procedure.as_published:
         said.append("The smooth band stays, since it carries a regressor's effect on.")
     if any(step.term.kind == "nodes and neurons" for step in built.steps):
         said.append("Bends are the nodes and neurons together.")
@@ -193,7 +194,7 @@ def _runs(built: Build) -> Iterator[list[int]]:
         crowd = stage == "events" and len(run) > _MOST_EVENTS  # their table names them
         idle = not any(_tells(steps[i], built.spec) for i in run)
         # A paper's procedure is read beside the paper, test by test.
-        if crowd or (idle and built.spec.procedure == "combined"):
+        if crowd or (idle and not PROCEDURES[built.spec.procedure].as_published):
             yield run
         else:
             yield from ([i] for i in run)
