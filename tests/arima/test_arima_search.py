@@ -72,9 +72,12 @@ def test_the_chosen_model_comes_close_to_the_true_one():
 
 def test_given_orders_are_kept():
     order = choose(SEASONAL, order=(3, 0, 0), seasonal_order=(0, 1, 1, 6))
-    assert str(order).startswith("ARIMA(3,0,0)(0,1,1)[6]")
-    assert str(choose(SEASONAL, 12, order=[0, 1, 2])).startswith("ARIMA(0,1,2)(")
-    assert "[" not in str(choose(SEASONAL, 12, seasonal_order=(0, 0, 0, 0)))
+    assert order == Order(3, 0, 0, 0, 1, 1, 6, order.constant)
+    order = choose(SEASONAL, 12, order=[0, 1, 2])
+    assert (order.p, order.d, order.q) == (0, 1, 2)
+    assert (order.P, order.D, order.Q) != (0, 0, 0)
+    order = choose(SEASONAL, 12, seasonal_order=(0, 0, 0, 0))
+    assert (order.P, order.D, order.Q) == (0, 0, 0)
 
 
 @pytest.mark.parametrize(

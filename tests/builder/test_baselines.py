@@ -43,7 +43,7 @@ def test_any_baseline_gets_the_period(airline, baseline):
 def test_ets_is_statsmodels():
     y = seasonal_trend(120, 0)
     ours = ws.build(y, transform=None, baselines=["ETS"]).baselines["ETS"]
-    trend = ours.summary().tables[0].as_frame().loc["Form", "value"].split(",")[1]
+    trend = ours.predictor.form_name.split(",")[1]
     form = {"trend": None if trend == "N" else "add", "damped_trend": trend == "Ad"}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

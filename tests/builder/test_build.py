@@ -132,7 +132,8 @@ def test_every_choice_can_be_overridden(airline):
     built = ws.build(
         airline, arima_order=(0, 1, 1), arima_seasonal_order=(0, 1, 1), **given
     )
-    assert set(built.choices["evidence"][list(given)]) == {"given"}
+    for name in given:
+        assert [e.reason for e in built._record.decision(name).evidence] == ["given"]
     assert built.baselines["MAR"].params.equals(ws.MAR(airline, **given).fit().params)
     assert list(built.baselines["ARIMA"].params.index) == ["ma.L1", "ma.S.L12"]
 
@@ -158,7 +159,7 @@ def test_an_exact_series_forecasts_itself(kind, dated):
     frame = built.get_forecast(20).summary_frame().drop(columns="mean_se")
     assert_allclose(frame, np.tile(y[100:, None], 3), rtol=1e-7, atol=1e-7)
     assert built.trace["pvalue"].isna().all()
-    assert "inapplicable" in str(built.summary())
+    assert {step.test.applicable for step in built.steps} == {False}
     assert "baseline wins" not in " ".join(str(built.summary()).split())
 
 

@@ -69,7 +69,7 @@ def test_a_formula_names_them_and_then_no_other_is_offered():
 def test_when_they_are_offered(options, expected):
     built = build(SUNSPOTS, **options)
     assert was_tested(built) == expected
-    assert ("z_Lk" in built.describe()) == expected
+    assert bool(built._record.decision("wavelet").found("latest values")) == expected
 
 
 @pytest.mark.parametrize("wavelet", ["haar", "d4"])

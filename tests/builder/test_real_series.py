@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
 import wavestat as ws
+from wavestat.design.deterministic import Event, Harmonics, Holiday
 
 from simulated import (
     ar1,
@@ -46,8 +47,11 @@ def built(eventful):
 
 
 def test_all_the_parts_enter_one_model(built):
-    parts = "recursive(7), Fourier(365.25), holidays, events"
-    assert built.final.preparation.describe() == parts
+    done = built.final.preparation
+    assert (done.scale.transform, done.differences, done.drift) == (None, [], None)
+    assert [(s.kind, s.period.length) for s in done.seasons] == [("recursive", 7)]
+    assert {type(part) for part in done.parts} == {Harmonics, Holiday, Event}
+    assert {p.period.length for p in done.parts if isinstance(p, Harmonics)} == {365.25}
     assert built.events["kind"].tolist() == ["pulse", "shift"]
 
 

@@ -87,7 +87,6 @@ def test_a_test_picks_the_form(kind, form, seasonal):
     assert test["accepted"].tolist() == [form == "dynamic"]
     row = built.exog_effects().loc["x"]
     assert row["lower"] < -3 < row["upper"]
-    assert "Effects of a lasting unit rise" in words(built)
 
 
 def test_a_nonlinear_model_has_errors_too(tmp_path):
@@ -115,11 +114,11 @@ def test_no_fitted_value_sees_later_values_or_regressors(t):
 
 
 @pytest.mark.parametrize("form", ["errors", "dynamic"])
-def test_keep_protects_and_a_dropped_regressor_is_named(form):
+def test_keep_protects_a_regressor_that_would_be_dropped(form):
     options = {"data": shop(), "exog_form": form, "baselines": ()}
-    assert "The regressor idle was dropped" in words(
-        ws.build("sales ~ price + idle", **options)
-    )
+    free = ws.build("sales ~ price + idle", **options)
+    assert "idle" in set(free.trace.query("stage == 'prune' and accepted")["term"])
+    assert free.exog_names == ["price"]
     for keep in ("exog", "idle", ["idle", "w2_L5"]):
         built = ws.build("sales ~ price + idle", keep=keep, **options)
         assert {"idle", *np.atleast_1d(keep)} - {"exog"} <= set(built.inputs)

@@ -112,7 +112,7 @@ def test_cov_type_reaches_the_wald_tests():
 
 def test_santoso_walks_back_from_the_smooth_band(lynx):
     built = build(lynx, procedure="santoso", level=2)
-    walked = list(dict.fromkeys(term.split()[0] for term in built.trace["term"]))
+    walked = list(dict.fromkeys(step.term.name for step in built._record.steps))
     assert walked == ["v2_L5", "v2_L1", "w2_L5", "w2_L1", "w1_L3", "w1_L1"]
     assert set(built.trace["test"]) == {"LM"}
     assert (built.trace["accepted"] == (built.trace["pvalue"] < 0.05)).all()
@@ -142,7 +142,11 @@ def test_an_explosive_input_is_dropped_openly():
     y = np.r_[ar1(40, 3), 4, 7, 12]
     built = build(y, diff=0, transform=None, level=1, max_nodes=0, max_neurons=0)
     assert not built.final.network.explosive
-    assert "explode" in str(built.summary())
+    dropped = [step for step in built._record.steps if step.reason == "explosive"]
+    assert dropped
+    for step in dropped:
+        assert step.accepted and step.remark.figures["growth"] > 1
+        assert step.remark.figures["name"] not in built.inputs
 
 
 def test_a_nonlinear_model_of_differences_forecasts_their_mean():

@@ -13,6 +13,7 @@ from scipy import stats
 from scipy.signal import lfilter
 
 import wavestat as ws
+from wavestat.design.deterministic import Event, Holiday
 
 from simulated import (
     NONLINEAR,
@@ -41,10 +42,9 @@ def words(results):
 
 
 def season_test(built):
-    evidence = built.choices.loc["seasonal", "evidence"]
-    return [
-        *map(float, re.match(r"seasonal F = (\S+), p = ([^;]+)", evidence).groups())
-    ]
+    evidence = built._record.decision("seasonal").evidence[0]
+    assert evidence.reason == "season test"
+    return evidence.figures["f"], evidence.figures["p"]
 
 
 def driven_by_the_weather(seed, n=240):
@@ -237,8 +237,8 @@ def test_alpha_reaches_the_choices():
     pvalue = season_test(linear(wave))[1]
     assert [chosen(wave, "seasonal", k * pvalue) for k in (1.1, 0.9)] == ["stl", "none"]
     strict = linear(ws.datasets.load("airline"), alpha=0.01)
-    assert "1% limit 0.739" in strict.choices.loc["diff", "evidence"]
-    assert "At the 1% level, tests of the residuals" in strict.describe()
+    kpss = strict._record.decision("diff").evidence[0].figures
+    assert (kpss["alpha"], kpss["limit"]) == (0.01, 0.739)
 
 
 def test_the_test_of_a_season_is_the_f_test_of_dummies():
@@ -250,7 +250,7 @@ def test_the_test_of_a_season_is_the_f_test_of_dummies():
     small, large = (
         sm.OLS(y[4:].to_numpy(), c).fit() for c in (null, np.c_[null, dummies])
     )
-    assert_allclose(test, large.compare_f_test(small)[:2], 0.005)
+    assert_allclose(test, large.compare_f_test(small)[:2], 1e-6)
 
 
 def test_arima_estimates_holidays_and_shifts_as_regressors():
@@ -269,7 +269,7 @@ def test_arima_takes_bounds_a_variance_and_pulses(airline):
     y = airline.mask(airline.index == "1955-01", 2000)
     options = {"bounds": (0, 2000), "variance": "garch", "events": ["1955-01"]}
     fit = ws.ARIMA(y, transform="log", **options).fit()
-    assert np.sqrt(fit.scale) < 0.05 and "GARCH" in words(fit.refit())
+    assert np.sqrt(fit.scale) < 0.05 and fit.refit().variance is not None
     assert fit.get_forecast(200).conf_int().max().max() == 2000
     with pytest.raises(ws.InputError, match="MAR has the dynamic form"):
         ws.ARIMA(y, exog_form="dynamic")
@@ -282,7 +282,8 @@ def test_the_arima_baseline_has_the_builds_holidays_and_events():
     arima = built.baselines["ARIMA"]
     assert arima.params["Christmas Day"] == pytest.approx(-6, abs=2.5)
     assert arima.events["start"].tolist() == [y.index[200]]
-    assert "The holidays and events are left out of naive." in words(built)
+    assert {type(part) for part in built.preparation.parts} == {Holiday, Event}
+    assert not built.baselines["naive"].preparation.parts
 
 
 def test_a_network_takes_the_errors_form():
@@ -337,15 +338,17 @@ def test_a_calendar_object_is_a_list_of_dates_that_share_one_effect(tmp_path):
     built = linear(with_holidays(700, 0), holidays=holidays.US(years=[2019, 2020]))
     built.save(tmp_path / "build.json")
     assert ws.load(tmp_path / "build.json").forecast(3).equals(built.forecast(3))
-    assert "an effect, which they share" in built.describe()
+    assert built.trace.query("term == 'holidays'")["accepted"].item()
+    (shared,) = (p for p in built.preparation.parts if isinstance(p, Holiday))
+    assert shared.years is None
 
 
 def test_a_node_or_a_neuron_is_tested_alone():
     y = recursion(NONLINEAR["absolute change"], 300, 0).cumsum()
-    trace = ws.build(y, baselines=()).trace
-    for step in trace.query("stage == 'nodes'").itertuples():
-        assert step.df == int(re.search(r"\((\d)", step.term)[1])
-    assert trace.query("stage == 'neurons'")["df"].iloc[0] == 5 + 2
+    built = ws.build(y, baselines=())
+    for step in built._record.at("nodes"):
+        assert step.test.df == step.term.count
+    assert built.trace.query("stage == 'neurons'")["df"].iloc[0] == 5 + 2
 
 
 def test_printed_f_tests_add_up(airline):

@@ -106,7 +106,6 @@ def test_only_suhartonos_procedures_decay_unless_told():
         assert getattr(model, "final", model).network.terms.decay == pytest.approx(
             unexplained
         )
-    assert "weight decay" in built.describe()
     for told in ({}, {"procedure": "suhartono1", "decay": 0}):
         final = ws.build(Y, **told, **options).final
         assert (final.neurons, final.network.terms.decay) == (1, 0)

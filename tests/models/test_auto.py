@@ -12,6 +12,8 @@ def test_a_model_class_prepares_as_build_does(airline):
 
 
 def test_a_network_takes_auto_but_no_trend_of_its_own(airline):
-    assert "log, STL(12), diff" in str(ws.WRBFNN(airline, **AUTO).fit().summary())
+    done = ws.WRBFNN(airline, **AUTO).fit().preparation
+    assert (done.scale.transform, done.differences, done.parts) == ("log", [1], ())
+    assert [(season.kind, season.period) for season in done.seasons] == [("stl", 12)]
     with pytest.raises(ws.InputError, match="trend must be"):
         ws.WRBFNN(airline, trend="ct")

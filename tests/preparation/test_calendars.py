@@ -9,6 +9,7 @@ from dateutil.easter import easter
 from numpy.testing import assert_allclose
 
 import wavestat as ws
+from wavestat.design.deterministic import Holiday
 
 from simulated import ar1, monthly, white_noise, with_holidays, with_weekends
 
@@ -31,7 +32,7 @@ def test_holidays_are_estimated_and_forecast():
 def test_holidays_without_an_effect_are_refused():
     built = linear(with_weekends(800, 0), holidays="US")
     assert not built.trace.query("stage == 'holidays'")["accepted"].any()
-    assert "holidays" not in built.final.preparation.describe()
+    assert not any(isinstance(part, Holiday) for part in built.preparation.parts)
 
 
 def test_a_feast_that_moves_between_months_is_followed():

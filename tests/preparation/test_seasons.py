@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import wavestat as ws
+from wavestat.design.deterministic import Harmonics
 from wavestat.design.sample import read_sample
 from wavestat.design.seasons import Period, RecursiveSeasonal, total_season
 
@@ -52,14 +53,16 @@ def test_the_recursive_season_of_a_row_owes_nothing_to_that_row(period, row, gai
 def test_a_yearly_wave_in_daily_data_is_found(period):
     y = daily(20 + 10 * np.sin(2 * np.pi * np.arange(1826) / 365.25) + 2 * ar1(1826, 0))
     built = linear(y[:1461], period=period)
-    assert "Fourier(365.25)" in built.final.preparation.describe()
+    waves = [part for part in built.preparation.parts if isinstance(part, Harmonics)]
+    assert 365.25 in [wave.period.length for wave in waves]
     assert rmse(built.forecast(365) - y[1461:]) < 3
 
 
 def test_hourly_data_gets_its_week_from_the_dates():
     y = demand(63, 0)
     built = build(y[:-168])
-    assert built.choices.loc["period", "value"] == "24, 168"
+    periods = built._record.decision("period").value
+    assert [period.length for period in periods] == [24, 168]
     assert built.trace.query("term == 'season week'")["accepted"].item()
     assert not built.nodes and not built.neurons
     assert "aliased" not in str(built.summary())

@@ -46,7 +46,8 @@ def test_the_revision_arrives_at_table_2_by_itself(iipus):
     assert built.final.params.to_dict() == pytest.approx(table2.params.to_dict())
     # The paper's p-values of X2, in Tables 1 and 2.
     assert built.trace["pvalue"][:2].round(5).tolist() == [0.92707, 0.00514]
-    assert "found w1_L3 to be insignificant" in built.describe().paragraph
+    weak = built.trace.query("stage == 'review' and pvalue >= 0.05")
+    assert weak["term"].tolist() == ["w1_L3"]
 
 
 @pytest.mark.parametrize(
