@@ -285,10 +285,9 @@ def test_a_hint():
 def test_every_reason_has_its_wording():
     """A reason without words would fail only when it is printed."""
     package = Path(ws.__file__).parent
-    files = [*package.glob("builder/*.py"), *package.glob("preparation/*.py")]
     calls = [
         node
-        for path in files
+        for path in package.rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text("utf-8")))
         if isinstance(node, ast.Call) and isinstance(node.func, ast.Name)
     ]

@@ -115,7 +115,7 @@ def test_a_long_period_keeps_the_conditional_estimates():
     noise = np.random.default_rng(2).normal(size=8_000)
     values = lfilter(seasonal(0.4, 365), [1, -0.6], noise)
     fit = estimate(values, none(8_000), Order(p=1, Q=1, period=365))
-    assert "conditional sum of squares" in fit.notes[0]
+    assert fit.notes[0].reason == "likelihood too costly"
     assert_allclose(fit.params, [0.6, 0.4], atol=0.03)
     assert np.std(values - one_step(values, none(8_000), fit) - noise) < 0.05
 
@@ -138,7 +138,7 @@ def test_failure_to_converge_is_noted(monkeypatch):
     values, exog, _ = simulate(ORDERS[0])
     fit = estimate(values, exog, ORDERS[0])
     assert not fit.converged
-    assert "did not converge" in fit.notes[0]
+    assert fit.notes[0].reason == "ARIMA not converged"
 
 
 def test_a_series_shorter_than_its_differences_is_not_forecast():

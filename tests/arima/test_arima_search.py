@@ -95,7 +95,7 @@ def test_bad_orders_are_refused(fixed, message):
 
 def test_a_long_series_is_searched_on_its_latest_values():
     _, notes = choose_order(NOISE, none(5_000), 1)
-    assert "latest 3,000 of 5,000" in notes[0]
+    assert notes[0].figures == {"window": 3_000, "length": 5_000}
 
 
 def test_differences_are_chosen_for_the_errors_of_the_regression():

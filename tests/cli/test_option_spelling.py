@@ -61,6 +61,15 @@ def test_the_users_own_words_stay_as_they_are(capsys, tmp_path, airline):
     assert "'diff=1'" in capsys.readouterr().err
 
 
+def test_a_saved_note_is_spelled_for_whoever_opens_it(tmp_path, airline):
+    with for_command_line(FLAGS), pytest.warns(ws.WavestatWarning, match="--diff 1"):
+        ws.WRBFNN(airline).fit().save(path := tmp_path / "model.json")
+    text = ws.load(path).summary().as_text()
+    assert "diff='auto'" in text and "--diff" not in text
+    with for_command_line(FLAGS):
+        assert "--diff" in ws.load(path).summary().as_text()
+
+
 def spelled_by_hand(node):
     """The line and option of each ``holdout=`` that a terminal might be shown."""
     children = list(ast.iter_child_nodes(node))

@@ -16,6 +16,7 @@ import wavestat as ws
 from wavestat.models.ensemble import WaveletEnsemble
 from wavestat.networks.component_networks import TanhProblem, running_components
 from wavestat.networks.ensemble_settings import EnsembleSettings
+from wavestat.report.text.evidence import in_words
 from wavestat.wavelets.denoise import denoise
 
 LYNX = np.log10(ws.datasets.load("lynx"))
@@ -151,14 +152,14 @@ def test_the_search_keeps_what_is_given_and_scores_unseen_values(capsys):
     train, validation = LYNX.iloc[:92], LYNX.iloc[92:]
     best = holdout_mse(WaveletEnsemble(train, **asdict(chosen)).fit(), validation)
     usual = holdout_mse(WaveletEnsemble(train, neurons=1, level=1).fit(), validation)
-    note = fitted.estimate.notes[0]
+    note = in_words(fitted.estimate.notes[0])
     assert best <= usual and "best of 5" in note
     assert f"{best:#.4g}, against {usual:#.4g}" in note
 
 
 def test_a_search_with_nothing_left_to_choose_ends():
     fitted = WaveletEnsemble(LYNX, search=50, **asdict(EnsembleSettings())).fit()
-    assert "best of 1 " in fitted.estimate.notes[0]
+    assert fitted.estimate.notes[0].figures["tried"] == 1
 
 
 def test_the_seed_decides():

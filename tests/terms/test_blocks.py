@@ -59,15 +59,15 @@ def test_empty_and_flat_clusters_are_mended_and_reported():
     nodes = place_nodes(("a",), np.tile([0.0, 1.0], 10)[:, None], "gaussian", 4)
     assert nodes.centres.ravel().tolist() == [0, 1]
     assert_allclose(nodes.widths, 0.25)
-    assert "empty" in nodes.notes[0]
-    assert "zero width" in nodes.notes[1]
+    assert nodes.notes[0].reason == "empty clusters"
+    assert nodes.notes[1].reason == "flat cluster"
 
 
 def test_a_steep_neuron_is_reported_as_saturated():
     ((note, doubtful),) = (
         Layer(("a",), np.array([[0, 500.0]])).defects(X[:, :1]).items()
     )
-    assert "Saturated" in note
+    assert note.reason == "saturated"
     assert doubtful == ["h1_bias", "h1_a"]
 
 

@@ -34,20 +34,10 @@ from wavestat.numerics.time_series import (
 )
 from wavestat.utils.aliases import Array, Mask
 from wavestat.utils.limits import MAX_CELLS
+from wavestat.utils.reasons import Evidence, because
 
 _TOLERANCE = 1e-3
 _SINGULAR = 1e12  # a condition number
-
-_PERFECT = "The series is fitted without error, so there are no standard errors."
-_TOO_COSTLY = (
-    "The estimates minimise the conditional sum of squares: the exact likelihood "
-    "is too costly for so many values or such long lags."
-)
-_UNSTABLE = (
-    "The estimates minimise the conditional sum of squares: the exact likelihood "
-    "cannot be computed so near a unit root."
-)
-_NOT_CONVERGED = "The estimates did not converge. A lower order may suit the series."
 
 
 @dataclass(frozen=True)
@@ -61,7 +51,7 @@ class Fit:
     sigma2: float
     llf: float
     converged: bool
-    notes: tuple[str, ...]
+    notes: tuple[Evidence, ...]
 
 
 def estimate(
@@ -74,12 +64,16 @@ def estimate(
     start = np.append(regression.slopes, np.zeros(order.n_arma))
     if regression.scale == 0:
         cov = np.full((len(names), len(names)), np.nan)
-        return Fit(order, names, start, cov, 0.0, np.inf, True, (_PERFECT,))
+        return Fit(
+            order, names, start, cov, 0.0, np.inf, True, (because("perfect fit"),)
+        )
 
     problem, solution, variance, notes = _optimise(regression, order)
     to_data = block_diag(regression.slopes_per_shift, np.eye(order.n_arma))
     cov = to_data @ _covariance(problem, solution) @ to_data.T
     log_variance = np.log(problem.mean_square(solution)) + 2 * np.log(regression.scale)
+    if not solution.converged:
+        notes = (*notes, because("ARIMA not converged"))
     return Fit(
         order=order,
         names=names,
@@ -88,13 +82,13 @@ def estimate(
         sigma2=variance * regression.scale * regression.scale,
         llf=float(-regression.rows / 2 * (np.log(2 * np.pi) + 1 + log_variance)),
         converged=solution.converged,
-        notes=notes if solution.converged else (*notes, _NOT_CONVERGED),
+        notes=notes,
     )
 
 
 def _optimise(
     regression: Regression, order: Order
-) -> tuple[Squares, Solution, float, tuple[str, ...]]:
+) -> tuple[Squares, Solution, float, tuple[Evidence, ...]]:
     """Return the problem solved, its solution, the innovation variance and notes."""
     conditional = ConditionalSquares(regression.without_first(order.p), order)
     rough = conditional.solve(_TOLERANCE)
@@ -102,11 +96,11 @@ def _optimise(
     if order.n_arma == 0:  # least squares is already exact
         return conditional, rough, variance, ()
     if len(regression.residuals) > affordable_rows(order):
-        return conditional, rough, variance, (_TOO_COSTLY,)
+        return conditional, rough, variance, (because("likelihood too costly"),)
     exact = ExactSquares(regression, order)
     solution = exact.solve(rough.params, _TOLERANCE)
     if not np.isfinite(solution.ssr):
-        return conditional, rough, variance, (_UNSTABLE,)
+        return conditional, rough, variance, (because("near a unit root"),)
     return exact, solution, exact.variance(solution.params), ()
 
 

@@ -18,6 +18,7 @@ from wavestat.arima.order import (
 )
 from wavestat.numerics.time_series import difference, kpss, stl
 from wavestat.utils.aliases import Array, Mask
+from wavestat.utils.reasons import Evidence, because
 
 _STRONG_SEASON = 0.64
 # Shin's (1994) critical values for the residuals of 0 to 5 trending regressors.
@@ -39,7 +40,7 @@ def choose_order(
     order: Sequence[int] | None = None,
     seasonal_order: Sequence[int] | None = None,
     filled: Mask | None = None,
-) -> tuple[Order, tuple[str, ...]]:
+) -> tuple[Order, tuple[Evidence, ...]]:
     """Choose the constant and whichever orders are not given; also return notes."""
     fixed: dict[str, Any] = fixed_parts(order, seasonal_order, period)
     simplest = Order(**fixed)
@@ -50,10 +51,7 @@ def choose_order(
         _WINDOW, _WINDOW_PERIODS * simplest.period, 2 * simplest.shortest(exog.shape[1])
     )
     if len(values) > window:
-        notes.append(
-            f"The search for an order used the latest {window:,} "
-            f"of {len(values):,} values."
-        )
+        notes.append(because("search window", window=window, length=len(values)))
         values, exog = values[-window:], exog[-window:]
         filled = None if filled is None else filled[-window:]
     simplest = _choose_differences(values, exog, simplest, fixed)

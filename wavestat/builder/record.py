@@ -97,7 +97,7 @@ class Build:
     decisions: Decisions
     # The fields of `spec`. As a dict, so that a new option needs no new format.
     options: dict[str, Any]
-    notes: tuple[str, ...]  # on the starting model, such as its aliased columns
+    notes: tuple[Evidence, ...]  # on the starting model, such as its aliased columns
     # Whether the options alone give it. Format 1 did not keep them all.
     repeatable: bool = True
     first_inputs: tuple[str, ...] | None = None  # which earlier formats did not keep

@@ -12,6 +12,7 @@ import pandas as pd
 from wavestat.errors import InputError, WavestatWarning
 from wavestat.models.build import build
 from wavestat.models.build_results import BuildResults
+from wavestat.report.text.evidence import in_words
 from wavestat.tables.summary import Summarised, Summary, Table
 from wavestat.utils.arrays import as_pandas, has_row_labels
 from wavestat.utils.jobs import run_all
@@ -195,7 +196,7 @@ def _build_one(
 
 def _tabulate(name: Hashable, built: BuildResults, steps: int, exog: Any) -> _Built:
     final, forecasts = built.final, pd.DataFrame()
-    notes = [*final.sample.notes, *final.predictor.cautions]
+    notes = [*final.sample.notes, *map(in_words, final.predictor.cautions)]
     if steps:
         forecast = final.get_forecast(steps, exog)
         forecasts = forecast.summary_frame().reset_index(names="date")

@@ -19,12 +19,12 @@ from wavestat.design.sample import Sample
 from wavestat.fitting.estimate import Estimate, gaps_in
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.least_squares import without_rounding
-from wavestat.fitting.notes import aliased_regressors
 from wavestat.fitting.predictor import Predictor
 from wavestat.numerics.projection import independent_columns
 from wavestat.numerics.time_series import true_targets
 from wavestat.stats.regression import square_root
 from wavestat.utils.aliases import Array, Mask
+from wavestat.utils.reasons import Evidence, because
 
 # No recursion needs older values than these to forget where it started.
 _ENOUGH_HISTORY = 20_000
@@ -124,7 +124,7 @@ def fit_arima(
     known_names = preparation.known_names(sample)
     columns, notes = _independent(known_names, known)
     exog = known[:, list(columns)]
-    how: tuple[str, ...] = ()
+    how: tuple[Evidence, ...] = ()
     filled = _unfitted(sample, preparation)
     if not isinstance(order, arima.Order):
         order, how = arima.choose_order(
@@ -167,12 +167,12 @@ def _unfitted(sample: Sample, preparation: Preparation) -> Mask:
 
 def _independent(
     names: tuple[str, ...], known: Array
-) -> tuple[tuple[int, ...], list[str]]:
+) -> tuple[tuple[int, ...], list[Evidence]]:
     """The exogenous columns not collinear with a constant or each other."""
     offered = [0, *range(len(DETERMINISTIC), known.shape[1])]
     kept = independent_columns(known[:, offered], np.zeros(len(offered)))
     dropped = [names[k] for i, k in enumerate(offered) if i not in kept]
-    notes = [aliased_regressors(dropped)] if dropped else []
+    notes = [because("aliased regressors", names=tuple(dropped))] if dropped else []
     return tuple(offered[i] for i in kept[1:]), notes
 
 

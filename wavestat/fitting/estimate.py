@@ -8,6 +8,7 @@ from wavestat.stats.nested import Restrictions, independent_restrictions
 from wavestat.stats.regression import CovarianceType
 from wavestat.stats.result import EXACT_FIT, TestResult
 from wavestat.utils.aliases import Array, Positions
+from wavestat.utils.reasons import Evidence
 
 NO_INFERENCE = "this model supports no valid inference"
 
@@ -41,7 +42,7 @@ class Estimate:
     converged: bool = True
     epochs: int = 0
     seconds: float = 0.0
-    notes: tuple[str, ...] = ()
+    notes: tuple[Evidence, ...] = ()
 
     @property
     def innovations(self) -> Array:

@@ -9,7 +9,6 @@ from wavestat.design import timeline
 from wavestat.design.lags import in_band_order, lag_names
 from wavestat.design.matrix import Design, lay_out, make_design
 from wavestat.design.sample import Sample
-from wavestat.fitting import notes
 from wavestat.fitting.effects import (
     drop_aliased_effects,
     jacobian,
@@ -35,6 +34,7 @@ from wavestat.numerics.projection import (
 )
 from wavestat.stats.regression import SMALL_SAMPLE, CovarianceType, Regressed, regress
 from wavestat.utils.aliases import Array
+from wavestat.utils.reasons import Evidence, because
 
 
 def fit_terms(
@@ -95,15 +95,15 @@ def total_sum_of_squares(design: Design, has_constant: bool) -> float:
     return float(np.sum(without_rounding(centred, design.rounding) ** 2))
 
 
-def _notes(trained: Trained, aliased: list[str]) -> Iterator[str]:
+def _notes(trained: Trained, aliased: list[str]) -> Iterator[Evidence]:
     if aliased:
-        yield notes.aliased_terms(aliased)
+        yield because("aliased terms", names=tuple(aliased))
     if trained.terms.decay:
-        yield notes.weight_decay(trained.terms.decay)
+        yield because("weight decay", decay=trained.terms.decay)
     if not trained.converged:
-        yield notes.not_converged(trained.epochs)
+        yield because("not converged", epochs=trained.epochs)
     if trained.bounded:
-        yield notes.AT_BOUND
+        yield because("at bound")
 
 
 def _spans_a_constant(design: Design, linear: tuple[str, ...]) -> bool:
@@ -147,13 +147,13 @@ def covariance(
     resid: Array,
     cov_type: CovarianceType,
     solved: Regressed | None = None,
-) -> tuple[Array, float, list[str]]:
+) -> tuple[Array, float, list[Evidence]]:
     """The covariance root, the rank, and notes on parameters left in doubt.
 
     Under weight decay the effective number of parameters stands in for the rank.
     `solved` is the regression on the blocks' columns, which serves if they are fixed.
     """
-    defects: dict[str, list[str]] = {}
+    defects: dict[Evidence, list[str]] = {}
     for block in network.terms.blocks[1:]:
         defects |= block.defects(design.matrix(block.inputs))
     count = len(design.preparation.effects)
@@ -174,7 +174,7 @@ def covariance(
             solved = _on_jacobian(slopes, resid, cov_type, df_absorbed)
         sound, rank = solved.root, solved.rank
         if rank < len(sound):
-            doubts.append(notes.singular_jacobian(rank, len(sound)))
+            doubts.append(because("singular Jacobian", rank=rank, count=len(sound)))
     root = np.full((len(doubtful), sound.shape[1]), np.nan)
     root[~doubtful] = sound
     if count and cov_type.kind == SMALL_SAMPLE:

@@ -9,13 +9,13 @@ from scipy.signal import lfilter
 
 from wavestat.design.lags import Lags, past_windows
 from wavestat.design.matrix import Design
-from wavestat.fitting import notes
 from wavestat.fitting.predictor import WindowPredictor
 from wavestat.terms.block import Block, Linear
 from wavestat.terms.neurons import Layer
 from wavestat.terms.radial import Nodes
 from wavestat.utils.aliases import Array
 from wavestat.utils.arrays import stack
+from wavestat.utils.reasons import Evidence, because
 
 Columns = Mapping[str, Array]
 _UNIT_ROOT = 1 + 1e-6
@@ -212,8 +212,8 @@ class Network(WindowPredictor):
         return {"Wavelet": f"{lags.wavelet}, level {lags.level}", "Boundary": edge}
 
     @property
-    def cautions(self) -> list[str]:
-        return [notes.unstable(self.growth)] if self.explosive else []
+    def cautions(self) -> list[Evidence]:
+        return [because("unstable", growth=self.growth)] if self.explosive else []
 
 
 def network_on(design: Design, terms: Terms, coefficients: Array) -> Network:

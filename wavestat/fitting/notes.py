@@ -1,7 +1,4 @@
-"""What a fit or a forecast has to tell its reader, worded from the figures.
-
-An estimate keeps its notes as text, as saved files always have.
-"""
+"""What a forecast has to tell its reader. It is never saved, so this is text."""
 
 from collections.abc import Iterable
 
@@ -9,11 +6,6 @@ import numpy as np
 
 from wavestat.errors import in_python, option
 
-AT_BOUND = (
-    "The search stopped at its bound on a nonlinear term's size. Beyond it, terms only "
-    "cancel each other: the fitted curve is well determined, but the single "
-    "coefficients are not."
-)
 ONE_STEP = "Within the sample each prediction looks one step ahead."
 GARCH = "The intervals follow the changing variance, by a GARCH(1, 1) model."
 LAST_PULSE = (
@@ -21,45 +13,6 @@ LAST_PULSE = (
     "values can tell that from a lasting shift. The intervals are wide enough for "
     "both."
 )
-
-
-def aliased_terms(names: Iterable[str]) -> str:
-    return (
-        f"Dropped as aliased, being collinear with earlier terms: {', '.join(names)}."
-    )
-
-
-def aliased_regressors(names: Iterable[str]) -> str:
-    return f"Dropped as aliased: {', '.join(names)}."
-
-
-def weight_decay(decay: float) -> str:
-    return (
-        f"A weight decay of {decay:.3g} shrinks the neurons' weights toward zero. A "
-        "shrunk weight costs less than one degree of freedom, and the tests and "
-        "standard errors allow for that."
-    )
-
-
-def not_converged(epochs: int) -> str:
-    return (
-        f"The fit did not converge in {epochs} iterations: the sum of squares was "
-        "still falling, so read the standard errors with care."
-    )
-
-
-def singular_jacobian(rank: float, parameters: int) -> str:
-    return (
-        f"The Jacobian is singular (rank {rank} of {parameters}): parameters that the "
-        "data do not identify have no standard errors."
-    )
-
-
-def unstable(growth: float) -> str:
-    return (
-        f"Unstable fit: a shock grows by a factor of {growth:.4f} a step, so long "
-        "forecasts are held within bounds. Differences may mend it."
-    )
 
 
 def held() -> str:

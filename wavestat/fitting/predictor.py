@@ -7,6 +7,7 @@ import numpy as np
 
 from wavestat.design.lags import in_chunks, past_windows
 from wavestat.utils.aliases import Array
+from wavestat.utils.reasons import Evidence
 
 
 class Predictor(ABC):
@@ -79,7 +80,7 @@ class Predictor(ABC):
         return {}
 
     @property
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Evidence]:
         """What a reader of the summary must be told."""
         return []
 

@@ -39,10 +39,11 @@ from wavestat.options import (
     Variance,
     documented,
 )
-from wavestat.tables.numbers import compact
+from wavestat.report.text.evidence import in_words
 from wavestat.utils.aliases import Array, Positions
 from wavestat.utils.jobs import track
 from wavestat.utils.limits import MAX_ORDER, check_cells, whole_number
+from wavestat.utils.reasons import Evidence, because
 
 _MOST_CANDIDATES = 1000
 _MOST_WEIGHTS = 1000  # in one network: an iteration costs their number cubed
@@ -154,7 +155,7 @@ class WaveletEnsemble(NetworkModel):
         self._settings = usual_settings(self._given, length, period)
         self._check_size(self._settings)
         if lookahead:
-            warnings.warn(LOOKAHEAD, LookaheadWarning, stacklevel=2)
+            warnings.warn(in_words(LOOKAHEAD), LookaheadWarning, stacklevel=2)
 
     def _fit(self) -> Fit:
         z = self._preparation.target(self._sample)
@@ -223,7 +224,7 @@ class WaveletEnsemble(NetworkModel):
             return False
         return True
 
-    def _choose(self, z: Array) -> tuple[EnsembleSettings, list[str]]:
+    def _choose(self, z: Array) -> tuple[EnsembleSettings, list[Evidence]]:
         if not self._search:
             return self._settings, []
         candidates = track(self._candidates(), "Settings", self._progress)
@@ -232,15 +233,11 @@ class WaveletEnsemble(NetworkModel):
         )
         best = min(scores, key=scores.__getitem__)
         span = timeline.describe_span(self._sample.index[self._length - len(z) :])
-        note = (
-            f"Settings: the best of {len(scores)} tried, by one-step MSE on {span}: "
-            f"{compact(scores[best])}, against {compact(scores[self._settings])} for "
-            "the defaults. The least of many errors flatters the winner."
-        )
-        return best, [note]
+        errors = {"best": scores[best], "usual": scores[self._settings]}
+        return best, [because("best settings", tried=len(scores), span=span, **errors)]
 
     def _assess(
-        self, z: Array, rule: EnsembleRule, epochs: int, notes: list[str]
+        self, z: Array, rule: EnsembleRule, epochs: int, notes: list[Evidence]
     ) -> Estimate:
         """The fit's statistics, with its shocks sized by cross-validation."""
         places = self._places(rule.first_row)
@@ -253,11 +250,7 @@ class WaveletEnsemble(NetworkModel):
             errors = cross_validated_errors(z, rule, self._seed, self._filled)
             mse = float(np.mean(errors**2))
             df_resid = _effective_df(resid, mse)
-            notes = [
-                *notes,
-                "Forecasting from the past alone, the cross-validated one-step MSE "
-                f"is {compact(mse)}. The prediction intervals allow for it.",
-            ]
+            notes = [*notes, because("cross-validated", mse=mse)]
         return Estimate(
             names=rule.names,
             params=rule.params,

@@ -40,6 +40,7 @@ from wavestat.options import (
     Variance,
     documented,
 )
+from wavestat.report.text.evidence import in_words
 from wavestat.utils.aliases import Array
 from wavestat.utils.limits import (
     MAX_ORDER,
@@ -157,7 +158,7 @@ class BSplineWNN(CrossValidatedModel):
         mend = "Use fewer clusters, or fewer and shorter lags."
         check_cells("The network", len(self._sample), max(size, *behind), mend)
         if lookahead:
-            warnings.warn(LOOKAHEAD, LookaheadWarning, stacklevel=2)
+            warnings.warn(in_words(LOOKAHEAD), LookaheadWarning, stacklevel=2)
 
     def _read_lags(self, lags: Any, horizon: int) -> tuple[int, ...]:
         """The lags, counted back from the target."""

@@ -13,7 +13,7 @@ from wavestat.design.first_effects import net_of_exog
 from wavestat.design.lags import in_chunks
 from wavestat.design.matrix import rounding_error, true_rows
 from wavestat.design.seasons import stl_seasonal
-from wavestat.errors import InputError, WavestatWarning, option
+from wavestat.errors import InputError, WavestatWarning
 from wavestat.fitting.estimate import Estimate, gaps_in
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.least_squares import without_rounding
@@ -27,17 +27,15 @@ from wavestat.networks.cross_validated import (
 )
 from wavestat.numerics.projection import least_squares
 from wavestat.numerics.time_series import kpss_limit
-from wavestat.options import AUTO, is_auto
+from wavestat.options import is_auto
 from wavestat.preparation.choose import choose_differences
+from wavestat.report.text.evidence import in_words
 from wavestat.utils.aliases import Array, Positions
 from wavestat.utils.limits import plain
+from wavestat.utils.reasons import because
 
 _NOT_OPTIONS = ("self", "__class__", "endog", "exog")  # among a constructor's locals
 _FEWEST_ROWS = 10
-TRENDING = (
-    "The series seems to trend or wander, and a network cannot follow it beyond the "
-    "range of its data. Forecasts may be far off, and intervals too narrow"
-)
 
 
 def is_trending(values: Array, period: int) -> bool:
@@ -56,12 +54,8 @@ def with_trend_warning(results: Results) -> Results:
     rounding = rounding_error(preparation.scale.of(sample))
     if not is_trending(without_rounding(z - z.mean(), rounding), preparation.period):
         return results
-    diff, seasonal, scale = (option(n, AUTO) for n in ("diff", "seasonal", "transform"))
-    note = (
-        f"{TRENDING} (hint: pass {diff}, {seasonal} and {scale} to have it prepared, "
-        f"or {option('diff', 1)} to model its changes)."
-    )
-    warnings.warn(note, WavestatWarning, stacklevel=3)
+    note = because("trending")
+    warnings.warn(in_words(note), WavestatWarning, stacklevel=3)
     notes = (*results.estimate.notes, note)
     return replace(results, estimate=replace(results.estimate, notes=notes))
 

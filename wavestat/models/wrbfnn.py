@@ -37,6 +37,7 @@ from wavestat.utils.limits import (
     positive_number,
     whole_number,
 )
+from wavestat.utils.reasons import because
 
 _SPREADS = (1, 2, 4, 8, 16)  # in typical distances between two rows
 _SEARCH_ROWS = 2000
@@ -142,10 +143,6 @@ class WRBFNN(CrossValidatedModel):
         rule = RadialRule(lags, units, weights, stopped_by)
         ssr = float(np.sum(rows.errors(rule.signal, rows) ** 2))
         missed = self._goal is not None and ssr > self._goal
-        note = (
-            f"The goal was not met: the sum of squares stopped at {ssr:.4g}. Raise "
-            "the goal or lower the spread."
-        )
         return TrainedNetwork(
             rule,
             rows,
@@ -155,7 +152,7 @@ class WRBFNN(CrossValidatedModel):
             method="greedy OLS",
             epochs=len(units),
             converged=not missed,
-            notes=(note,) if missed else (),
+            notes=(because("goal missed", ssr=ssr),) if missed else (),
         )
 
     def _enough(self, rows: Rows) -> float:

@@ -16,6 +16,7 @@ from wavestat.networks.cross_validated import NetworkRule
 from wavestat.numerics.time_series import robust_scale
 from wavestat.tables import numbers
 from wavestat.utils.aliases import Array, Positions
+from wavestat.utils.reasons import Evidence, because
 from wavestat.wavelets.filters import scaling_filter
 
 _MAX_ITERATIONS = 300  # of fuzzy c-means
@@ -26,11 +27,7 @@ _BASE, _FREQUENCY, _VARIANCE = 0.697066, 0.409177, 0.561145
 _RISING_ZERO = 0.5 - 1 / (8 * _FREQUENCY)  # just before every order's peak at 1/2
 _LEVEL = 3  # of the denoising
 _CONTEXT = 64  # values that the transform sees before the oldest lag
-LOOKAHEAD = (
-    "LOOK-AHEAD: the whole series is decomposed at once, so the inputs hold later "
-    "values and the fitted errors are not forecast errors (hint: to forecast, leave "
-    "lookahead=False)."
-)
+LOOKAHEAD = because("look-ahead")
 
 
 @dataclass(frozen=True, eq=False)
@@ -291,5 +288,5 @@ class WaveletRule(NetworkRule):
         return facts
 
     @property
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Evidence]:
         return [LOOKAHEAD] if self.lags.lookahead else []

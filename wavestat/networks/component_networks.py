@@ -15,6 +15,7 @@ from wavestat.numerics.projection import spread
 from wavestat.numerics.solver import levenberg_marquardt
 from wavestat.terms.neurons import Layer, unstandardiser
 from wavestat.utils.aliases import Array
+from wavestat.utils.reasons import Evidence, because
 from wavestat.wavelets.denoise import bands, shrink
 
 _ROUNDS = 6  # of training, each followed by a new weight decay
@@ -23,11 +24,7 @@ _FIRST_DECAY = 0.1
 _DECAY_RANGE = (1e-6, 1e3)
 _FOLDS = 4
 _ENOUGH_ERRORS = 500  # to put their standard deviation within about 3%
-LOOKAHEAD = (
-    "LOOK-AHEAD: the whole series is decomposed at once, so each input holds later "
-    "values. Fitted values and their errors, on appended data too, say nothing of "
-    "how well the model forecasts. For that, leave lookahead out."
-)
+LOOKAHEAD = because("ensemble look-ahead")
 
 
 @dataclass(frozen=True, eq=False)
@@ -221,7 +218,7 @@ class EnsembleRule(WindowPredictor):
         }
 
     @property
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Evidence]:
         return [LOOKAHEAD] if self.lookahead else []
 
 

@@ -10,6 +10,7 @@ from wavestat.fitting.predictor import WindowPredictor
 from wavestat.numerics.projection import least_squares
 from wavestat.numerics.time_series import thinned_rows
 from wavestat.utils.aliases import Array, Positions
+from wavestat.utils.reasons import Evidence
 
 _FOLDS = 5
 Signal = Callable[[Array], Array]
@@ -90,4 +91,4 @@ class TrainedNetwork:
     method: str
     epochs: int
     converged: bool = True
-    notes: tuple[str, ...] = ()
+    notes: tuple[Evidence, ...] = ()

@@ -1,10 +1,12 @@
 """What was decided and why, as facts. `report/` puts them into words."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from wavestat.options import BuildSpec, is_auto
 from wavestat.stats.result import TestResult
+from wavestat.utils.reasons import Evidence as Evidence
+from wavestat.utils.reasons import because as because
 
 # The options that are chosen unless they are given, in the order of `choices`.
 CHOSEN = (
@@ -41,22 +43,6 @@ TermKind = Literal[
     "dynamic form",
     "GARCH(1, 1)",
 ]
-
-
-@dataclass(frozen=True)
-class Evidence:
-    """A reason, with the figures behind it.
-
-    The reasons are the keys of `WORDING` in report/text/evidence.py.
-    """
-
-    reason: str
-    figures: dict[str, Any] = field(default_factory=dict)
-    text: str = ""  # as an earlier release worded it, in a build that it saved
-
-
-def because(reason: str, **figures: Any) -> Evidence:
-    return Evidence(reason, figures)
 
 
 @dataclass(frozen=True)

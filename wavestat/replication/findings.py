@@ -14,9 +14,9 @@ from matplotlib.figure import Figure
 
 from wavestat.errors import LookaheadWarning
 from wavestat.models.model import Model
-from wavestat.models.network_model import TRENDING
 from wavestat.models.results import Results
 from wavestat.replication.drawing import prepare_notebook
+from wavestat.report.text.evidence import TRENDING
 from wavestat.tables.blocks import Block, Picture, under_headings, writer_for
 from wavestat.tables.markup import Grid
 from wavestat.tables.summary import Summarised, Summary, Table

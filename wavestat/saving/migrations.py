@@ -11,7 +11,7 @@ from wavestat.builder.record import Build
 from wavestat.design.formula import Formula
 from wavestat.fitting.fit import Fit
 from wavestat.saving.values import decode_index, encode_index
-from wavestat.saving.worded_builds import with_typed_records
+from wavestat.saving.worded_builds import with_typed_records, worded_note
 
 _TYPES = {
     "BuildResults": "build",
@@ -152,6 +152,9 @@ def from_format_2(document: dict[str, Any]) -> dict[str, Any]:
         fields["seasons"] = [stl] if stl else recursive
     for build in _records(objects, "build"):
         with_typed_records(build, objects)
+    for kind in ("build", "estimate", "nodes", "arima_estimates"):
+        for fields in _records(objects, kind):
+            fields["notes"] = [worded_note(text) for text in fields["notes"]]
     _add_years(_records(objects, "holiday"))
     for model in _records(objects, "model"):
         _name_the_correction(model, objects)

@@ -32,11 +32,12 @@ from wavestat.networks.bspline import (
 from wavestat.networks.component_networks import ComponentNetwork, EnsembleRule
 from wavestat.networks.ensemble_settings import EnsembleSettings
 from wavestat.networks.gaussian_units import GaussianUnits, RadialRule
-from wavestat.preparation.decisions import Decision, Evidence, Term
+from wavestat.preparation.decisions import Decision, Term
 from wavestat.stats.regression import CovarianceType
 from wavestat.stats.result import TestResult
 from wavestat.terms.neurons import Layer
 from wavestat.terms.radial import Nodes
+from wavestat.utils.reasons import Evidence
 
 FORMAT = "wavestat"
 VERSION = 3

@@ -71,6 +71,11 @@ def with_typed_records(build: Json, objects: list[Any]) -> None:
     _type_steps([*map(fields, build["steps"])], rules["procedure"] == "combined")
 
 
+def worded_note(text: str) -> Json:
+    """A fit's note. Nothing reads its figures, so its words are enough."""
+    return _record("evidence", reason="other", figures=_pairs({}), text=text)
+
+
 def _record(type_: str, /, **fields: Any) -> Json:
     return {"type": type_, "fields": fields}
 

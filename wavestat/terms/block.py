@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavestat.utils.aliases import Array
+from wavestat.utils.reasons import Evidence
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Block(ABC):
     def search_box(self, x: Array) -> SearchBox:
         return SearchBox(np.empty((0, 0)), np.empty(0), np.empty(0))
 
-    def defects(self, x: Array) -> dict[str, list[str]]:
+    def defects(self, x: Array) -> dict[Evidence, list[str]]:
         """Notes on a fitted block, each with the parameters that it leaves in doubt."""
         return {}
 

@@ -9,6 +9,7 @@ from scipy.special import expit
 from wavestat.numerics.projection import spread
 from wavestat.terms.block import Block, SearchBox
 from wavestat.utils.aliases import Array
+from wavestat.utils.reasons import Evidence, because
 
 # On standardised inputs, a neuron with a weight this large is a step in all but name.
 _STEEPEST = 20.0
@@ -61,17 +62,14 @@ class Layer(Block):
         bound = np.tile(np.r_[_LARGEST_BIAS, np.full(x.shape[1], _STEEPEST)], count)
         return SearchBox(block_diag(*[unstandardiser(x)] * count), -bound, bound)
 
-    def defects(self, x: Array) -> dict[str, list[str]]:
+    def defects(self, x: Array) -> dict[Evidence, list[str]]:
         steep = np.abs(self.weights[:, 1:] * spread(x)).max(axis=1) > 0.999 * _STEEPEST
         responsive = (np.abs(self._net(x)) < _RESPONSIVE).sum(axis=0)
         saturated = np.flatnonzero(steep | (responsive <= self.weights.shape[1]))
         if not len(saturated):
             return {}
         names = [self.labels[k] for k in saturated]
-        note = (
-            f"Saturated: {', '.join(names)}. Such a neuron is a step or flat on "
-            "nearly all rows, so its weights have no standard errors."
-        )
+        note = because("saturated", names=tuple(names))
         return {note: [n for n in self.inner_labels if n.split("_")[0] in names]}
 
     def plus(self, weights: Array) -> "Layer":

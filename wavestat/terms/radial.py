@@ -19,6 +19,7 @@ from wavestat.terms.block import Block, SearchBox
 from wavestat.utils.aliases import Array, Positions
 from wavestat.utils.arrays import stack
 from wavestat.utils.limits import MAX_NODES, one_of, whole_number
+from wavestat.utils.reasons import Evidence, because
 
 _ROWS_FOR_A_START = 200
 _LLOYD_ITERATIONS = 300  # as in scikit-learn
@@ -70,7 +71,7 @@ class Nodes(Block):
     widths: Array  # the clusters' standard deviations; all 1 for several inputs
     shapes: Array  # (nodes, inputs, inputs): whitens a cluster; 1 for one input
     free: bool = False  # whether centres and widths are parameters
-    notes: tuple[str, ...] = ()
+    notes: tuple[Evidence, ...] = ()
 
     @property
     def key(self) -> str | tuple[str, ...]:
@@ -132,14 +133,14 @@ class Nodes(Block):
         units = np.tile(np.r_[scale, width_unit], count)
         return SearchBox(np.diag(units), np.tile(lower, count), np.tile(upper, count))
 
-    def defects(self, x: Array) -> dict[str, list[str]]:
-        found: dict[str, list[str]] = {note: [] for note in self.notes}
+    def defects(self, x: Array) -> dict[Evidence, list[str]]:
+        found: dict[Evidence, list[str]] = {note: [] for note in self.notes}
         box = self.search_box(x)
         u = self.inner / np.diag(box.basis)
         at_bound = np.isclose(u, box.lower, 1e-9) | np.isclose(u, box.upper, 1e-9)
         stuck = [self.inner_labels[i] for i in np.flatnonzero(at_bound)]
         if stuck:
-            found[f"Stopped at the edge of the search: {', '.join(stuck)}."] = stuck
+            found[because("at edge", names=tuple(stuck))] = stuck
         return found
 
 
@@ -150,8 +151,7 @@ def place_nodes(inputs: tuple[str, ...], x: Array, kernel: str, count: int) -> N
     name, notes = " and ".join(inputs), []
     if len(clusters) < count:
         notes.append(
-            f"{name} has too few distinct values for {count} nodes: the empty "
-            f"clusters were dropped, leaving {len(clusters)}."
+            because("empty clusters", name=name, asked=count, left=len(clusters))
         )
     scale = spread(x)
     shapes = []
@@ -159,10 +159,7 @@ def place_nodes(inputs: tuple[str, ...], x: Array, kernel: str, count: int) -> N
         shape = _whitener(rows / scale)
         if shape is None:
             shape = np.eye(len(inputs)) * len(clusters)
-            notes.append(
-                f"The cluster of node {k + 1} on {name} has zero width, so the node "
-                "takes the input's standard deviation over the number of nodes."
-            )
+            notes.append(because("flat cluster", name=name, node=k + 1))
         shapes.append(shape / scale)
     centres = np.array([rows.mean(axis=0) for rows in clusters])
     widths, matrices = np.ones(len(clusters)), np.array(shapes)

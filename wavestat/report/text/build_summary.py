@@ -10,7 +10,7 @@ from wavestat.design import timeline
 from wavestat.errors import option
 from wavestat.fitting.fit import Fit
 from wavestat.report.scores import TIE, score, significant_winner
-from wavestat.report.text.evidence import choices
+from wavestat.report.text.evidence import choices, in_words
 from wavestat.report.text.model_summary import model_parts
 from wavestat.report.text.opening import opening
 from wavestat.report.text.steps import one_step_parts, question, step_parts, step_table
@@ -52,11 +52,12 @@ def build_summary(built: Build, alpha: float = 0.05) -> Summary:
     hint = " (hint: build's options of the same names override them)"
     model, estimates = model_parts(final, alpha, "3. The final model", spec.alpha)
     scores = score({"final": final, **built.baselines})
+    said = set(map(in_words, final.estimate.notes))
     parts = [
         opening(built, scores),
         head,
         Table(f"1. Choices{hint}", choices(built)),
-        *(note for note in built.notes if note not in final.estimate.notes),
+        *(note for note in map(in_words, built.notes) if note not in said),
         *step_parts(built),
         *model,
         *_dropped_regressors(built),
@@ -180,7 +181,7 @@ def _describe_baseline(key: str, model: Fit, main: Fit) -> str:
     scale = model.preparation.scale
     on = "" if scale.transform is None else f" on the {scale} scale"
     if model.name == "ARIMA":
-        notes = " ".join(model.estimate.notes)
+        notes = " ".join(map(in_words, model.estimate.notes))
         return f"{key} is {model.predictor.facts['Order']}{on}. {notes}".strip()
     if model.name == "MAR":
         return _describe_mar(key, model, main)
@@ -191,7 +192,7 @@ def _describe_baseline(key: str, model: Fit, main: Fit) -> str:
     if model.name.endswith("naive"):
         unit = "season" if "seasonal" in model.name else "value"
         return f"{key.capitalize()} repeats the last {unit}."
-    return " ".join(model.predictor.cautions)
+    return " ".join(map(in_words, model.predictor.cautions))
 
 
 def _describe_mar(key: str, model: Fit, main: Fit) -> str:

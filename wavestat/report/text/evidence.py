@@ -1,4 +1,4 @@
-"""A build's decisions and remarks in words, and its `choices` and `trace`."""
+"""Decisions, remarks and a fit's notes in words; a build's `choices` and `trace`."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,14 +8,23 @@ import pandas as pd
 from wavestat.builder.record import FIGURES, Build, Candidates, Step
 from wavestat.design.seasons import Period
 from wavestat.errors import option
-from wavestat.preparation.decisions import Decision, Evidence
+from wavestat.preparation.decisions import Decision
 from wavestat.tables.numbers import compact, p_equals
+from wavestat.utils.reasons import Evidence
 
 _WIDEST = 24  # a longer list is counted
 _POLYNOMIALS = ("a constant", "a line", "a parabola")
 _RATIOS = "likelihood ratio over none: log {log:.1f}, root {root:.1f}"
 _KPSS = "KPSS = {kpss:.2f} ({percent:g}% limit {limit})"
 _PASSED = "The nodes and neurons were dropped, though their tests passed: they "
+_CONDITIONAL = (
+    "The estimates minimise the conditional sum of squares: the exact likelihood "
+)
+_LOOKAHEAD = "LOOK-AHEAD: the whole series is decomposed at once, so "
+TRENDING = (
+    "The series seems to trend or wander, and a network cannot follow it beyond the "
+    "range of its data. Forecasts may be far off, and intervals too narrow"
+)
 _TRACE = {
     "stage": object,
     "term": object,
@@ -34,6 +43,10 @@ _TRACE = {
 
 def _after_kpss(ending: str) -> Callable[..., str]:
     return lambda alpha, **rest: (_KPSS + ending).format(percent=100 * alpha, **rest)
+
+
+def _naming(template: str) -> Callable[..., str]:
+    return lambda names: template.format(", ".join(names))
 
 
 def _drift(value: float, mean: float, error: float, lasting: float) -> str:
@@ -129,6 +142,64 @@ WORDING: dict[str, str | Callable[..., str]] = {
     "no recent gain": _PASSED + "forecast the latest part of the series no better.",
     "gain only after shocks": _PASSED
     + "help only just after unusual values, such as holidays or errors.",
+    # Notes on a fit by least squares
+    "aliased terms": _naming(
+        "Dropped as aliased, being collinear with earlier terms: {}."
+    ),
+    "weight decay": "A weight decay of {decay:.3g} shrinks the neurons' weights toward "
+    "zero. A shrunk weight costs less than one degree of freedom, and the tests and "
+    "standard errors allow for that.",
+    "not converged": "The fit did not converge in {epochs} iterations: the sum of "
+    "squares was still falling, so read the standard errors with care.",
+    "at bound": "The search stopped at its bound on a nonlinear term's size. Beyond "
+    "it, terms only cancel each other: the fitted curve is well determined, but the "
+    "single coefficients are not.",
+    "singular Jacobian": "The Jacobian is singular (rank {rank} of {count}): "
+    "parameters that the data do not identify have no standard errors.",
+    "unstable": "Unstable fit: a shock grows by a factor of {growth:.4f} a step, so "
+    "long forecasts are held within bounds. Differences may mend it.",
+    "at edge": _naming("Stopped at the edge of the search: {}."),
+    "empty clusters": "{name} has too few distinct values for {asked} nodes: the empty "
+    "clusters were dropped, leaving {left}.",
+    "flat cluster": "The cluster of node {node} on {name} has zero width, so the node "
+    "takes the input's standard deviation over the number of nodes.",
+    "saturated": _naming(
+        "Saturated: {}. Such a neuron is a step or flat on nearly all rows, so its "
+        "weights have no standard errors."
+    ),
+    # Notes on an ARIMA
+    "aliased regressors": _naming("Dropped as aliased: {}."),
+    "search window": "The search for an order used the latest {window:,} of {length:,} "
+    "values.",
+    "perfect fit": "The series is fitted without error, so there are no standard "
+    "errors.",
+    "likelihood too costly": _CONDITIONAL
+    + "is too costly for so many values or such long lags.",
+    "near a unit root": _CONDITIONAL + "cannot be computed so near a unit root.",
+    "ARIMA not converged": "The estimates did not converge. A lower order may suit the "
+    "series.",
+    # Notes on the networks without inference
+    "trending": lambda: (
+        f"{TRENDING} (hint: pass {option('diff', 'auto')}, "
+        f"{option('seasonal', 'auto')} and {option('transform', 'auto')} to have it "
+        f"prepared, or {option('diff', 1)} to model its changes)."
+    ),
+    "goal missed": "The goal was not met: the sum of squares stopped at {ssr:.4g}. "
+    "Raise the goal or lower the spread.",
+    "best settings": lambda tried, span, best, usual: (
+        f"Settings: the best of {tried} tried, by one-step MSE on {span}: "
+        f"{compact(best)}, against {compact(usual)} for the defaults. The least of "
+        "many errors flatters the winner."
+    ),
+    "cross-validated": lambda mse: (
+        "Forecasting from the past alone, the cross-validated one-step MSE is "
+        f"{compact(mse)}. The prediction intervals allow for it."
+    ),
+    "look-ahead": _LOOKAHEAD + "the inputs hold later values and the fitted errors are "
+    "not forecast errors (hint: to forecast, leave lookahead=False).",
+    "ensemble look-ahead": _LOOKAHEAD + "each input holds later values. Fitted values "
+    "and their errors, on appended data too, say nothing of how well the model "
+    "forecasts. For that, leave lookahead out.",
 }
 
 

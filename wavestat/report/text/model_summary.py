@@ -20,6 +20,7 @@ from wavestat.report.readings import (
     lag_weights,
     slope_table,
 )
+from wavestat.report.text.evidence import in_words
 from wavestat.report.text.wording import lengths, listed
 from wavestat.stats.regression import SMALL_SAMPLE
 from wavestat.stats.result import tabulate
@@ -313,7 +314,8 @@ def _node_table(model: Fit) -> list[Table]:
 
 def _cautions(model: Fit) -> list[str]:
     sample, preparation = model.sample, model.preparation
-    notes = [*model.estimate.notes, *model.predictor.cautions, *sample.notes]
+    found = (*model.estimate.notes, *model.predictor.cautions)
+    notes = [*map(in_words, found), *sample.notes]
     if model.estimate.exact and not model.estimate.notes:
         notes.append("The fit is exact, so tests and standard errors are inapplicable.")
     if filled := int(np.isnan(sample.observed).sum()):
