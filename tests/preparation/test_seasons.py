@@ -11,7 +11,8 @@ from numpy.testing import assert_allclose
 
 import wavestat as ws
 from wavestat.design.sample import read_sample
-from wavestat.design.seasons import Period, RecursiveSeasonal, total_season
+from wavestat.design.season_periods import Period
+from wavestat.design.seasons import RecursiveSeasonal, total_season
 
 from simulated import ar1, daily, demand, white_noise, with_weekends
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from wavestat.design import timeline
 from wavestat.design.sample import Sample
-from wavestat.design.seasons import Period
+from wavestat.design.season_periods import Period
 from wavestat.utils.aliases import Array, Mask, Positions
 from wavestat.utils.arrays import stack
 

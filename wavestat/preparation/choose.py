@@ -18,7 +18,8 @@ from wavestat.design.exog import ExogSpec
 from wavestat.design.first_effects import delayed, net_of_exog, refined_effects
 from wavestat.design.prepared import Preparation
 from wavestat.design.sample import Sample
-from wavestat.design.seasons import Period, read_periods, total_season
+from wavestat.design.season_periods import Period, read_periods
+from wavestat.design.seasons import total_season
 from wavestat.design.transform import Transform, read_bounds, read_transform
 from wavestat.errors import InputError, option
 from wavestat.numerics.time_series import kpss_limit

@@ -15,7 +15,8 @@ from wavestat.design.deterministic import DeterministicTerm, Event, Harmonics
 from wavestat.design.first_effects import refined_effects
 from wavestat.design.matrix import rounding_error
 from wavestat.design.sample import Sample
-from wavestat.design.seasons import Period, deviations
+from wavestat.design.season_periods import Period
+from wavestat.design.seasons import deviations
 from wavestat.errors import InputError
 from wavestat.numerics.time_series import robust_scale
 from wavestat.options import is_auto

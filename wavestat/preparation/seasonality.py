@@ -12,7 +12,8 @@ from scipy import special
 from wavestat.design.deterministic import Harmonics
 from wavestat.design.first_effects import refined_effects
 from wavestat.design.sample import Sample
-from wavestat.design.seasons import Period, RecursiveSeasonal, total_season
+from wavestat.design.season_periods import Period
+from wavestat.design.seasons import RecursiveSeasonal, total_season
 from wavestat.design.timeline import is_irregular
 from wavestat.errors import InputError, WavestatWarning, option
 from wavestat.numerics.pilot import lag_table, pilot_autoregression

@@ -14,7 +14,8 @@ from wavestat.design.formula import Formula
 from wavestat.design.lags import Lags
 from wavestat.design.prepared import Drift, Preparation
 from wavestat.design.sample import Sample
-from wavestat.design.seasons import Period, RecursiveSeasonal, STLSeasonal
+from wavestat.design.season_periods import Period
+from wavestat.design.seasons import RecursiveSeasonal, STLSeasonal
 from wavestat.design.transform import Transform
 from wavestat.fitting.arima_fit import ArimaRule
 from wavestat.fitting.estimate import Estimate

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from wavestat.builder.record import FIGURES, Build, Candidates, Step
-from wavestat.design.seasons import Period
+from wavestat.design.season_periods import Period
 from wavestat.errors import option
 from wavestat.preparation.decisions import Decision
 from wavestat.tables.numbers import compact, p_equals

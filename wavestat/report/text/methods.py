@@ -12,7 +12,7 @@ import numpy as np
 from wavestat._version import __version__
 from wavestat.builder.record import UNSTABLE, Build, Step
 from wavestat.design import timeline
-from wavestat.design.seasons import Period
+from wavestat.design.season_periods import Period
 from wavestat.preparation.decisions import EXACT, Decision, Term
 from wavestat.report.scores import score
 from wavestat.report.text.evidence import exact_shape, written
