@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 from pandas.tseries.frequencies import to_offset
 
+from wavestat.utils.plurals import counted
+
 # By a word in the name of pandas' frequency. The first that matches wins.
 _UNITS = {
     "SemiMonth": "half-month",
@@ -30,8 +32,7 @@ class Spacing:
 
     def length(self, steps: int) -> str:
         """So many steps in words, as in ``3 quarters``."""
-        count = steps * self.count
-        return f"{count:,} {self.unit}{'' if count == 1 else 's'}"
+        return counted(steps * self.count, self.unit)
 
     def periods(self, band: str) -> str:
         """A band's cycles in words, as in ``8 to 16 quarters`` for ``w3``."""

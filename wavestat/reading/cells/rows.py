@@ -105,10 +105,6 @@ def carried_on(cells: Iterable[str]) -> list[str]:
     return [last := cell or last for cell in cells]
 
 
-def count(number: int, noun: str) -> str:
-    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
-
-
 def quote(text: str) -> str:
     return repr(text[:] if len(text) <= 40 else text[:37] + "...")
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from wavestat.errors import InputError
 from wavestat.reading.cells.kinds import is_missing
-from wavestat.reading.cells.rows import Column, count, listing, take
+from wavestat.reading.cells.rows import Column, listing, take
 from wavestat.reading.series.column_choice import has_dates
 from wavestat.reading.series.dates import (
     ENOUGH,
@@ -31,6 +31,7 @@ from wavestat.reading.table.layouts import Table
 from wavestat.reading.table.stacked import finest
 from wavestat.utils.aliases import Array
 from wavestat.utils.limits import MAX_LENGTH
+from wavestat.utils.plurals import counted
 
 HOUR = timedelta(hours=1)
 MONTH_STEPS = {1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "yearly"}
@@ -135,12 +136,12 @@ def _trim(frame: pd.DataFrame, values: list[Column], notes: list[str]) -> pd.Dat
     if len(trimmed) > MAX_LENGTH:
         raise InputError(f"The series is over the limit of {MAX_LENGTH:,} values.")
     if dropped := len(frame) - len(trimmed):
-        notes.append(f"dropped {count(dropped, 'missing value')} at the ends")
+        notes.append(f"dropped {counted(dropped, 'missing value')} at the ends")
     return trimmed
 
 
 def _source(frame: pd.DataFrame, found: Table, notes: list[str]) -> str:
-    amount = count(len(frame), "value" if frame.shape[1] == 1 else "row")
+    amount = counted(len(frame), "value" if frame.shape[1] == 1 else "row")
     if gaps := int(np.isnan(frame.to_numpy()).sum()):
         amount += f" ({gaps:,} missing)"
     origin = listing(column.label for column in found.values)

@@ -19,9 +19,10 @@ from wavestat.reading.cells.kinds import (
     possible_marks,
     sample,
 )
-from wavestat.reading.cells.rows import Column, StoredNumber, count, listing
+from wavestat.reading.cells.rows import Column, StoredNumber, listing
 from wavestat.reading.settings import option
 from wavestat.utils.aliases import Array
+from wavestat.utils.plurals import counted
 
 COMMA_NOTE, POINT_NOTE = "took the decimal mark to be a comma", "took the point in"
 MARK_NAMES = {".": "point", ",": "comma"}
@@ -75,7 +76,7 @@ def _halve(column: Column, values: Array, rows: list[int], notes: list[str]) -> 
         raise column.error(row, "is not a number. Correct it.")
     values[rows] /= 2
     notes.append(
-        f"took {count(len(rows), 'value')} below a limit as half of it, such as "
+        f"took {counted(len(rows), 'value')} below a limit as half of it, such as "
         f"{column.cells[rows[0]]!r} as {values[rows[0]]:g}"
     )
 
@@ -206,7 +207,7 @@ def _convert(column: Column, texts: list[str], mark: str) -> Array:
 
 def _note_flags(column: Column, notes: list[str]) -> None:
     if flagged := [c for c in column.cells if not c[-1:].isdigit() and FLAG.search(c)]:
-        amount = count(len(flagged), "value")
+        amount = counted(len(flagged), "value")
         notes.append(f"dropped the flag from {amount}, such as {flagged[0]!r}")
 
 
@@ -268,7 +269,7 @@ def blank_numbers(values: Array, codes: list[str], notes: list[str]) -> Array:
 
 def _note_code(code: str, times: int, notes: list[str]) -> None:
     if times:
-        notes.append(f"took {code} as missing ({count(times, 'time')})")
+        notes.append(f"took {code} as missing ({counted(times, 'time')})")
 
 
 def likely_codes(values: Array, legend: list[float]) -> dict[float, int]:
@@ -310,7 +311,8 @@ def code_caution(
     for code in codes:
         notes.append(f"kept {code} as a number, though it may mark a missing one")
     held = (
-        f"{c} ({count(n, 'time')})" for c, n in zip(codes, found.values(), strict=True)
+        f"{c} ({counted(n, 'time')})"
+        for c, n in zip(codes, found.values(), strict=True)
     )
     return (
         f"{label[0].upper()}{label[1:]} holds {listing(held)}. Such a number is often "

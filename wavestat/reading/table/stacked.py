@@ -24,13 +24,13 @@ from wavestat.reading.cells.kinds import (
 from wavestat.reading.cells.rows import (
     Column,
     carried_on,
-    count,
     listing,
     named,
     quote,
     take,
 )
 from wavestat.reading.settings import Where, option
+from wavestat.utils.plurals import counted
 
 UNITS = ("year", "half-year", "quarter", "month", "day")  # from the coarsest
 
@@ -180,7 +180,7 @@ def finest(
     if dates.cells != written.cells:
         _check_in_order(written, {row: part for row in kept if (part := parts[row])})
     if coarser:
-        others = listing(count(number, unit) for unit, number in coarser.items())
+        others = listing(counted(number, unit) for unit, number in coarser.items())
         notes.append(f"took the {best}s, and left out the {others} among them")
     return dates.take(kept), take(values, kept)
 

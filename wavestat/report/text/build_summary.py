@@ -14,10 +14,11 @@ from wavestat.report.text.evidence import choices, in_words
 from wavestat.report.text.model_summary import model_parts
 from wavestat.report.text.opening import opening
 from wavestat.report.text.steps import one_step_parts, question, step_parts, step_table
-from wavestat.report.text.wording import counted, listed
+from wavestat.report.text.wording import listed
 from wavestat.tables import numbers
 from wavestat.tables.markup import Grid
 from wavestat.tables.summary import Summary, Table, facts
+from wavestat.utils.plurals import counted
 
 _LATEST_ROWS = 8
 _MEASURES = {

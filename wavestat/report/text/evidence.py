@@ -10,6 +10,7 @@ from wavestat.design.season_periods import Period
 from wavestat.errors import option
 from wavestat.preparation.decisions import Decision
 from wavestat.tables.numbers import compact, p_equals
+from wavestat.utils.plurals import counted
 from wavestat.utils.reasons import Evidence
 
 _WIDEST = 24  # a longer list is counted
@@ -88,7 +89,7 @@ WORDING: dict[str, str | Callable[..., str]] = {
         f"{Period(period)}: an average of earlier cycles, with gain {gain:g}"
     ),
     "harmonics": lambda period, count: (
-        f"{Period(period)}: {count} harmonic{'s' if count > 1 else ''}"
+        f"{Period(period)}: {counted(count, 'harmonic')}"
     ),
     # The differences and the trend
     "stationary": _after_kpss(": stationary"),

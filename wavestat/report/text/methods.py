@@ -18,9 +18,10 @@ from wavestat.report.scores import score
 from wavestat.report.text.evidence import exact_shape, written
 from wavestat.report.text.references import cited
 from wavestat.report.text.steps import brought_in
-from wavestat.report.text.wording import counted, listed, season_treatments
+from wavestat.report.text.wording import listed, season_treatments
 from wavestat.stats.regression import SMALL_SAMPLE
 from wavestat.tables.numbers import p_equals
+from wavestat.utils.plurals import counted
 
 Text = Iterator[str]
 _TRANSFORMS = {

@@ -13,7 +13,8 @@ from wavestat.errors import option
 from wavestat.fitting.fit import Fit
 from wavestat.report.scores import TIE, significant_winner
 from wavestat.report.text.model_summary import cycle_in_words
-from wavestat.report.text.wording import counted, lengths, listed, season_lengths
+from wavestat.report.text.wording import lengths, listed, season_lengths
+from wavestat.utils.plurals import counted
 
 _FEW_ROWS = 30
 _MOST_NAMED = 4

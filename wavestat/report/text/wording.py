@@ -1,4 +1,4 @@
-"""Lists, counts and lengths of time, for sentences."""
+"""Lists and lengths of time, for sentences."""
 
 from collections.abc import Iterable
 
@@ -11,10 +11,6 @@ from wavestat.wavelets.periods import spacing_of
 def listed(items: Iterable[str], word: str = "and") -> str:
     *rest, last = items
     return f"{', '.join(rest)} {word} {last}" if rest else last
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def season_treatments(preparation: Preparation) -> dict[str, list[float]]:
