@@ -1,6 +1,6 @@
 """The errors and warnings that wavestat raises, and how they name an option."""
 
-import shlex
+import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -44,7 +44,7 @@ def for_command_line(flags: Collection[str]) -> Iterator[None]:
 
 def option_name(name: str) -> str:
     """An option as the subject of a sentence: ``max_nodes``, or ``--max-nodes``."""
-    return "--" + name.replace("_", "-") if name in (_flags.get() or ()) else name
+    return as_flag(name) if name in (_flags.get() or ()) else name
 
 
 def option(name: str, value: Any = _NO_VALUE) -> str:
@@ -56,13 +56,30 @@ def option(name: str, value: Any = _NO_VALUE) -> str:
     ...     option("bounds", (0, None))
     '--bounds 0,none'
     """
-    if (flag := option_name(name)) == name:
+    if option_name(name) == name:
         return f"{name}={'' if value is _NO_VALUE else repr(value)}"
+    return as_flag(name, value)
+
+
+def as_flag(name: str, value: Any = _NO_VALUE) -> str:
+    """An option as it is typed in a shell, whoever reads it."""
+    flag = "--" + name.replace("_", "-")
     if value is _NO_VALUE:
         return flag
+    if isinstance(value, dict):
+        value = [f"{key}={text}" for key, text in value.items()]
     items = value if isinstance(value, list | tuple) else [value]
-    words = ("none" if item is None else str(item) for item in items)
-    return f"{flag} {shlex.quote(','.join(words) or 'none')}"
+    words = ["none" if item is None else str(item) for item in items]
+    return f"{flag} {_quoted(','.join(words or ['none']))}"
+
+
+def _quoted(word: str) -> str:
+    """Unlike `shlex.quote`, this sets off a final mark and keeps O'Hare legible."""
+    if re.fullmatch(r"[\w.,=-]*\w", word):
+        return word
+    if "'" in word and not re.search(r'["$`\\!]', word):
+        return f'"{word}"'
+    return "'" + word.replace("'", "'\\''") + "'"
 
 
 def in_python(text: str, on_command_line: str = "") -> str:

@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose
 import wavestat as ws
 from wavestat.cli import FLAGS, commands, main
 from wavestat.errors import for_command_line
-from wavestat.reading.settings import option
+from wavestat.reading.settings import setting
 
 from simulated import shop, with_holidays
 
@@ -156,7 +156,7 @@ def test_python_wording_returns_after_a_failed_command(capsys, airline):
 def test_a_hint_can_be_pasted_into_a_shell(name):
     for value, word in ((name, name), ({"x": name}, f"x={name}")):
         with for_command_line(FLAGS):
-            assert shlex.split(option("where", value)) == ["--where", word]
+            assert shlex.split(setting("where", value)) == ["--where", word]
 
 
 @pytest.mark.parametrize("form", ["text", "csv"])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from wavestat.errors import InputError, in_python, option_name
+from wavestat.errors import InputError, as_flag, in_python, option_name
 from wavestat.utils.limits import as_list, one_of
 
 Key = str | int
@@ -69,21 +69,15 @@ def _one_character(delimiter: str) -> str:
     return character
 
 
-def option(name: str, value: Any = None) -> str:
+def setting(name: str, value: Any = None) -> str:
     """Spell an option both ways in Python, and as its flag on the command line."""
-    flag = "--" + name.replace("_", "-")
     if value is None:
-        return both_ways(f"{name}=", flag)
-    word, python = str(value), repr(value)
-    if isinstance(value, dict):
-        word = ",".join(f"{key}={text}" for key, text in value.items())
-    elif isinstance(value, list):
+        return both_ways(f"{name}=", as_flag(name))
+    python = repr(value)
+    if isinstance(value, list):  # of codes, which are numbers where they can be
         items = (v if re.fullmatch(r"-?[1-9][\d.e+]*", v) else repr(v) for v in value)
-        word, python = ",".join(value), f"[{', '.join(items)}]"
-    if not re.fullmatch(r"[\w.,=-]*\w", word):  # quoted as a shell needs it
-        quoted = "'" + word.replace("'", "'\\''") + "'"
-        word = f'"{word}"' if re.fullmatch(r"[^\"$`\\!]*'[^\"$`\\!]*", word) else quoted
-    return both_ways(f"{name}={python}", f"{flag} {word}")
+        python = f"[{', '.join(items)}]"
+    return both_ways(f"{name}={python}", as_flag(name, value))
 
 
 def both_ways(python: str, flag: str) -> str:

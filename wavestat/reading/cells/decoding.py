@@ -22,7 +22,7 @@ from charset_normalizer import from_bytes
 
 from wavestat.errors import InputError
 from wavestat.reading.cells.rows import check_size, listing, quote
-from wavestat.reading.settings import option
+from wavestat.reading.settings import setting
 from wavestat.utils.limits import MAX_FILE_BYTES
 
 Source = str | os.PathLike[str] | IO[Any]
@@ -159,7 +159,7 @@ def _decode_as(data: bytes, encoding: str) -> str:
         problem = f"Line {line} is not valid {encoding}"
     raise InputError(
         f"{problem}. Save the file as UTF-8, or name its encoding, as in "
-        f"{option('encoding', 'cp1252')}."
+        f"{setting('encoding', 'cp1252')}."
     )
 
 

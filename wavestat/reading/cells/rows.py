@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from wavestat.errors import InputError
 from wavestat.reading.cells.kinds import Kind, Row, column_kind, plain
-from wavestat.reading.settings import Key, option
+from wavestat.reading.settings import Key, setting
 from wavestat.utils.limits import MAX_LENGTH, check_cells
 
 MAX_COLUMNS = 16_384  # as in Excel
@@ -87,7 +87,7 @@ class Column:
 
     def date_error(self, row: int, problem: str) -> InputError:
         return self.error(
-            row, f"{problem} Correct it, or name another column with {option('date')}."
+            row, f"{problem} Correct it, or name another column with {setting('date')}."
         )
 
 

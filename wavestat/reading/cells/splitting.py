@@ -20,7 +20,7 @@ from wavestat.reading.cells.kinds import (
     sample,
 )
 from wavestat.reading.cells.rows import Grid, check_size, filled, quote
-from wavestat.reading.settings import Options, option
+from wavestat.reading.settings import Options, setting
 
 ONE_COLUMN = "\x00"  # a delimiter that no text holds
 ALIGNED = "  "
@@ -264,8 +264,8 @@ def _separates(lines: list[str], mark: str, decimal: str | None) -> bool:
         return False
     raise InputError(
         f"A line such as {quote(numbers[0])} may be one number or two columns. Pass "
-        f"{option('decimal', ',')} for one number, or "
-        f"{option('delimiter', 'comma' if mark == ',' else 'space')} for two columns."
+        f"{setting('decimal', ',')} for one number, or "
+        f"{setting('delimiter', 'comma' if mark == ',' else 'space')} for two columns."
     )
 
 

@@ -13,7 +13,7 @@ from wavestat.errors import InputError
 from wavestat.reading.cells.decoding import ZIP, reading_as, workbook_kind, zip_members
 from wavestat.reading.cells.kinds import Row, is_data, plain
 from wavestat.reading.cells.rows import Grid, StoredNumber, check_size, listing, quote
-from wavestat.reading.settings import option
+from wavestat.reading.settings import setting
 from wavestat.utils.limits import MAX_FILE_BYTES
 
 ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -58,7 +58,7 @@ def _named_sheet(sheets: list[Sheet], wanted: str | int) -> Sheet:
     names = listing(quote(sheet.title) for sheet in sheets)
     raise InputError(
         f"There is no sheet {wanted!r}. The workbook has {names}; give "
-        f"{option('sheet')} one of these, or its position from 1."
+        f"{setting('sheet')} one of these, or its position from 1."
     )
 
 
@@ -69,7 +69,7 @@ def _only_sheet(sheets: list[Sheet]) -> Sheet:
         fullest = max(filled, key=lambda sheet: sum(_data_counts(sheet)))
         raise InputError(
             f"Several sheets hold data: {listing(quote(s.title) for s in filled)}. "
-            f"Choose one, as in {option('sheet', fullest.title)}."
+            f"Choose one, as in {setting('sheet', fullest.title)}."
         )
     return (filled or visible)[0]
 

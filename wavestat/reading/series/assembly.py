@@ -26,7 +26,7 @@ from wavestat.reading.series.numerals import (
     likely_codes,
     read_numbers,
 )
-from wavestat.reading.settings import Options, option
+from wavestat.reading.settings import Options, setting
 from wavestat.reading.table.layouts import Table
 from wavestat.reading.table.stacked import finest
 from wavestat.utils.aliases import Array
@@ -85,7 +85,7 @@ def _times(dates: Column, found: Table, options: Options, notes: list[str]) -> p
             raise
         raise InputError(
             f"{error} If the file has no dates and its oldest row is first, pass "
-            f"{option('date', 'none')}."
+            f"{setting('date', 'none')}."
         ) from None
 
 
@@ -174,7 +174,7 @@ def one_row_each(frame: pd.DataFrame, dates: Column, notes: list[str]) -> pd.Dat
                 row,
                 f"repeats the date on line {earlier}. A series has one row for each "
                 "date: remove or combine the others, or name the right column with "
-                f"{option('date')}.",
+                f"{setting('date')}.",
             )
     days = listing(times[repeats].strftime("%Y-%m-%d").unique().sort_values(), most=3)
     notes.append(f"averaged the hour that repeats as the clocks go back, on {days}")

@@ -22,7 +22,7 @@ from wavestat.reading.cells.kinds import (
 from wavestat.reading.cells.rows import CALENDAR, Column, Grid, listing, named, quote
 from wavestat.reading.series.dates import holds_years, joined, read_numbered, read_times
 from wavestat.reading.series.numerals import blank_words
-from wavestat.reading.settings import Dates, Key, Options, option
+from wavestat.reading.settings import Dates, Key, Options, setting
 from wavestat.reading.table.layouts import Table, find_table
 from wavestat.reading.table.stacked import check_one_series
 
@@ -69,7 +69,7 @@ def _choose(table: Table, options: Options, notes: list[str]) -> None:
     if not dates and table.columns_are_times:
         table.cautions.append(
             "The file's times run along its top row, so a column holds one time "
-            f"of several series. Name a row's label with {option('column')}."
+            f"of several series. Name a row's label with {setting('column')}."
         )
 
 
@@ -118,12 +118,12 @@ def find_column(table: list[Column], key: Key, argument: str) -> Column:
         example = _key(_likeliest(found) if argument == "column" else found[0], table)
         raise InputError(
             f"Several columns are named {key!r}: {_keys(found, table)}. Choose one, "
-            f"as in {option(argument, example)}."
+            f"as in {setting(argument, example)}."
         )
     if not found:
         raise InputError(
             f"There is no column {key!r}. The file has {_keys(table, table)}; give "
-            f"{option(argument)} a name, or a position from 1."
+            f"{setting(argument)} a name, or a position from 1."
         )
     return found[0]
 
@@ -149,9 +149,9 @@ def only_values(table: list[Column], dates: list[Column], notes: list[str]) -> C
     if not values:
         raise InputError(
             "No column holds the numbers of a series; the file has "
-            f"{_keys(table, table)}. Name one with {option('column')} to see what "
+            f"{_keys(table, table)}. Name one with {setting('column')} to see what "
             "is wrong with it, or name what separates the columns with "
-            f"{option('delimiter')}."
+            f"{setting('delimiter')}."
         )
     if unused := [c.label for c in table if c not in (*dates, *values)]:
         notes.append(f"left out {listing(unused)}")
@@ -169,8 +169,8 @@ def _several(values: list[Column], table: list[Column], dated: bool) -> InputErr
         )
     return InputError(
         f"{problem} Choose the series, as in "
-        f"{option('column', _key(_likeliest(values), table))}"
-        + ("." if dated else f", and any dates with {option('date')}.")
+        f"{setting('column', _key(_likeliest(values), table))}"
+        + ("." if dated else f", and any dates with {setting('date')}.")
     )
 
 

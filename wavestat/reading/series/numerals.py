@@ -20,7 +20,7 @@ from wavestat.reading.cells.kinds import (
     sample,
 )
 from wavestat.reading.cells.rows import Column, StoredNumber, listing
-from wavestat.reading.settings import option
+from wavestat.reading.settings import setting
 from wavestat.utils.aliases import Array
 from wavestat.utils.plurals import counted
 
@@ -157,13 +157,13 @@ def _customary_mark(
         raise column.error(
             row,
             "is ambiguous, and nothing else in the file shows the decimal mark. Pass "
-            f"{option('decimal', '.')} to read it as {readings[0]}, or "
-            f"{option('decimal', ',')} to read it as {readings[1]}.",
+            f"{setting('decimal', '.')} to read it as {readings[0]}, or "
+            f"{setting('decimal', ',')} to read it as {readings[1]}.",
         )
     if delimiter != ",":
         notes.append(
             f"{POINT_NOTE} {example} to be a decimal point; if it separates "
-            f"thousands, pass {option('decimal', ',')}"
+            f"thousands, pass {setting('decimal', ',')}"
         )
     return "."
 
@@ -188,7 +188,7 @@ def _convert(column: Column, texts: list[str], mark: str) -> Array:
             raise column.error(
                 row,
                 f"does not fit a decimal {MARK_NAMES[mark]}. Write every number the "
-                f"same way, and state the mark with {option('decimal')} if need be.",
+                f"same way, and state the mark with {setting('decimal')} if need be.",
             )
         elif text.startswith("="):
             raise column.error(
@@ -199,7 +199,7 @@ def _convert(column: Column, texts: list[str], mark: str) -> Array:
         elif text:
             mend = "leave it empty if it is missing"
             if re.fullmatch(r"#[^,]+|[^\d,]+", text):  # not a mistyped number
-                advice = option("na_values", [column.cells[row]])
+                advice = setting("na_values", [column.cells[row]])
                 mend = f"if it marks a missing value add it to {advice}"
             raise column.error(row, f"is not a number. Correct it, or {mend}.")
     return values
@@ -317,5 +317,5 @@ def code_caution(
     return (
         f"{label[0].upper()}{label[1:]} holds {listing(held)}. Such a number is often "
         "a code for a missing value, but it was read as data. If it is a code, pass "
-        f"{option('na_values', [*given, *codes])}."
+        f"{setting('na_values', [*given, *codes])}."
     )

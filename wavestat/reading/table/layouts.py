@@ -41,7 +41,7 @@ from wavestat.reading.cells.rows import (
     quote,
     take,
 )
-from wavestat.reading.settings import Key, Options, Where, option
+from wavestat.reading.settings import Key, Options, Where, setting
 from wavestat.reading.table.crosstab import Crosstab, find_crosstab
 from wavestat.reading.table.stacked import conditions, matching_rows, telling_apart
 from wavestat.reading.table.upright import upright_columns
@@ -191,7 +191,7 @@ def _pick(series: list[Column], key: Key | None = None) -> Column:
     offered = found or alike or series
     raise InputError(
         f"{problem}: {listing((quote(c.name) for c in offered), most=20)}. Choose one "
-        f"by its label, as in {option('column', offered[0].name)}."
+        f"by its label, as in {setting('column', offered[0].name)}."
     )
 
 

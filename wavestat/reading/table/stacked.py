@@ -29,7 +29,7 @@ from wavestat.reading.cells.rows import (
     quote,
     take,
 )
-from wavestat.reading.settings import Where, option
+from wavestat.reading.settings import Where, setting
 from wavestat.utils.plurals import counted
 
 UNITS = ("year", "half-year", "quarter", "month", "day")  # from the coarsest
@@ -45,7 +45,7 @@ def conditions(table: list[Column], where: Where) -> dict[Column, str]:
             raise InputError(
                 f"There is no one column {key!r} to choose rows by. There are "
                 f"{listing((repr(c.key) for c in table), most=20) or 'none'}; give "
-                f"{option('where')} a name, or a position from 1."
+                f"{setting('where')} a name, or a position from 1."
             )
         found[columns[0]] = str(value)
     return found
@@ -58,7 +58,7 @@ def _pairs(table: list[Column], text: str) -> list[tuple[str, str]]:
         key, equals, value = piece.partition("=")
         if not pairs and not equals:
             raise InputError(
-                f"{option('where')} takes a column, '=' and a value, not {text!r}."
+                f"{setting('where')} takes a column, '=' and a value, not {text!r}."
             )
         if not pairs or (equals and (named(table, key) or re.fullmatch(r"\w+", key))):
             pairs.append((key.strip(), value))
@@ -80,7 +80,7 @@ def matching_rows(table: list[Column], where: Where) -> list[int]:
             among = " that meets the other conditions" if narrowed else ""
             raise InputError(
                 f"No row{among} has {value!r} in {column.label}. There are "
-                f"{listing(map(quote, held), most=20)}; give {option('where')} one."
+                f"{listing(map(quote, held), most=20)}; give {setting('where')} one."
             )
         rows = [row for row in rows if column.cells[row] in alike]
     return rows
@@ -155,7 +155,7 @@ def _several_series(
     return InputError(
         f"The table holds {len(sizes):,} series, told apart by "
         f"{listing(column.label for column in naming)}: {listing(groups, most=20)}. "
-        f"Choose one, as in {option('where', where)}."
+        f"Choose one, as in {setting('where', where)}."
     )
 
 

@@ -35,7 +35,7 @@ from wavestat.reading.cells.rows import (
     name_lines,
 )
 from wavestat.reading.cells.splitting import SPACES
-from wavestat.reading.settings import option
+from wavestat.reading.settings import setting
 from wavestat.reading.table.headings import TALLEST, spread
 
 # A word with a colon, a marker such as * or (1), or a sentence.
@@ -99,7 +99,7 @@ def _data_kinds(rows: list[Row]) -> Kinds:
     if not kinds:
         raise InputError(
             "The file holds no column of numbers. If it does, name what separates "
-            f"its columns with {option('delimiter')}."
+            f"its columns with {setting('delimiter')}."
         )
     return kinds
 
@@ -305,7 +305,7 @@ def check_width(row: Row, line: int, width: int, full: bool = False) -> None:
     if any(map(is_data, row[width:])):  # half of one that the delimiter has split
         mend = (
             "Put quotes round a number that holds the delimiter, or name the right "
-            f"one with {option('delimiter')}."
+            f"one with {setting('delimiter')}."
         )
     elif full and len(row) < width:
         mend = "Write NA in an empty cell."
