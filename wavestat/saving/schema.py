@@ -14,7 +14,8 @@ from wavestat.design.formula import Formula
 from wavestat.design.lags import Lags
 from wavestat.design.prepared import Drift, Preparation
 from wavestat.design.sample import Sample
-from wavestat.design.seasons import Period, RecursiveSeasonal, STLSeasonal
+from wavestat.design.season_periods import Period
+from wavestat.design.seasons import RecursiveSeasonal, STLSeasonal
 from wavestat.design.transform import Transform
 from wavestat.fitting.arima_fit import ArimaRule
 from wavestat.fitting.estimate import Estimate
@@ -32,11 +33,12 @@ from wavestat.networks.bspline import (
 from wavestat.networks.component_networks import ComponentNetwork, EnsembleRule
 from wavestat.networks.ensemble_settings import EnsembleSettings
 from wavestat.networks.gaussian_units import GaussianUnits, RadialRule
-from wavestat.preparation.decisions import Decision, Evidence, Term
+from wavestat.preparation.decisions import Decision, Term
 from wavestat.stats.regression import CovarianceType
 from wavestat.stats.result import TestResult
 from wavestat.terms.neurons import Layer
 from wavestat.terms.radial import Nodes
+from wavestat.utils.reasons import Evidence
 
 FORMAT = "wavestat"
 VERSION = 3

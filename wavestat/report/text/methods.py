@@ -13,15 +13,16 @@ from wavestat._version import __version__
 from wavestat.builder.procedures import PROCEDURES
 from wavestat.builder.record import UNSTABLE, Build, Step
 from wavestat.design import timeline
-from wavestat.design.seasons import Period
+from wavestat.design.season_periods import Period
 from wavestat.preparation.decisions import EXACT, Decision, Term
 from wavestat.report.scores import score
 from wavestat.report.text.evidence import exact_shape, written
 from wavestat.report.text.references import cited
 from wavestat.report.text.steps import brought_in
-from wavestat.report.text.wording import counted, listed, season_treatments
+from wavestat.report.text.wording import listed, season_treatments
 from wavestat.stats.regression import SMALL_SAMPLE
 from wavestat.tables.numbers import p_equals
+from wavestat.utils.plurals import counted
 
 Text = Iterator[str]
 _TRANSFORMS = {
