@@ -107,6 +107,17 @@ def _events(name: str, value: Any) -> Any:
     return limits.plain([value] if bare else value)
 
 
+def _delays(name: str, value: Any) -> Any:
+    """One for all the regressors, or one for each. A flag gives ``"rain=12"``."""
+    if isinstance(value, str | list | tuple):
+        pairs = [str(item).rpartition("=") for item in limits.as_list(value)]
+        if all(key and lag.isdigit() for key, _, lag in pairs):
+            value = {key: int(lag) for key, _, lag in pairs}
+    if isinstance(value, Mapping):
+        return {str(key): _count(0)(name, lag) for key, lag in value.items()}
+    return _count(0)(name, value)
+
+
 def read_decay(name: str, value: Any) -> float:
     number = isinstance(value, Real) and not isinstance(value, bool)
     if number and 0 <= float(value) <= limits.MAX_DECAY:
@@ -310,18 +321,29 @@ class BuildSpec:
     exog_form: ExogForm | Auto = _option(
         AUTO,
         """{"errors", "dynamic"}
-        How the regressors enter. Under "errors" a regressor has its whole effect at
-        once, as in a regression with ARIMA errors. Under "dynamic" it stands beside
-        the lags of the series, so its effect builds up over time.""",
+        How the regressors enter. Under "errors" a regressor's terms are its whole
+        effect, as in a regression with ARIMA errors. Under "dynamic" they stand beside
+        the lags of the series, which carry the effect on.""",
         auto='is "errors" unless a test rejects that form.',
         flag=("FORM", "errors or dynamic: how the regressors enter"),
         check=_among(ExogForm),
         model="dynamic",
     )
+    exog_lags: int | Mapping[str, int] | Auto = _option(
+        AUTO,
+        """int or dict
+        The longest delay on offer: a number of steps, or one for each regressor by
+        name. The builder tests each lag up to it, and each smooth that reaches no
+        further. 0 offers none.""",
+        auto="is a twelfth of the series, up to 32 steps.",
+        flag=("K", "the longest delay of a regressor to test, as 12 or rain=12,temp=3"),
+        check=_or(AUTO, _delays),
+    )
     keep: str | Sequence[str] | None = _option(
         None,
         """str or sequence of str, optional
-        Regressors or inputs that are never pruned. "exog" means all the regressors.""",
+        Regressors or inputs that are never pruned. "exog" means all the regressors. A
+        regressor stays through at least one of its terms.""",
         flag=("NAMES", "inputs that are never pruned; exog for all regressors"),
     )
     missing: Missing = _option(

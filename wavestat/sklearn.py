@@ -294,6 +294,7 @@ class WaveletForecaster(RegressorMixin, BaseEstimator):
         variance: Variance | Auto = "auto",
         bounds: Bounds | Auto | None = "auto",
         exog_form: ExogForm | Auto = "auto",
+        exog_lags: int | Mapping[str, int] | Auto = "auto",
         keep: str | Sequence[str] | None = None,
         missing: Missing = "auto",
         baselines: Any = (),

@@ -165,14 +165,19 @@ def _as_normal(chi2: Array, df: Array) -> Array:
     return (np.cbrt(chi2 / df) - 1 + variance) / np.sqrt(variance)
 
 
-def with_selection(built: Build, offered: Collection[str]) -> Build:
-    """Tell each model of the search behind its terms, for `pvalues_adjusted`."""
+def with_selection(built: Build, offered: Collection[str], delays: int = 0) -> Build:
+    """Tell each model of the search behind its terms, for `pvalues_adjusted`.
+
+    Beside the inputs `offered`, the regressors had so many `delays` on offer.
+    """
     kept = built.spec.keep or ()
     rivals = max(len({*offered} - {*kept}), 1)
     floors = {
         (step.term.kind, step.term.name or step.term.count): step.pvalue_adjusted
         for step in built.steps
-        if step.accepted and not np.isnan(step.pvalue_adjusted)
+        if step.accepted
+        and step.stage != "prune"
+        and not np.isnan(step.pvalue_adjusted)
     }
 
     def told(model: Fit) -> Fit:
@@ -180,7 +185,9 @@ def with_selection(built: Build, offered: Collection[str]) -> Build:
         found: dict[str, tuple[int, float]] = {}
         for name in model.inputs:
             columns = model.sample.spec.groups.get(name, (name,))
-            count = 1 if name in kept else rivals * len(columns)
+            further = name not in model.sample.spec.groups and name in model.exog_terms
+            count = max(rivals, delays) if further else rivals * len(columns)
+            count = 1 if name in kept else count
             found |= dict.fromkeys(columns, (count, floors.get(("input", name), 0.0)))
         for name in model.preparation.effects:
             for kind in ("event", "holiday"):
@@ -191,6 +198,10 @@ def with_selection(built: Build, offered: Collection[str]) -> Build:
         for nodes in terms.nodes:
             floor = floors.get(("nodes", nodes.inputs[0]), 0.0)
             found |= dict.fromkeys(nodes.labels, (1, floor))
+        for name, curve in model.curves.items():
+            found |= {
+                node.name: (1, floors.get(("nodes", name), 0.0)) for node in curve
+            }
         if layer := terms.layer:
             weights = np.reshape(layer.inner_labels, (terms.neurons, -1)).tolist()
             for k, label in enumerate(layer.labels):

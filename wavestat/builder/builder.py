@@ -3,8 +3,10 @@
 A user's own moves, from moves.py, may stand among the stages or in their place.
 """
 
+import warnings
 from collections.abc import Callable
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,14 +16,20 @@ from wavestat.builder.baselines import fit_baseline, read_baselines
 from wavestat.builder.model_space import ModelSpace
 from wavestat.builder.procedures import PLAIN_STAGES, PROCEDURES, Procedure
 from wavestat.builder.record import Build, Step, unchanged
-from wavestat.builder.safeguards import choose_variance, common_factor_test
+from wavestat.builder.regressors import (
+    bic_on_common_rows,
+    common_factor_test,
+    with_delays,
+)
+from wavestat.builder.safeguards import choose_variance
 from wavestat.design.calendars import warn_beyond_calendar
+from wavestat.design.exog_terms import ExogTerm, without_logarithm
 from wavestat.design.formula import read_formula
 from wavestat.design.lags import is_lag_name
 from wavestat.design.matrix import make_design, read_trend
 from wavestat.design.prepared import Preparation
-from wavestat.design.sample import Sample, read_sample
-from wavestat.errors import InputError, option, option_name
+from wavestat.design.sample import Sample, check_terms, read_sample
+from wavestat.errors import InputError, WavestatWarning, option, option_name
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.garch import fit_garch
 from wavestat.fitting.network import Terms
@@ -37,7 +45,7 @@ from wavestat.preparation.decisions import (
     decide,
     given,
 )
-from wavestat.preparation.lag_selection import Offer, choose_lags, exog_lags
+from wavestat.preparation.lag_selection import Offer, choose_lags, exog_offer
 from wavestat.stats.regression import read_cov_type
 from wavestat.terms.radial import KERNELS, read_kernel
 from wavestat.utils.jobs import track
@@ -60,9 +68,9 @@ class Builder:
 
     def __init__(self, endog: Any, exog: Any, data: Any, spec: BuildSpec) -> None:
         self._procedure = procedure = PROCEDURES[spec.procedure]
-        spec = _with_defaults(spec, procedure)
         self._rivals = read_baselines(spec.baselines)
         self._whole, sample = split(endog, exog, data, spec.missing, spec.holdout)
+        spec = _with_defaults(spec, procedure, sample)
         spec = replace(spec, keep=_read_keep(spec.keep, sample))
 
         fixed = _fixed(sample, spec, procedure)
@@ -166,19 +174,19 @@ class Builder:
         built = Build(
             final, steps, baselines, decisions, options, notes, repeatable, inputs
         )
-        return _with_holdout(with_selection(built, self._offered()), self._whole)
+        return _with_holdout(
+            with_selection(built, self._offered(), len(self.space.offer.exog)),
+            self._whole,
+        )
 
     def _start(
         self, spec: BuildSpec, sample: Sample, preparation: Preparation, offer: Offer
     ) -> ModelSpace:
         """Lay out the inputs, and fit the MAR that the stages start from."""
         decisions = self._decisions
-        searches = not (self._procedure.as_published or decisions["order"].was_given)
-        if searches or "exog_form" not in decisions:
-            lags = exog_lags(sample, preparation.period, offer)
-            preparation = replace(preparation, exog_lags=lags)
-        if searches and preparation.exog_form == "dynamic":
-            offer = _with_exog_lags(offer, sample, preparation)
+        if not self._procedure.as_published:
+            exog = exog_offer(sample, preparation, offer, spec.exog_lags)
+            offer = replace(offer, exog=exog)
         trend = decisions["trend"].value
         known = read_trend(sample, trend) + preparation.dynamic_columns(sample)
         self._linear = Terms(known + offer.start.names)
@@ -186,28 +194,37 @@ class Builder:
         intercept = read_trend(sample, "c") if trend == "drift" else ()
         space = ModelSpace(spec, self._procedure.conventions, offer, widest, intercept)
         first = Terms(known) if self._procedure.starts_empty else self._linear
-        self._first = space.fit_alone(first, preparation)
+        self._first = space.fit_with(first, preparation, _kept_terms(space))
         return space
 
     def _choose_exog_form(self, space: ModelSpace) -> tuple[ModelSpace, Pretest]:
-        """Keep the errors form, or start again in the dynamic one if a test says so."""
-        sample = self._first.sample
-        test = common_factor_test(space, self._first)
+        """Keep the errors form, or start again in the dynamic one.
+
+        Delays are searched for first, since one would pass for a build-up. Without
+        any, a test decides. With some, the forms are not nested, so BIC does.
+        """
+        errors = with_delays(space, self._first)
+        test = common_factor_test(space, errors)
         dynamic = bool(test.pvalue < space.spec.alpha)
-        form, reason = ("dynamic", "delayed") if dynamic else ("errors", "not delayed")
-        self._decisions["exog_form"] = decide(
-            form, reason, p=test.pvalue, why=test.reason
+        evidence = because(
+            "delayed" if dynamic else "not delayed", p=test.pvalue, why=test.reason
         )
+        late = any(term.reach for term in errors.exog_terms.values())
+        if dynamic or late:
+            other = space.in_dynamic_form()
+            linear = other.with_linear(self._linear, errors.sample.spec.columns)
+            start = partial(other.fit_with, linear, other.widest.preparation)
+        if late:
+            rival = with_delays(other, start(_kept_terms(space)))
+            ours, theirs = bic_on_common_rows([errors, rival])
+            dynamic = theirs < ours
+            evidence = because("form by BIC", errors=ours, dynamic=theirs)
         if dynamic:
-            old = space.widest.preparation
-            new = old.with_parts(sample, old.parts, form).fitted_to(
-                sample, bool(old.drift)
-            )
-            offer = _with_exog_lags(space.offer, sample, new)
-            space = replace(space, offer=offer, widest=space.widest.at(new))
-            names = [*sample.spec.columns, *sample.spec.lagged([1])]
-            self._linear = space.with_linear(self._linear, names)
-            self._first = space.fit_alone(self._linear, new)
+            # Without its first lag a regressor could not undo what the lags carry on.
+            lags = [t for t in space.offer.exog if t == ExogTerm(t.column, lag=1)]
+            space, self._linear = other, linear
+            self._first = start([*_kept_terms(space), *lags])
+        self._decisions["exog_form"] = Decision(space.exog_form, (evidence,))
         return space, Pretest("regressors", Term("dynamic form"), test, np.nan, dynamic)
 
     def _baselines(self, final: Fit) -> dict[str, Fit]:
@@ -215,28 +232,30 @@ class Builder:
 
     def _baseline(self, name: str, final: Fit) -> Fit:
         space, spec, model = self.space, self.space.spec, self._rivals[name]
-        unpruned = self._unpruned() if model == "MAR" else None
-        key = (
-            name,
-            (space, unpruned.linear) if unpruned else (*final.preparation.effects,),
-        )
+        added = self._added_inputs()
+        key = name, (space, *added) if model == "MAR" else (*final.preparation.effects,)
         if key in self._fitted:
             return self._fitted[key]
-        if unpruned:
-            fitted = space.fit_alone(unpruned, space.widest.preparation)
-            fitted = replace(fitted, name="MAR")
+        if model == "MAR":
+            fitted = replace(self._unpruned(added), name="MAR")
         else:
             orders = spec.arima_order, spec.arima_seasonal_order
             fitted = fit_baseline(model, final.sample, final, *orders, spec.alpha)
         return self._fitted.setdefault(key, fitted)
 
-    def _unpruned(self) -> Terms:
-        """The starting model with every lag that was added."""
+    def _added_inputs(self) -> list[str]:
         steps = (step for step in self._states[-1].steps if step.stage == "inputs")
-        added = {step.term.name for step in steps if step.accepted}
-        return self.space.with_linear(
-            self._linear, added - {*self._first.sample.spec.groups}
-        )
+        return sorted({step.term.name for step in steps if step.accepted})
+
+    def _unpruned(self, added: list[str]) -> Fit:
+        """The starting model with every linear term that was added."""
+        space, first = self.space, self._first
+        exog = [
+            *first.exog_terms.values(),
+            *filter(None, map(first.sample.spec.term, added)),
+        ]
+        terms = space.with_linear(self._linear, added)
+        return space.fit_with(terms, space.widest.preparation, exog)
 
     def _offered(self) -> set[str]:
         """The inputs that competed. The spare ones did only if one was tried."""
@@ -272,7 +291,7 @@ def split(
     return whole.settled_until(stop), whole.between(0, stop)
 
 
-def _with_defaults(spec: BuildSpec, procedure: Procedure) -> BuildSpec:
+def _with_defaults(spec: BuildSpec, procedure: Procedure, sample: Sample) -> BuildSpec:
     """The options that decide the tests, with nothing left open but a decay."""
     read_cov_type(spec.cov_type, spec.cov_kwds)  # refused before any work
     kernels = KERNELS if is_auto(spec.kernels) else as_list(spec.kernels)
@@ -281,6 +300,13 @@ def _with_defaults(spec: BuildSpec, procedure: Procedure) -> BuildSpec:
         for name, default in procedure.defaults.items()
         if getattr(spec, name) is None or is_auto(getattr(spec, name))
     }
+    if procedure.as_published and not is_auto(spec.exog_lags):
+        raise InputError(
+            f"The papers' procedures test no delays of regressors. Leave out "
+            f"{option_name('exog_lags')}, or pass {option('procedure', 'combined')}."
+        )
+    if sample.spec.columns and not procedure.as_published:
+        open_ones.pop("decay", None)  # neurons on regressors need one
     return replace(spec, kernels=tuple(map(read_kernel, kernels)), **open_ones)
 
 
@@ -289,7 +315,7 @@ def _read_keep(keep: Any, sample: Sample) -> tuple[str, ...]:
     groups, kept = sample.spec.groups, []
     for name in map(str, as_list(keep)):
         found = [term for term, columns in groups.items() if name in (term, *columns)]
-        if not (found or name == "exog" or is_lag_name(name)):
+        if not (found or name == "exog" or is_lag_name(name) or sample.spec.term(name)):
             raise InputError(
                 f"{option_name('keep')} names {name!r}, which is no input. Give "
                 "'exog', a wavelet input such as 'w1_L1', or one of the regressors "
@@ -315,9 +341,12 @@ def _fixed(sample: Sample, spec: BuildSpec, procedure: Procedure) -> Decisions:
     return {name: Decision(value) for name, value in absent.items()} | paper | fixed
 
 
-def _with_exog_lags(offer: Offer, sample: Sample, preparation: Preparation) -> Offer:
-    past = sample.spec.lagged(preparation.exog_lags)
-    return replace(offer, further=(*offer.further, *past))
+def _kept_terms(space: ModelSpace) -> list[ExogTerm]:
+    """The regressors' terms that `keep` names, which the model starts with."""
+    sample = space.widest.sample
+    terms = [*filter(None, map(sample.spec.term, space.spec.keep or ()))]
+    check_terms(terms, sample)
+    return terms
 
 
 def _as_step(pretest: Pretest, first: Fit) -> Step:
@@ -337,6 +366,14 @@ def _with_holdout(built: Build, whole: Sample) -> Build:
     preparation = built.final.preparation
     preparation.scale.of(whole)  # refuses a holdout that a given transform cannot take
     warn_beyond_calendar(preparation.parts, whole.index[built.final.trained_until :])
+    terms = built.final.exog_terms.values()
+    for name in without_logarithm(terms, whole.exog, whole.spec.columns):
+        warnings.warn(
+            f"The model has log({name}), but the holdout has values of {name} that are "
+            "not positive. The last positive value stands in for them.",
+            WavestatWarning,
+            stacklevel=5,
+        )
     baselines = {
         k: replace(model, sample=whole) for k, model in built.baselines.items()
     }

@@ -44,6 +44,7 @@ from scipy import stats
 from wavestat.builder.adjusted import FIXED_SEED, Searched, search_candidates
 from wavestat.builder.model_space import ModelSpace, iterations
 from wavestat.builder.record import FIGURES, Candidates, Step, Trial
+from wavestat.design.exog_terms import ExogTerm
 from wavestat.design.matrix import Design
 from wavestat.fitting.effects import jacobian, without_effects
 from wavestat.fitting.fit import Fit
@@ -62,6 +63,7 @@ _ROWS_PER_WEIGHT = 2.5
 _RESTARTS = 3
 _BATCH = 25  # trial neurons that are scored at once
 _ITERATIONS_IF_REFUSED = 25  # that neuron's F statistic is only for the record
+_NO_NODES = "the nodes have no effect"
 _BY_F = (
     "An F test of the refitted model stands in for Wald's, which fails where a "
     "nonlinear term's parameters are poorly determined."
@@ -80,6 +82,7 @@ class Addition:
     design: Design  # the rows of the test
     searched: Searched
     replaced_gain: float = 0.0  # the sum of squares explained by a term that it ousts
+    exog: tuple[ExogTerm, ...] = ()  # regressors' terms, which `terms` are still to get
 
     @property
     def net_gain(self) -> float:
@@ -104,23 +107,24 @@ class Addition:
     ) -> Step:
         """The step that adds the term to `model`, or refuses it. Rank `rivals`."""
         design, table = self.design, addition_table(model, rivals)
-        terms = (
-            self.terms if isinstance(self.terms, Trained) else Trained(self.terms, nan)
+        trained = self.terms
+        if not isinstance(trained, Trained):
+            trained = Trained(trained, nan)
+        terms, preparation = space.with_exog(
+            trained.terms, design.preparation, self.exog
         )
-        lags = space.lags_of(terms.terms.inputs)
-        first, paths = int(design.places[0]), space.paths(terms.terms)
-        tried = Trial(terms, design.preparation, lags, first, paths)
+        trained, lags = replace(trained, terms=terms), space.lags_of(terms.inputs)
+        tried = Trial(
+            trained, preparation, lags, int(design.places[0]), space.paths(terms)
+        )
         if accepted:
-            start = design.preparation if self.brings_effects else model.preparation
-            model = space.fit_alone(self.terms, start)
+            model = space.fit_alone(
+                trained, preparation if self.exog else model.preparation
+            )
         tss = _total(design, model)
         figures = self.pvalue_adjusted, 1 - self.gain.after / tss, self.net_gain / tss
         outcome = self.stage, self.term, self.test, accepted, model
         return Step(*outcome, *figures, tried=tried, candidates=table)
-
-    @property
-    def brings_effects(self) -> bool:
-        return self.term.name in self.design.sample.spec.groups
 
 
 def _total(design: Design, model: Fit) -> float:
@@ -174,12 +178,12 @@ def _table(rows: Iterable[tuple[Term, TestResult, float, float]]) -> Candidates:
     return Candidates(tuple(figures), values)
 
 
-def _basis(design: Design, model: Fit) -> Array:
+def basis_of(design: Design, model: Fit) -> Array:
     """An orthonormal basis of the smaller model's columns: of its Jacobian."""
     return orthonormal(jacobian(design, model.network))
 
 
-def _gain(design: Design, basis: Array, columns: Array) -> Increment:
+def gain_of(design: Design, basis: Array, columns: Array) -> Increment:
     return increment(design.target, basis, columns, design.preparation.df_absorbed)
 
 
@@ -191,8 +195,8 @@ def lag_candidates(
     `pvalue` is that of a test which has already allowed for the search among them.
     """
     design, smaller = space.on_common_rows(model, names)
-    basis, terms = _basis(design, smaller), model.network.terms
-    gains = {name: _gain(design, basis, design.matrix([name])) for name in names}
+    basis, terms = basis_of(design, smaller), model.network.terms
+    gains = {name: gain_of(design, basis, design.matrix([name])) for name in names}
     new = [name for name in names if gains[name].df]
     if not new:
         return []
@@ -214,20 +218,6 @@ def lag_candidates(
         )
         for name, found in zip(new, searched, strict=True)
     ]
-
-
-def regressor_candidate(space: ModelSpace, model: Fit, name: str) -> Addition:
-    """A regressor that has left the model, by the F test of a refit with it."""
-    design, terms = space.design_of(model), model.network.terms
-    columns, preparation = model.sample.spec.groups[name], model.preparation
-    if preparation.exog_form == "errors":
-        effects = dict.fromkeys(columns, 0.0) | preparation.effects
-        design = design.at(replace(preparation, effects=effects))
-    else:
-        terms = space.with_linear(terms, columns)
-    gain = between(model, space.refit(design, terms))
-    term, test = Term("input", name), gain.f(null=f"{name} has no effect")
-    return Addition("inputs", term, test, gain, terms, design, Searched(test.pvalue))
 
 
 def node_shapes(space: ModelSpace, design: Design, name: str) -> list[Nodes]:
@@ -254,7 +244,7 @@ def node_candidates(
     as given, so that only curvature can score.
     """
     design, smaller = space.on_common_rows(model, linear)
-    basis, terms, additions = _basis(design, smaller), model.network.terms, []
+    basis, terms, additions = basis_of(design, smaller), model.network.terms, []
 
     def batches(rows: Design) -> Iterator[Array]:
         for _, alike in groupby(shapes, lambda n: (n.inputs, len(n.labels))):
@@ -271,9 +261,9 @@ def node_candidates(
         absent = design.matrix([n for n in given.linear if n not in terms.linear])
         wider = np.c_[basis, new_directions(absent, basis)]
         for nodes, found in group:
-            gain = _gain(design, wider, basis_matrix(design, [nodes]))
+            gain = gain_of(design, wider, basis_matrix(design, [nodes]))
             term = Term("nodes", inputs[0], nodes.kernel, len(nodes.labels))
-            test = gain.lm(null="the nodes have no effect")
+            test = gain.lm(null=_NO_NODES)
             larger = replace(given, nodes=(*terms.nodes, nodes))
             additions.append(Addition("nodes", term, test, gain, larger, design, found))
     return additions
@@ -282,7 +272,7 @@ def node_candidates(
 def line_candidate(space: ModelSpace, model: Fit, name: str) -> Addition:
     """An input's linear term by the LM test, as Santoso tests it."""
     design, terms = space.design_of(model), model.network.terms
-    gain = _gain(design, _basis(design, model), design.matrix([name]))
+    gain = gain_of(design, basis_of(design, model), design.matrix([name]))
     term, test = Term("input", name), gain.lm(null=f"{name} has no effect")
     larger = space.with_linear(terms, [name])
     return Addition("inputs", term, test, gain, larger, design, Searched(0.0))
@@ -347,14 +337,26 @@ class Removal:
     term: Term
     wald: TestResult
     remaining: Terms
+    columns: tuple[str, ...] = ()  # those that go, among which may be effects
+    n_comparisons: float = 1.0  # by which its p-value is multiplied
+
+    @property
+    def pvalue(self) -> float:
+        """The one that decides."""
+        return min(self.test.pvalue * self.n_comparisons, 1.0)
+
+    @property
+    def pvalue_adjusted(self) -> float:
+        return self.pvalue if self.n_comparisons > 1 else nan
 
     @cached_property
     def smaller(self) -> Fit:
         """The model without the term, on the same rows."""
         design = self.space.design_of(self.model)
-        gone = design.sample.spec.groups.get(self.term.name, ())
-        if self.term.kind == "input" and {*gone} & {*design.preparation.effects}:
-            design = without_effects(design, list(gone), self.remaining)
+        if gone := [
+            name for name in self.columns if name in design.preparation.effects
+        ]:
+            design = without_effects(design, gone, self.remaining)
         return self.space.refit(design, self.remaining)
 
     @property
@@ -381,9 +383,10 @@ class Removal:
         return -self.wald.statistic * self.wald.df * model.scale / model.estimate.tss
 
     def step(self, remark: Evidence | None = None) -> Step:
-        return removal_step(
+        step = removal_step(
             self.space, self.term, self.test, self.model, self.smaller, remark
         )
+        return replace(step, pvalue_adjusted=self.pvalue_adjusted)
 
 
 def removal_step(
@@ -405,7 +408,9 @@ def weakest_first(removals: Iterable[Removal]) -> list[Removal]:
 
     def rank(removal: Removal) -> tuple[float, float]:
         test = removal.test
-        return (-round(test.pvalue, 9), test.statistic) if test.applicable else (1, 0)
+        return (
+            (-round(removal.pvalue, 9), test.statistic) if test.applicable else (1, 0)
+        )
 
     return sorted(removals, key=rank)
 
@@ -416,7 +421,7 @@ def removal_table(removals: Sequence[Removal], refit: bool = False) -> Candidate
         (
             r.term,
             r.test,
-            nan,
+            r.pvalue_adjusted,
             r.smaller.rsquared - r.model.rsquared if refit else r.quick_increment,
         )
         for r in removals
@@ -426,30 +431,57 @@ def removal_table(removals: Sequence[Removal], refit: bool = False) -> Candidate
 def removal_candidates(
     space: ModelSpace, model: Fit, every_node: bool = False
 ) -> Iterator[Removal]:
-    """Each input, jointly over all its terms; and each input's nodes alone."""
+    """Each input, jointly over all its terms; and each input's nodes alone.
+
+    A regressor is one input. So is each of its terms, if it has several.
+    """
     terms, wald = model.network.terms, model.estimate.wald_zero
-    for name in model.inputs:
+
+    def removal(term: Term, columns: list[str], test: TestResult) -> Removal:
+        remaining = _without(space, model, columns)
+        return Removal(space, model, term, test, remaining, tuple(columns))
+
+    for name in [*model.predictor.inputs, *_regressor_inputs(model)]:
         test = wald(model.labels_of(name), f"{name} has no effect")
-        yield Removal(
-            space, model, Term("input", name), test, _without(space, model, name)
-        )
+        yield removal(Term("input", name), model.columns_of(name), test)
+    for name, curve in model.curves.items():
+        labels = [node.name for node in curve]
+        yield removal(Term("nodes on", name), labels, wald(labels, _NO_NODES))
     # Later terms may have made earlier nodes redundant.
     if every_node or len(terms.blocks) > 2:
         for nodes in terms.nodes:
-            test = wald(nodes.labels, "the nodes have no effect")
             others = replace(
                 terms, nodes=tuple(n for n in terms.nodes if n is not nodes)
             )
-            yield Removal(space, model, Term("nodes on", nodes.inputs[0]), test, others)
+            term, test = (
+                Term("nodes on", nodes.inputs[0]),
+                wald(nodes.labels, _NO_NODES),
+            )
+            yield Removal(space, model, term, test, others)
 
 
-def _without(space: ModelSpace, model: Fit, name: str) -> Terms:
-    terms, columns = model.network.terms, model.sample.spec.groups.get(name, (name,))
+def _regressor_inputs(model: Fit) -> Iterator[str]:
+    """Each regressor; then its terms, of which ``x.L0`` is the current value."""
+    yield from model.exog_names
+    for name in model.exog_names:
+        inputs = dict.fromkeys(
+            model.exog_terms[n].input for n in model.columns_of(name)
+        )
+        further = [term.name for term in inputs if term.name != term.column]
+        if further and len(inputs) > 1:
+            yield from [f"{name}.L0"] if ExogTerm(name) in inputs else []
+            yield from further
+
+
+def _without(space: ModelSpace, model: Fit, columns: list[str]) -> Terms:
+    terms = model.network.terms
     layer = terms.layer
-    if layer is not None and name in layer.inputs:
-        layer = layer.without(name, float(space.design_of(model).columns[name].mean()))
+    for name in columns:
+        if layer is not None and name in layer.inputs:
+            mean = float(space.design_of(model).columns[name].mean())
+            layer = layer.without(name, mean)
     return Terms(
         tuple(column for column in terms.linear if column not in columns),
-        tuple(nodes for nodes in terms.nodes if name not in nodes.inputs),
+        tuple(nodes for nodes in terms.nodes if not {*columns} & {*nodes.inputs}),
         layer if layer is not None and layer.inputs else None,
     )

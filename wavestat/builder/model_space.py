@@ -5,12 +5,14 @@ rows that its terms allow, and each test uses the rows that its candidates allow
 A paper's procedure keeps to the rows that all the inputs on offer allow.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
+from wavestat.design.exog import DETERMINISTIC
+from wavestat.design.exog_terms import ExogTerm, term_order
 from wavestat.design.lags import Lags, is_lag_name
 from wavestat.design.matrix import (
     Design,
@@ -64,6 +66,10 @@ class ModelSpace:
     def as_published(self) -> bool:
         return self.conventions.as_published
 
+    @property
+    def exog_form(self) -> str:
+        return self.widest.preparation.exog_form
+
     @cached_property
     def _covariance(self) -> CovarianceType:
         return read_cov_type(self.spec.cov_type, self.spec.cov_kwds)
@@ -89,27 +95,60 @@ class ModelSpace:
     def fit_alone(self, terms: Terms | Trained, preparation: Preparation) -> Fit:
         """The model on its own rows. Its effects start from those of `preparation`."""
         inputs = (terms.terms if isinstance(terms, Trained) else terms).inputs
-        return self.fit(self._design(preparation, inputs, self._rows(inputs)), terms)
+        places = self._rows(preparation, inputs)
+        return self.fit(self._design(preparation, inputs, places), terms)
+
+    def fit_with(
+        self, terms: Terms, preparation: Preparation, exog: Sequence[ExogTerm]
+    ) -> Fit:
+        """As `fit_alone`, with these regressors' terms too."""
+        return self.fit_alone(*self.with_exog(terms, preparation, exog))
 
     def design_of(self, model: Fit) -> Design:
         """The model's inputs on its rows, with its effects taken out of the series."""
         places = model.positions - model.preparation.nobs_burn
         return self._design(model.preparation, model.network.terms.inputs, places)
 
-    def on_common_rows(self, model: Fit, names: Iterable[str]) -> tuple[Design, Fit]:
-        """The design with these inputs too, and the model on the rows that it has."""
+    def on_common_rows(
+        self, model: Fit, names: Iterable[str], exog: Collection[ExogTerm] = ()
+    ) -> tuple[Design, Fit]:
+        """The design with these inputs too, and the model on the rows that it has.
+
+        The rows also allow for the regressors' terms `exog`, which have no columns yet.
+        """
         terms = model.network.terms
         inputs = {*terms.inputs, *names}
-        places = self._rows(inputs)
+        places = self._rows(model.preparation, inputs, exog)
         if len(places) != model.nobs:
             model = self.refit(self._design(model.preparation, inputs, places), terms)
         return self._design(model.preparation, inputs, places), model
 
     def with_linear(self, terms: Terms, names: Iterable[str]) -> Terms:
-        """`terms` with these linear terms too, all in the usual order."""
+        """`terms` with these linear terms too, all in the usual order.
+
+        In the errors form a regressor has an effect instead.
+        """
         wanted, lags = {*terms.linear, *names}, self.widest.lags.names
-        order = [*(name for name in self.widest.columns if name not in lags), *lags]
+        columns, dynamic = self.widest.sample.spec.columns, self.exog_form == "dynamic"
+        exog = {name: term_order(name, columns) for name in wanted - {*lags}}
+        regressors = sorted(filter(exog.get, exog), key=exog.__getitem__)
+        order = [*DETERMINISTIC, *(regressors if dynamic else ()), *lags]
         return replace(terms, linear=tuple(name for name in order if name in wanted))
+
+    def with_exog(
+        self, terms: Terms, preparation: Preparation, exog: Sequence[ExogTerm]
+    ) -> tuple[Terms, Preparation]:
+        """A model's terms and its preparation, with these regressors' terms too."""
+        if not exog:
+            return terms, preparation
+        wider = preparation.with_terms(self.widest.sample, exog)
+        return self.with_linear(terms, [term.name for term in exog]), wider
+
+    def in_dynamic_form(self) -> "ModelSpace":
+        sample, old = self.widest.sample, self.widest.preparation
+        new = old.with_parts(sample, old.parts, "dynamic")
+        widest = self.widest.at(new.fitted_to(sample, bool(old.drift)))
+        return replace(self, widest=widest, _latest=[])
 
     def offering(self, name: str, parameters: int) -> "ModelSpace":
         """The space with any lag of a band on offer, if the rows allow for it."""
@@ -123,12 +162,21 @@ class ModelSpace:
         widest = make_design(sample, preparation, offer.lags, parameters)
         return replace(self, offer=offer, widest=widest, _latest=[])
 
-    def _rows(self, inputs: Collection[str]) -> Positions:
+    def _rows(
+        self,
+        preparation: Preparation,
+        inputs: Collection[str],
+        exog: Collection[ExogTerm] = (),
+    ) -> Positions:
+        lags = self.lags_of(inputs)
+        first = first_target(self.widest.sample, preparation, lags, inputs, exog)
+        return self._usable[self._usable >= first]
+
+    @cached_property
+    def _usable(self) -> Positions:
         if self.as_published:
             return self.widest.places
-        sample, preparation = self.widest.sample, self.widest.preparation
-        first = first_target(sample, preparation, self.lags_of(inputs), inputs)
-        return true_rows(sample, preparation, first)
+        return true_rows(self.widest.sample, self.widest.preparation, 0)
 
     def lags_of(self, inputs: Collection[str]) -> Lags:
         lags = self.widest.lags

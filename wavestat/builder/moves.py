@@ -8,11 +8,13 @@ from dataclasses import replace
 from typing import Any
 
 from wavestat.builder import candidates as tests
-from wavestat.builder import stages
+from wavestat.builder import regressors, stages
 from wavestat.builder.candidates import Addition, Removal
 from wavestat.builder.model_space import ModelSpace
 from wavestat.builder.record import Candidates, Step
+from wavestat.design.exog_terms import is_dummy
 from wavestat.design.lags import is_lag_name
+from wavestat.design.sample import check_terms
 from wavestat.errors import InputError, option
 from wavestat.fitting.fit import Fit
 from wavestat.terms.radial import read_kernel
@@ -29,13 +31,16 @@ def candidates(space: ModelSpace, model: Fit, stage: str) -> Candidates:
         additions = _inputs(space, model)
     elif stage == "nodes":
         additions = _nodes(space, model, _bendable(space, model), None)
+        offered = [] if space.as_published else regressors.shapes(space, model)
+        additions += regressors.curve_candidates(space, model, offered)
     else:
         additions = [stages.next_neuron(space, model, by_hand=True)]
     return tests.addition_table(model, tests.ranked(space, additions))
 
 
 def add_input(space: ModelSpace, model: Fit, name: str) -> Step:
-    if not {*_columns_of(model, name)} - {*model.estimate.names}:
+    name = _read_input(model, name)
+    if {*model.sample.spec.groups.get(name, [name])} <= {*model.estimate.names}:
         raise InputError(f"{name} is in the model already. Choose another input.")
     additions = _inputs(space, model, name)
     wanted = [addition for addition in additions if addition.term.name == name]
@@ -50,11 +55,7 @@ def add_input(space: ModelSpace, model: Fit, name: str) -> Step:
 def add_nodes(
     space: ModelSpace, model: Fit, name: str, kernel: Any, count: Any, linear: Any
 ) -> Step:
-    if not is_lag_name(name) or name in model.sample.spec.groups:
-        raise InputError(
-            f"Nodes go on a wavelet input, not {name!r}. Name it and the nodes apart, "
-            "as in add_nodes('w1_L1', kernel='gaussian', count=2)."
-        )
+    name = _read_input(model, name)
     if name in model.nodes:
         raise InputError(
             f"{name} has nodes already. For others, first drop('nodes on {name}')."
@@ -66,8 +67,12 @@ def add_nodes(
     if count is not None:
         count = whole_number("count", count, 1, MAX_NODES)
     spec = replace(spec, max_nodes=max(spec.max_nodes, count or 1))
-    names = dict.fromkeys([*_bendable(space, model), name])
-    additions = _nodes(replace(space, spec=spec), model, list(names), linear)
+    wider = replace(space, spec=spec)
+    if is_lag_name(name) and name not in model.sample.spec.groups:
+        names = dict.fromkeys([*_bendable(space, model), name])
+        additions = _nodes(wider, model, list(names), linear)
+    else:
+        additions = _curves(wider, model, name, linear)
     wanted = [
         addition
         for addition in additions
@@ -95,9 +100,12 @@ def add_neuron(space: ModelSpace, model: Fit) -> Step:
 
 
 def drop(space: ModelSpace, model: Fit, name: str) -> Step:
-    removals, groups = _removals(space, model), model.sample.spec.groups
+    removals, spec = _removals(space, model), model.sample.spec
+    name = spec.group_of(name) if name in spec.columns else name
+    # A regressor's only term is tested as the regressor.
+    columns = model.columns_of(name) if spec.term(name) else None
     for removal in removals:
-        if name == str(removal.term) or name in groups.get(removal.term.name, ()):
+        if name == str(removal.term) or [*removal.columns] == (columns or None):
             table = tests.removal_table(removals, refit=True)
             step = replace(removal.step(), candidates=table, by_hand=True)
             return replace(step, model=_without_idle_intercept(space, step.model))
@@ -134,32 +142,52 @@ def _added(
     return replace(chosen.step(space, model, True, rivals), by_hand=True)
 
 
-def _columns_of(model: Fit, name: str) -> tuple[str, ...]:
-    spec = model.sample.spec
-    if name in spec.groups:
-        return spec.groups[name]
-    past = spec.lagged(model.preparation.exog_lags)
-    dynamic = model.preparation.exog_form == "dynamic"
-    if is_lag_name(name) or (dynamic and name in past):
-        return (name,)
-    others = [*spec.groups, *(past if dynamic else ())]
+def _read_input(model: Fit, name: str) -> str:
+    """The usual spelling of a band's lag, a regressor, or one of its terms."""
+    sample, spec = model.sample, model.sample.spec
+    if term := spec.term(name):
+        check_terms([term], sample)
+        return spec.group_of(term.name) if term.name in spec.columns else term.name
+    if is_lag_name(name) or name in spec.groups:
+        return name
+    hint = f", or one of {[*spec.groups]}, alone or as in 'x.L5', 'x.v3' or 'log(x)'"
     raise InputError(
         f"{name!r} is no input. Name a band and a lag, as in 'w1_L3'"
-        + (f", or one of {others}." if others else ".")
+        f"{hint if spec.groups else ''}. Give a kernel and a count apart from the name."
     )
 
 
 def _inputs(space: ModelSpace, model: Fit, *more: str) -> list[Addition]:
-    """The lags on offer that have no linear term, and the regressors that are out."""
-    groups, used = model.sample.spec.groups, model.estimate.names
+    """The terms on offer that the model lacks, and the regressors that are out."""
+    spec, used = model.sample.spec, model.estimate.names
+    named = {n: term for n in more if n not in spec.groups and (term := spec.term(n))}
     offered = dict.fromkeys([*space.offer.start.names, *space.offer.further, *more])
-    lags = [name for name in offered if name not in (*used, *groups)]
+    lags = [name for name in offered if name not in (*used, *spec.groups, *named)]
     additions = tests.lag_candidates(space, model, lags)
     if space.conventions.lags_by_lm:
         additions = [replace(a, test=a.gain.lm(null=a.test.null)) for a in additions]
-    absent = (name for name, columns in groups.items() if not {*columns} & {*used})
-    additions += [tests.regressor_candidate(space, model, name) for name in absent]
+    exog = dict.fromkeys([*regressors.on_offer(space, model), *named.values()])
+    additions += regressors.delay_candidates(space, model, [*exog])
+    absent = (n for n, columns in spec.groups.items() if not {*columns} & {*used})
+    additions += [regressors.regressor_candidate(space, model, n) for n in absent]
     return [addition for addition in additions if addition.gain.df > 0]
+
+
+def _curves(space: ModelSpace, model: Fit, name: str, linear: Any) -> list[Addition]:
+    """The curves on offer, with every shape on the regressor's term `name`."""
+    term = model.sample.spec.term(name)
+    if term is None or is_dummy(model.sample.regressor(term.column)):
+        raise InputError(
+            f"{name} is a dummy or a set of columns, so it has no curve to fit. Its "
+            "lags can be added by add_input."
+        )
+    if linear is not None and not linear:
+        raise InputError(
+            "Nodes on a regressor stand beside its line. Leave linear out."
+        )
+    others = [] if space.as_published else regressors.shapes(space, model)
+    own = regressors.curves_on(space, model, [term], space.spec.kernels)
+    return regressors.curve_candidates(space, model, [*dict.fromkeys([*own, *others])])
 
 
 def _bendable(space: ModelSpace, model: Fit) -> list[str]:
@@ -197,5 +225,7 @@ def _removals(space: ModelSpace, model: Fit) -> list[Removal]:
         replace(r, wald=r.stand_in)
         if r.test.pvalue >= space.spec.alpha and stages.refit_overrules(r)
         else r
-        for r in tests.removal_candidates(space, model, every_node=True)
+        for r in stages.with_shared_alpha(
+            tests.removal_candidates(space, model, every_node=True)
+        )
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from wavestat.builder import safeguards, stages
+from wavestat.builder import regressors, safeguards, stages
 from wavestat.builder.model_space import Conventions, ModelSpace
 from wavestat.fitting.fit import Fit
 from wavestat.options import AUTO, ProcedureName
@@ -70,8 +70,12 @@ PROCEDURES: dict[ProcedureName, Procedure] = {
     "combined": Procedure(
         {
             "nonlinearity": (stages.linearity,),
-            "inputs": (stages.stepwise_lags, safeguards.mend_autocorrelation),
-            "nodes": (stages.nodes_beside_lines,),
+            "inputs": (
+                regressors.delays,
+                stages.stepwise_lags,
+                safeguards.mend_autocorrelation,
+            ),
+            "nodes": (regressors.curves, stages.nodes_beside_lines),
             "neurons": (stages.neurons,),
             "prune": (
                 stages.prune,

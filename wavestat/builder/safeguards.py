@@ -27,13 +27,10 @@ from wavestat.numerics.time_series import robust_scale
 from wavestat.preparation.decisions import Decision, Term, because, decide
 from wavestat.stats.accuracy import diebold_mariano
 from wavestat.stats.diagnostics import arch_test
-from wavestat.stats.nested import between, increment
-from wavestat.stats.result import TestResult
+from wavestat.stats.nested import between
 from wavestat.utils.aliases import Array, Mask
-from wavestat.utils.arrays import stack
 
 _NONLINEAR = Term("nodes and neurons")
-_ROWS_PER_EXOG_LAG = 10
 _MOST_MENDS = 10
 _FOLDS = 5
 # In RMSE. On M4 and library series, terms that gained less forecast no better later.
@@ -46,28 +43,6 @@ _SHOCK = 3.2  # robust standard deviations
 _AFTERMATH = 9  # a shock's own row, and those that have it among their main inputs
 _PATHS, _STEPS, _BURN_IN = 200, 60, 20
 _FEWEST_FOR_GARCH = 150  # rows; on fewer its three parameters are too uncertain to help
-
-
-def common_factor_test(space: ModelSpace, model: Fit) -> TestResult:
-    """Do the regressors' past values add to the regression with errors?
-
-    That model is the dynamic one with its lags of the regressors tied to the lags of
-    the series. This F test frees them.
-    """
-    design, columns = space.design_of(model), model.sample.spec.columns
-    preparation = design.preparation
-    count = int(np.clip(design.rows // (_ROWS_PER_EXOG_LAG * len(columns)), 1, 2))
-    # Prepared as the series is, so that their own season does not dilute the test.
-    own = np.isin(list(preparation.effects), columns)
-    lags = preparation.exog_lags[:count] if own.any() else ()
-    past = stack(
-        [design.effect_columns[design.places - k][:, own] for k in lags], design.rows
-    )
-    basis = orthonormal(jacobian(design, model.network))
-    gain = increment(model.estimate.resid, basis, past, preparation.df_absorbed)
-    return gain.f(
-        null="the regressors' past adds nothing, so their whole effect comes at once"
-    )
 
 
 def mend_autocorrelation(space: ModelSpace, model: Fit) -> Steps:

@@ -12,7 +12,7 @@ Suhartono and others, "Seasonal time series data forecasting by using neural net
     the tests of linearity.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -143,6 +143,20 @@ def nodes_beside_lines(space: ModelSpace, model: Fit) -> Steps:
         shapes = [nodes for nodes in shapes if nodes.inputs != (step.term.name,)]
 
 
+def _interacting(space: ModelSpace, model: Fit) -> tuple[str, ...]:
+    """Ours: the regressors' terms that a neuron takes, beside the series' own inputs.
+
+    The lags carry a neuron's part on, which a user who asks for "errors" rules out.
+    """
+    if space.as_published or space.spec.exog_form == "errors":
+        return ()
+    single = {
+        group[0] for group in model.sample.spec.groups.values() if len(group) == 1
+    }
+    terms = model.exog_terms.items()
+    return tuple(name for name, t in terms if t.column in single and not t.node)
+
+
 def next_neuron(space: ModelSpace, model: Fit, by_hand: bool = False) -> Addition:
     """One more neuron, on the inputs of any that the model has.
 
@@ -156,8 +170,9 @@ def next_neuron(space: ModelSpace, model: Fit, by_hand: bool = False) -> Additio
         kept = (name for name in terms.linear if terms.layer or name not in inputs)
         terms = space.with_linear(replace(terms, linear=()), [*kept, *space.intercept])
     else:
-        if not (terms.layer or by_hand):
-            inputs = nonlinear_inputs(space, model)
+        if not terms.layer:
+            own = inputs if by_hand else nonlinear_inputs(space, model)
+            inputs = own + _interacting(space, model)
         terms = space.with_linear(terms, space.intercept + inputs)
         count = _n_nonlinear_stages(space)
     decay = terms.decay if terms.layer else space.spec.decay
@@ -212,9 +227,11 @@ def prune(space: ModelSpace, model: Fit) -> Steps:
             return
         weakest, *_ = testable = weakest_first(testable)
         shown = partial(replace, candidates=removal_table(testable))
-        if weakest.test.pvalue < alpha:
-            yield shown(unchanged("prune", weakest.term, weakest.test, model))
+        if weakest.pvalue < alpha:
+            step = unchanged("prune", weakest.term, weakest.test, model)
+            yield shown(step, pvalue_adjusted=weakest.pvalue_adjusted)
             return
+        weakest = next(filter(_is_idle_regressor, testable), weakest)
         # Each F test costs a refit, so one that is beyond doubt is not run again.
         by_f = (removal for removal in testable if not removal.wald.applicable)
         beyond_doubt |= {r.term for r in by_f if r.test.pvalue < alpha / 1000}
@@ -229,6 +246,13 @@ def prune(space: ModelSpace, model: Fit) -> Steps:
             model = step.model
 
 
+def _is_idle_regressor(removal: Removal) -> bool:
+    """A regressor with several terms is tested as a whole before they are."""
+    columns = removal.model.sample.spec.groups.get(removal.term.name, ())
+    whole = removal.term.kind == "input" and columns and {*removal.columns} - {*columns}
+    return bool(whole) and removal.pvalue >= removal.space.spec.alpha
+
+
 def removable(space: ModelSpace, model: Fit) -> list[Removal]:
     """All but what `keep` names. Ours: the smooth band stays with dynamic regressors.
 
@@ -239,14 +263,38 @@ def removable(space: ModelSpace, model: Fit) -> list[Removal]:
     dynamic = model.preparation.exog_form == "dynamic" and model.exog_names
     if dynamic and not space.as_published:
         kept.add(f"v{space.offer.start.level}_L1")
-    removals = removal_candidates(space, model)
-    return [r for r in removals if r.term.kind != "input" or r.term.name not in kept]
+    return [
+        removal
+        for removal in with_shared_alpha(removal_candidates(space, model))
+        if removal.term.kind != "input" or kept.isdisjoint(_stands_for(removal))
+    ]
+
+
+def _stands_for(removal: Removal) -> list[str]:
+    """The names by which `keep` can save it. A kept term saves its regressor too."""
+    name, spec = removal.term.name, removal.model.sample.spec
+    return [name, *(c for c in removal.columns if c not in spec.columns)]
+
+
+def with_shared_alpha(removals: Iterable[Removal]) -> Iterator[Removal]:
+    """Ours: the regressors share alpha, by Benjamini and Hochberg's (1995) rule.
+
+    With r of k left, the weakest stays if its p-value is under alpha r / k.
+    """
+    for removal in removals:
+        space, model, term = removal.space, removal.model, removal.term
+        offered = {*model.sample.spec.groups} - {*(space.spec.keep or ())}
+        if term.kind == "input" and term.name in offered and not space.spec.nominal:
+            left = offered & {*model.exog_names}
+            yield replace(removal, n_comparisons=len(offered) / len(left))
+        else:
+            yield removal
 
 
 def refit_overrules(removal: Removal) -> bool:
     """Ours: Wald's test fails on a steep neuron, whose weights have huge errors."""
     layer = removal.model.network.terms.layer
-    feeds_neurons = layer is not None and removal.term.name in layer.inputs
+    feeds_neurons = layer is not None and {*removal.columns} & {*layer.inputs}
     if removal.term.kind != "input" or not feeds_neurons:
         return False
     # Far under alpha, so that it catches Wald's failures and not its near misses.

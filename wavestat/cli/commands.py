@@ -159,10 +159,12 @@ def _build(arguments: Namespace, options: dict[str, Any]) -> None:
 def _future(inputs: Inputs, model: Results, steps: int) -> pd.DataFrame | None:
     """The regressors' future values: from --future, or the rows below the series."""
     arguments = inputs.arguments
-    needed, formula = model.exog_names, model.sample.spec.formula
+    delays = {name: lag for name, lag in model.exog_delays.items() if lag < steps}
+    needed, formula = [*delays], model.sample.spec.formula
     if not needed:
         if arguments.future:
-            _tell(f"The model has no regressors, so {arguments.future} was not read.")
+            why = "needs no future values" if model.exog_names else "has no regressors"
+            _tell(f"The model {why}, so {arguments.future} was not read.")
         return None
     source = arguments.future or getattr(arguments, "series", None)
     if source is None:
@@ -175,7 +177,7 @@ def _future(inputs: Inputs, model: Results, steps: int) -> pd.DataFrame | None:
     wanted = timeline.extend(model.sample.index, steps)
     table = table.iloc[:steps] if undated and wanted[0] not in table.index else table
     try:
-        model.sample.later_exog(table, wanted, needed)
+        model.sample.future_exog(table, wanted, delays)
     except InputError as error:
         raise InputError(f"{error} --future FILE gives the future rows.") from error
     return table

@@ -1,6 +1,6 @@
 """Exogenous regressors, matched to a series by name and by date."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from wavestat.design import timeline
+from wavestat.design.exog_terms import ExogTerm, read_term
 from wavestat.design.formula import Formula
 from wavestat.design.lags import is_band_name
 from wavestat.errors import InputError, in_python, option, option_name
@@ -30,9 +31,12 @@ class ExogSpec:
     def columns(self) -> tuple[str, ...]:
         return tuple(name for group in self.groups.values() for name in group)
 
-    def lagged(self, lags: Iterable[int]) -> dict[str, tuple[str, int]]:
-        """The names of the columns' past values, each with its column and lag."""
-        return {f"{name}.L{k}": (name, k) for k in lags for name in self.columns}
+    def term(self, name: Any) -> ExogTerm | None:
+        """The regressor's term that `name` means, if any."""
+        return read_term(name, self.columns) if isinstance(name, str) else None
+
+    def group_of(self, column: str) -> str:
+        return next(name for name, group in self.groups.items() if column in group)
 
     def matrix(
         self, exog: Any, index: pd.Index, inputs: Sequence[str], in_order: bool = False

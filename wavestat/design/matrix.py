@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from wavestat.design.exog_terms import ExogTerm
 from wavestat.design.lags import (
     Lags,
     around_seasons,
@@ -66,7 +67,10 @@ def read_lags(
 
 
 def _named_lags(sample: Sample, inputs: Iterable[str]) -> tuple[str, ...]:
-    return in_band_order(name for name in inputs if name not in sample.spec.groups)
+    spec = sample.spec
+    return in_band_order(
+        name for name in inputs if not (name in spec.groups or spec.term(name))
+    )
 
 
 def level_of(names: tuple[str, ...], default: int) -> int:
@@ -159,11 +163,22 @@ def make_design(
 
 
 def first_target(
-    sample: Sample, preparation: Preparation, lags: Lags, inputs: Iterable[str]
+    sample: Sample,
+    preparation: Preparation,
+    lags: Lags,
+    inputs: Iterable[str],
+    further: Iterable[ExogTerm] = (),
 ) -> int:
-    """The first place in z that has all of `lags`, and the `inputs` too."""
-    past = sample.spec.lagged(preparation.exog_lags)
-    return max([lags.first_row, *(past[name][1] for name in inputs if name in past)])
+    """The first place in z that has `lags`, the effects, `inputs` and `further`."""
+    terms = preparation.regressors(sample)
+    taken, beside = (
+        [terms[name].reach for name in names if name in terms]
+        for names in (preparation.effects, inputs)
+    )
+    errors = preparation.exog_form == "errors"
+    (taken if errors else beside).extend(term.reach for term in further)
+    # An effect comes off the past values too, from which the lags are made.
+    return max([lags.first_row + max(taken, default=0), *beside])
 
 
 def true_rows(sample: Sample, preparation: Preparation, first_row: int) -> Positions:

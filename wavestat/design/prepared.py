@@ -1,6 +1,6 @@
 """From the series to z and back: transform, effects, season, differences, drift."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -13,6 +13,7 @@ from wavestat.design.deterministic import (
     offsets_of,
 )
 from wavestat.design.exog import DETERMINISTIC, ExogSpec
+from wavestat.design.exog_terms import ExogTerm, lagged, term_order
 from wavestat.design.first_effects import net_of_delayed_exog, refined_effects
 from wavestat.design.sample import Sample
 from wavestat.design.seasons import Seasonal, STLSeasonal, by_cycle, total_season
@@ -89,7 +90,7 @@ class Preparation:
     seasonal: str | None = None
     seasons: tuple[Seasonal, ...] = ()  # `fitted_to` adds STL's, if `seasonal` asks
     drift: Drift | None = None
-    exog_lags: tuple[int, ...] = ()  # the past values of each regressor on offer
+    exog_terms: tuple[ExogTerm, ...] = ()  # on hand, beside the regressors themselves
     exog_form: str = "dynamic"
     # Regression with errors: these multiples of known columns come off the series.
     effects: dict[str, float] = field(default_factory=dict)
@@ -165,27 +166,72 @@ class Preparation:
         Exogenous columns are prepared as the series is, so that their coefficients
         remain effects on its level.
         """
-        exog = sample.exog_through(future_exog)
         parts = self._columns(self.part_inputs, sample, future_exog)
-        time = sample.origin + np.arange(self.nobs_burn, len(exog)) + 1.0
-        exog = exog - _season_of(self.exog_seasons, exog, sample)
-        exog, rows = self.difference(exog), np.arange(len(time))
-        if self.drift and self.drift.exog_means:
-            exog = exog - self.drift.exog_means
-        lagged = (exog[np.maximum(rows - k, 0)] for k in (0, *self.exog_lags))
+        time = sample.origin + np.arange(self.nobs_burn, len(parts)) + 1.0
+        terms = [*self.regressors(sample).values()]
+        exog = self._prepared_sources(sample, future_exog)
+        exog = _at_their_lags(terms, self.sources(sample), exog)
         return np.column_stack(
-            [np.ones(len(time)), time, *lagged, parts[self.nobs_burn :]]
+            [np.ones(len(time)), time, exog, parts[self.nobs_burn :]]
         )
 
     def known_names(self, sample: Sample) -> tuple[str, ...]:
         """The columns whose future values do not depend on the series."""
-        spec = sample.spec
-        regressors = (*spec.columns, *spec.lagged(self.exog_lags))
-        return (*DETERMINISTIC, *regressors, *self.part_inputs)
+        return (*DETERMINISTIC, *self.regressors(sample), *self.part_inputs)
+
+    def regressors(self, sample: Sample) -> dict[str, ExogTerm]:
+        """The regressors' own columns and their further terms, by name."""
+        own = map(ExogTerm, sample.spec.columns)
+        return {term.name: term for term in (*own, *self.exog_terms)}
+
+    def sources(self, sample: Sample) -> list[ExogTerm]:
+        """Those terms before their lags. Each has a season and a mean change."""
+        return _sources(self.regressors(sample).values())
+
+    def _prepared_sources(self, sample: Sample, future_exog: Array | None) -> Array:
+        exog = _values_of(self.sources(sample), sample, future_exog)
+        exog = self.difference(exog - _season_of(self.exog_seasons, exog, sample))
+        means = self.drift.exog_means if self.drift else ()
+        return exog - means if means else exog
 
     def dynamic_columns(self, sample: Sample) -> tuple[str, ...]:
         """The regressors that enter beside the lags of the series."""
         return sample.spec.columns if self.exog_form == "dynamic" else ()
+
+    def with_terms(self, sample: Sample, terms: Iterable[ExogTerm]) -> "Preparation":
+        """The same steps on the training `sample`, with these regressors' terms too.
+
+        In the errors form each that is new has an effect, which starts at zero.
+        """
+        new, columns = {term.name: term for term in terms}, sample.spec.columns
+        every = self.regressors(sample) | new
+        wider = replace(self, exog_terms=tuple(every.values())[len(columns) :])
+        if self.exog_form == "errors":
+            effects = dict.fromkeys(new, 0.0) | self.effects
+            names = [name for name in every if name in effects]
+            names.sort(key=lambda name: term_order(name, columns))
+            ordered = dict.fromkeys(names, 0.0) | self.effects
+            return replace(wider, effects=ordered)
+        if wider.sources(sample) == self.sources(sample):
+            return wider
+        exog = _values_of(wider.sources(sample), sample, None)
+        seasons = tuple(s.of_regressors(exog, sample) for s in self.exog_seasons)
+        wider = replace(wider, exog_seasons=seasons, drift=None)
+        if self.drift is None:
+            return wider
+        means = wider._prepared_sources(sample, None).mean(axis=0)
+        return replace(wider, drift=replace(self.drift, exog_means=(*means.tolist(),)))
+
+    def prepared_terms(self, sample: Sample, terms: Sequence[ExogTerm]) -> Array:
+        """Terms on the rows of a training z, prepared as they would be in the model."""
+        sources = _sources(terms)
+        exog = _values_of(sources, sample, None)
+        if self.exog_form == "errors":
+            return _at_their_lags(terms, sources, self._as_taken_from_z(exog, sample))
+        seasons = [season.of_regressors(exog, sample) for season in self.exog_seasons]
+        exog = self.difference(exog - _season_of(seasons, exog, sample))
+        exog = exog - exog.mean(axis=0) if self.drift else exog
+        return _at_their_lags(terms, sources, exog)
 
     def restore_one_step(self, sample: Sample, predicted: Array) -> Array:
         """One-step predictions of z as transformed values, for the whole sample."""
@@ -237,10 +283,11 @@ class Preparation:
         return self._columns(self.effects, sample, future_exog)
 
     def _columns(
-        self, names: Iterable[str], sample: Sample, future_exog: Array | None
+        self, names: Collection[str], sample: Sample, future_exog: Array | None
     ) -> Array:
-        exog = sample.exog_through(future_exog)
-        columns = dict(zip(sample.spec.columns, exog.T, strict=True))
+        terms = {k: v for k, v in self.regressors(sample).items() if k in names}
+        exog = _values_of(terms.values(), sample, future_exog)
+        columns = dict(zip(terms, exog.T, strict=True))
         for part in self.parts if names else ():
             made = part.columns(sample, len(exog) - len(sample))
             columns |= zip(part.names, made.T, strict=True)
@@ -254,7 +301,10 @@ class Preparation:
         The season and the drift take their share of a column, as they did of the
         series. That of STL and the drift is known only beside the training rows.
         """
-        columns, trained = self.effect_columns(sample, future_exog), sample.settled
+        return self._as_taken_from_z(self.effect_columns(sample, future_exog), sample)
+
+    def _as_taken_from_z(self, columns: Array, sample: Sample) -> Array:
+        trained = sample.settled
         theirs = (season.of_columns(columns, sample) for season in self.seasons)
         season = _season_of([*filter(None, theirs)], columns, sample)
         columns = self.difference(columns - season)
@@ -337,7 +387,8 @@ class Preparation:
         self, wanted: Sequence[Seasonal], sample: Sample
     ) -> "Preparation":
         net, slots = self._net(sample, None)[0], self.slots(sample)
-        exog = sample.exog[:, : len(self.dynamic_columns(sample))]
+        dynamic = self.sources(sample) if self.exog_form == "dynamic" else ()
+        exog = _values_of(dynamic, sample, None)
         pairs = (season.fitted_to(net, exog, sample, slots) for season in wanted)
         own, theirs = zip(*pairs, strict=True)
         return replace(self, seasons=own, exog_seasons=theirs if exog.size else ())
@@ -346,9 +397,9 @@ class Preparation:
         z, unit = self.target(sample), self.scale.log_unit
         if unit and self.seasonal == "diff":
             unit /= self.period  # each of these differences spans a whole cycle
-        if not (count := len(self.dynamic_columns(sample))):
+        if not self.dynamic_columns(sample):
             return replace(self, drift=estimate_drift(z, self.period, unit))
-        exog = self.known(sample)[:, len(DETERMINISTIC) :][:, :count]
+        exog = self._prepared_sources(sample, None)
         own = net_of_delayed_exog(z, exog, np.zeros(len(z), dtype=int))
         drift = replace(
             estimate_drift(own, self.period, unit),
@@ -398,6 +449,26 @@ class Preparation:
 def _season_of(seasons: Sequence[Seasonal], columns: Array, sample: Sample) -> Array:
     """The season of columns that may reach past the sample."""
     return total_season(seasons, columns, sample, len(columns) - len(sample))
+
+
+def _sources(terms: Iterable[ExogTerm]) -> list[ExogTerm]:
+    return [*dict.fromkeys(term.unlagged for term in terms)]
+
+
+def _values_of(
+    terms: Iterable[ExogTerm], sample: Sample, future: Array | None
+) -> Array:
+    exog, columns = sample.exog_through(future), sample.spec.columns
+    values = [term.values(exog[:, columns.index(term.column)]) for term in terms]
+    return stack(values, len(exog))
+
+
+def _at_their_lags(
+    terms: Iterable[ExogTerm], sources: Sequence[ExogTerm], prepared: Array
+) -> Array:
+    """Lags come last, so that a regressor's past is prepared as the series' past is."""
+    columns = dict(zip(sources, prepared.T, strict=True))
+    return stack([lagged(columns[t.unlagged], t.lag) for t in terms], len(prepared))
 
 
 def _names_in(parts: Iterable[DeterministicTerm]) -> set[str]:

@@ -1,7 +1,7 @@
 """A checked series with its dates and exogenous regressors."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
@@ -12,6 +12,7 @@ import pandas as pd
 
 from wavestat.design import timeline
 from wavestat.design.exog import ExogSpec, describe_exog, on_rows_of
+from wavestat.design.exog_terms import ExogTerm, check_logarithms
 from wavestat.design.formula import Formula
 from wavestat.design.grid import check_complete, check_order, regular_series
 from wavestat.errors import InputError, WavestatWarning
@@ -53,6 +54,9 @@ class Sample:
 
     def exog_through(self, future: Array | None) -> Array:
         return self.exog if future is None else np.vstack([self.exog, future])
+
+    def regressor(self, column: str) -> Array:
+        return self.exog[:, self.spec.columns.index(column)]
 
     def dates(self, steps: int = 0) -> pd.Index:
         """The index, and `steps` labels more."""
@@ -125,6 +129,26 @@ class Sample:
     def later_exog(self, exog: Any, index: pd.Index, needed: Sequence[str]) -> Array:
         """The regressors on rows that follow this sample's."""
         return self.spec.matrix(exog, index, needed, timeline.is_numbered(self.index))
+
+    def future_exog(
+        self, exog: Any, index: pd.Index, delays: Mapping[str, int]
+    ) -> Array:
+        """As `later_exog`, but a regressor that acts late may lack its last rows.
+
+        Those reach no forecast, and are held at its last value.
+        """
+        if not any(delays.values()):
+            return self.later_exog(exog, index, [*delays])
+        future = np.tile(self.exog[-1], (len(index), 1))
+        for delay in sorted(d for d in {*delays.values()} if d < len(index)):
+            names = [name for name in delays if delays[name] == delay]
+            own = np.isin(
+                self.spec.columns, [c for n in names for c in self.spec.groups[n]]
+            )
+            count = len(index) - delay
+            given = _first_rows(exog, count, len(index))
+            future[:count, own] = self.later_exog(given, index[:count], names)[:, own]
+        return future
 
     def future_dates(self, steps: int, exog: Any) -> pd.Index:
         """The next labels. Where gaps are skipped, the regressors' own dates serve."""
@@ -260,6 +284,29 @@ def read_sample(endog: Any, exog: Any, missing: str = "raise") -> Sample:
     parts = (values, index, name, matrix, spec, missing, len(index), 0, notes)
     by_calendar = missing == "skip" and timeline.has_stray_gaps(index)
     return Sample(*parts, calendar_origin=0 if by_calendar else None)
+
+
+def check_terms(terms: Sequence[ExogTerm], sample: Sample) -> None:
+    """Refuse regressors' terms that a training span cannot give."""
+    check_logarithms(terms, sample.exog, sample.spec.columns)
+    for term in terms:
+        if term.reach > len(sample) // 2:
+            raise InputError(
+                f"{term.name} reaches {term.reach:,} steps back, over half of the "
+                "series. Use a shorter lag or a lower level."
+            )
+
+
+def _first_rows(exog: Any, count: int, most: int) -> Any:
+    """Of regressors that go by position and have up to `most` rows, the first few."""
+    table = as_pandas(exog)
+    if isinstance(table, pd.DataFrame | pd.Series):
+        by_place = _is_fresh(table.index) and len(table) <= most
+        return table.iloc[:count] if by_place and len(table) > count else exog
+    if isinstance(table, dict):
+        return {name: _first_rows(x, count, most) for name, x in table.items()}
+    is_rows = isinstance(table, np.ndarray | list | tuple) and np.ndim(table)
+    return table[:count] if is_rows and len(table) <= most else exog
 
 
 def _regressors(

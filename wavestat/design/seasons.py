@@ -33,7 +33,7 @@ class Seasonal(ABC):
 
     A new one is a frozen dataclass, and a line in the saving schema. A linear filter
     of past values needs only its names, `length` and `pattern`. One that is estimated
-    from the training span sets `is_estimated`, and has the last four methods too.
+    from the training span sets `is_estimated`, and has the last methods too.
     """
 
     kind: ClassVar[str]  # as the option `seasonal` spells it
@@ -86,6 +86,10 @@ class Seasonal(ABC):
     def of_columns(self, columns: Array, sample: Sample) -> "Seasonal | None":
         """The same treatment of other columns; None if the sample cannot give it."""
         return self
+
+    def of_regressors(self, exog: Array, sample: Sample) -> "Seasonal":
+        """The season of other dynamic regressors, on the training span."""
+        return self.of_columns(exog, sample) or self
 
     def less(self, columns: Array, sizes: Array, sample: Sample) -> "Seasonal":
         """The season once ``columns @ sizes`` has come off the training series."""
@@ -175,6 +179,10 @@ class STLSeasonal(Seasonal):
         if not len(times) or times[-1] + 1 != len(self.values):
             return None  # the sample lacks the training rows
         return self._found_in(columns[: len(times)], times)
+
+    def of_regressors(self, exog: Array, sample: Sample) -> Seasonal:
+        found = self._found_in(exog, sample.season_times(self.period))
+        return found.shrunk(1.0 if self.weights is None else self.weights)
 
     def less(self, columns: Array, sizes: Array, sample: Sample) -> Seasonal:
         theirs = self._found_in(columns, sample.season_times(self.period))

@@ -102,8 +102,11 @@ def jacobian(design: Design, network: Network) -> Array:
     return np.hstack([effect_jacobian(design, network), own])
 
 
-def effect_jacobian(design: Design, network: Network) -> Array:
-    columns = design.effect_columns
+def effect_jacobian(
+    design: Design, network: Network, columns: Array | None = None
+) -> Array:
+    """The fit's derivatives by the effects, or by those of other prepared `columns`."""
+    columns = design.effect_columns if columns is None else columns
     if not (network.terms.is_linear or design.preparation.differences):
         columns = columns - columns.mean(axis=0)  # the level of z is held
     return through_lags(network, design.columns, columns, design.places)

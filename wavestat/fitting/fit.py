@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from numbers import Integral
 from typing import Any
 
@@ -12,6 +13,12 @@ from scipy.signal import lfilter
 from wavestat.design import timeline
 from wavestat.design.calendars import warn_beyond_calendar
 from wavestat.design.exog import DETERMINISTIC
+from wavestat.design.exog_terms import (
+    ExogTerm,
+    check_logarithms,
+    term_order,
+    warn_beyond_curves,
+)
 from wavestat.design.matrix import Design, lay_out
 from wavestat.design.prepared import Preparation
 from wavestat.design.sample import Sample
@@ -71,28 +78,56 @@ class Fit(Inference):
     def _known_in_use(self) -> list[str]:
         return [*self.preparation.effects, *self.predictor.known_inputs]
 
+    @cached_property
+    def exog_terms(self) -> dict[str, ExogTerm]:
+        """The regressors' terms in use, by name."""
+        terms, columns = (
+            self.preparation.regressors(self.sample),
+            self.sample.spec.columns,
+        )
+        names = {*self._known_in_use} & {*terms}
+        return {
+            n: terms[n] for n in sorted(names, key=lambda n: term_order(n, columns))
+        }
+
     @property
     def inputs(self) -> list[str]:
-        """The wavelet and exogenous inputs in use."""
-        used, spec = self._known_in_use, self.sample.spec
-        current = [name for name, group in spec.groups.items() if {*used} & {*group}]
-        past = [
-            name for name in spec.lagged(self.preparation.exog_lags) if name in used
-        ]
-        return self.predictor.inputs + current + past
+        """The wavelet inputs in use, and the regressors with their lags and smooths."""
+        spec = self.sample.spec
+        names = (term.input.name for term in self.exog_terms.values())
+        named = (spec.group_of(n) if n in spec.columns else n for n in names)
+        return [*self.predictor.inputs, *dict.fromkeys(named)]
 
     @property
     def exog_names(self) -> list[str]:
-        """The regressors whose future values a forecast needs."""
-        spec = self.sample.spec
-        past = spec.lagged(self.preparation.exog_lags)
-        used = {past.get(name, [name])[0] for name in self._known_in_use}
-        return [name for name, group in spec.groups.items() if used & {*group}]
+        """The regressors in use."""
+        return [*self.exog_delays]
+
+    @property
+    def exog_delays(self) -> dict[str, int]:
+        """For each regressor in use, how many steps a forecast can do without it."""
+        delays: dict[str, int] = {}
+        for term in self.exog_terms.values():
+            name = self.sample.spec.group_of(term.column)
+            delays[name] = min(term.lag, delays.get(name, term.lag))
+        return delays
+
+    @property
+    def curves(self) -> dict[str, list[ExogTerm]]:
+        """The nodes on each regressor, lag or smooth that has any."""
+        curves: dict[str, list[ExogTerm]] = {}
+        for term in self.exog_terms.values():
+            if term.node:
+                curves.setdefault(term.input.name, []).append(term)
+        return curves
 
     @property
     def nodes(self) -> dict[str | tuple[str, ...], tuple[str, int]]:
         """The kernel and the number of nodes on each input, as `WRBNN` takes them."""
-        return {n.key: (n.kernel, len(n.labels)) for n in self._terms.nodes}
+        own = {n.key: (n.kernel, len(n.labels)) for n in self._terms.nodes}
+        for name, (first, *others) in self.curves.items():
+            own[name] = first.kernel, 1 + len(others)
+        return own
 
     @property
     def neurons(self) -> int:
@@ -114,17 +149,36 @@ class Fit(Inference):
         return np.maximum(best_of.where(offered > 1, nominal), floor)
 
     def wald_test_input(self, name: str) -> TestResult:
-        """Test jointly that every term through which the input `name` acts is zero."""
-        if name not in self.inputs:
+        """Test jointly that every term through which the input `name` acts is zero.
+
+        A regressor acts through its lags and smooths too. ``"x.L0"`` tests only the
+        current value of x.
+        """
+        term = self.sample.spec.term(name)
+        if name not in (*self.inputs, *self.exog_names) and not (
+            term and term.name in self.inputs
+        ):
             raise InputError(f"{name!r} is not among the inputs, {self.inputs}.")
         rows = self.estimate.selector(self.labels_of(name))
         return self._wald(rows, np.zeros(len(rows)), f"{name} has no effect")
 
     def labels_of(self, name: str) -> list[str]:
         """Every parameter through which the input `name` acts."""
-        columns = self.sample.spec.groups.get(name, (name,))
-        labels = [n for column in columns for n in self._terms.labels_of(column)]
-        return labels or [n for n in columns if n in self.estimate.names]
+        labels = []
+        for column in self.columns_of(name):
+            labels += self._terms.labels_of(column)
+            if column in self.estimate.names and column not in labels:
+                labels.append(column)
+        return labels
+
+    def columns_of(self, name: str) -> list[str]:
+        """The columns in use of an input. A regressor has all those of its terms."""
+        spec, terms = self.sample.spec, self.exog_terms.items()
+        if name in spec.groups:
+            return [n for n, term in terms if term.column in spec.groups[name]]
+        if wanted := spec.term(name):
+            return [n for n, term in terms if term.input == wanted]
+        return [name]
 
     def diagnostics(self) -> dict[str, TestResult]:
         """Ljung-Box, ARCH-LM and Jarque-Bera tests of the training residuals.
@@ -211,7 +265,11 @@ class Fit(Inference):
         """The regressors on the next rows, and those rows' dates."""
         index = self.sample.future_dates(steps, exog)
         warn_beyond_calendar(self.preparation.parts, index)
-        return self.sample.later_exog(exog, index, self.exog_names), index
+        future = self.sample.future_exog(exog, index, self.exog_delays)
+        terms, columns = self.exog_terms.values(), self.sample.spec.columns
+        check_logarithms(terms, future, columns)
+        warn_beyond_curves(terms, self.sample.exog_through(future), columns, steps)
+        return future, index
 
     def forecaster_at(
         self, origin: int, future_exog: Array, later: pd.Index | None = None

@@ -7,7 +7,7 @@ import numpy as np
 
 from wavestat.design import timeline
 from wavestat.design.lags import in_band_order, lag_names
-from wavestat.design.matrix import Design, lay_out, make_design
+from wavestat.design.matrix import Design, first_target, lay_out, make_design
 from wavestat.design.sample import Sample
 from wavestat.fitting.effects import (
     drop_aliased_effects,
@@ -35,6 +35,13 @@ from wavestat.numerics.projection import (
 from wavestat.stats.regression import SMALL_SAMPLE, CovarianceType, Regressed, regress
 from wavestat.utils.aliases import Array
 from wavestat.utils.reasons import Evidence, because
+
+_KINDS = {  # by whether it has nodes, and neurons
+    (False, False): "MAR",
+    (True, False): "WRBNN",
+    (False, True): "WNN",
+    (True, True): "WRBNN + WNN",
+}
 
 
 def fit_terms(
@@ -83,7 +90,8 @@ def fit_terms(
         notes=(*_notes(trained, aliased + repeated), *defects),
     )
     sample, preparation = design.sample, design.preparation
-    return Fit(terms.kind, sample, preparation, network, estimate, seed, len(sample))
+    fit = Fit("", sample, preparation, network, estimate, seed, len(sample))
+    return replace(fit, name=_KINDS[bool(fit.nodes), bool(fit.neurons)])
 
 
 def total_sum_of_squares(design: Design, has_constant: bool) -> float:
@@ -190,11 +198,12 @@ def _omitted_band_factors(design: Design, network: Network, root: Array) -> Arra
     with it, and a step's 95% interval then covers about 75% of the time.
     """
     preparation, lags = design.preparation, network.lags
-    own = np.isin(list(preparation.effects), design.sample.spec.columns)
+    own = np.isin(list(preparation.effects), [*preparation.regressors(design.sample)])
     every = lags.only(in_band_order(lags.names + lag_names(lags.level, 1)))
     if not own.any() or not network.terms.is_linear or {*every.names} == {*lags.names}:
         return np.ones(len(root))
-    places = design.places[design.places >= every.first_row]
+    first = first_target(design.sample, preparation, every, ())
+    places = design.places[design.places >= first]
     terms = Terms((*network.known_inputs, *every.names))
     if len(places) < 2 * (len(root) + len(terms.linear) + preparation.df_absorbed):
         return np.ones(len(root))
@@ -239,7 +248,8 @@ def refit(earlier: Fit, sample: Sample, cov_type: CovarianceType) -> Fit:
 def linear_counterpart(results: Fit) -> Fit:
     """The MAR with a network's inputs, on the same rows."""
     network = results.network
-    linear = (*network.known_inputs, *network.inputs)
+    known = (n for n in network.known_inputs if n in network.terms.linear)
+    linear = (*known, *network.inputs)
     design = make_design(
         results.sample, results.preparation, network.lags, len(linear), linear
     )

@@ -54,12 +54,6 @@ class Terms:
     def is_linear(self) -> bool:
         return not self.nodes and self.layer is None
 
-    @property
-    def kind(self) -> str:
-        if self.nodes:
-            return "WRBNN + WNN" if self.layer else "WRBNN"
-        return "WNN" if self.layer else "MAR"
-
     def labels_of(self, name: str) -> list[str]:
         """Every parameter through which the input `name` acts."""
         return [label for block in self.blocks for label in block.labels_of(name)]
@@ -197,7 +191,7 @@ class Network(WindowPredictor):
 
     @property
     def known_inputs(self) -> list[str]:
-        return [name for name in self.known_names if name in self.terms.linear]
+        return [name for name in self.known_names if name in self.terms.inputs]
 
     @property
     def neurons(self) -> int:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from wavestat.design.calendars import warn_beyond_calendar
+from wavestat.design.exog_terms import check_logarithms
 from wavestat.design.matrix import lay_out
 from wavestat.design.sample import Sample
 from wavestat.errors import InputError, WavestatWarning, option
@@ -22,6 +23,9 @@ from wavestat.utils.aliases import Positions
 def extended_to(fit: Fit, sample: Sample) -> Fit:
     """The same estimates, on a sample that adds newer values to the fit's own."""
     _check_new_values(fit, sample)
+    check_logarithms(
+        fit.exog_terms.values(), sample.exog[len(fit.sample) :], sample.spec.columns
+    )
     return replace(fit, sample=sample)
 
 
@@ -36,6 +40,7 @@ def applied_to(fit: Fit, sample: Sample, before_refit: bool) -> Fit:
     if preparation.events and not sample.goes_on_from(fit.sample, first):
         preparation = preparation.with_events_idle()
     _check_new_values(fit, sample)
+    check_logarithms(fit.exog_terms.values(), sample.exog, sample.spec.columns)
     if len(sample) <= first and not before_refit:
         raise InputError(
             f"The series is too short: this model needs at least {first + 1} "

@@ -22,6 +22,7 @@ from wavestat.numerics.projection import (
     lengths,
     orthonormal,
     residualise,
+    spread,
 )
 from wavestat.numerics.solver import levenberg_marquardt
 from wavestat.stats.regression import CovarianceType, square_root
@@ -162,9 +163,26 @@ def trial_neurons(
     design: Design, inputs: tuple[str, ...], seed: int, decay: float = 0.0
 ) -> Layer:
     """A seeded pool of neurons from which to test for, and start, one more."""
-    directions = _telling_directions(design.lags.only(inputs))
-    pool = neuron_pool(design.matrix(inputs), directions, _POOL_SIZE, seed)
-    return Layer(inputs, pool, decay)
+    x, own = design.matrix(inputs), np.isin(inputs, design.lags.names)
+    pools: list[Array] = []
+    directions = np.zeros((0, len(inputs)))
+    if own.any():
+        known = _telling_directions(design.lags.only(np.array(inputs)[own].tolist()))
+        pools.append(np.zeros((_POOL_SIZE, 1 + len(inputs))))
+        pools[0][:, np.r_[True, own]] = neuron_pool(x[:, own], known, _POOL_SIZE, seed)
+        directions = np.zeros((1, len(inputs)))
+        directions[:, own] = known[0]  # the latest value
+    if not own.all():
+        axes = np.vstack([np.eye(len(inputs))[~own], directions])
+        pools.append(neuron_pool(x, _with_pairs(axes, x), _POOL_SIZE, seed))
+    return Layer(inputs, np.vstack(pools), decay)
+
+
+def _with_pairs(axes: Array, x: Array) -> Array:
+    """Each direction, and each pair's sum and difference, where a product bends."""
+    axes = axes / spread(x @ axes.T)[:, None]
+    first, second = np.triu_indices(len(axes), 1)
+    return np.vstack([axes, axes[first] + axes[second], axes[first] - axes[second]])
 
 
 def _telling_directions(lags: Lags) -> Array:
@@ -235,11 +253,12 @@ def grow(
     iterations: int,
     decay: float = 0.0,
     nodes: tuple[Nodes, ...] = (),
+    exog: tuple[str, ...] = (),
 ) -> Iterator[Trained]:
-    """Networks of one, two, three... neurons on all the design's wavelet inputs."""
+    """Networks of one, two, three... neurons on all the wavelet inputs and `exog`."""
     terms, epochs = Terms(linear, nodes), 0
     for size in itertools.count():
-        pool = trial_neurons(design, design.lags.names, seed + size, decay)
+        pool = trial_neurons(design, design.lags.names + exog, seed + size, decay)
         trained = add_neuron(design, terms, pool, restarts, iterations)
         terms, epochs = trained.terms, epochs + trained.epochs
         yield replace(trained, epochs=epochs)

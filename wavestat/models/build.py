@@ -55,6 +55,7 @@ def build(
     variance: Variance | Auto = AUTO,
     bounds: Bounds | Auto | None = AUTO,
     exog_form: ExogForm | Auto = AUTO,
+    exog_lags: int | Mapping[str, int] | Auto = AUTO,
     keep: str | Sequence[str] | None = None,
     missing: Missing = AUTO,
     baselines: Any = ("MAR", "ARIMA", "naive"),

@@ -96,6 +96,7 @@ class Builder(Overviewed):
         variance: Variance | Auto = AUTO,
         bounds: Bounds | Auto | None = AUTO,
         exog_form: ExogForm | Auto = AUTO,
+        exog_lags: int | Mapping[str, int] | Auto = AUTO,
         keep: str | Sequence[str] | None = None,
         missing: Missing = AUTO,
         baselines: Any = ("MAR", "ARIMA", "naive"),
@@ -144,7 +145,9 @@ class Builder(Overviewed):
         Parameters
         ----------
         name : str
-            Any lag of a band, such as ``"w1_L3"``, or a regressor that was dropped.
+            Any lag of a band, such as ``"w1_L3"``; a regressor that was dropped; or a
+            regressor's lag, smooth or logarithm, as in ``"x.L5"``, ``"x.v3"`` and
+            ``"log(x)"``.
         """
         return self._move(moves.add_input, name)
 
@@ -161,7 +164,7 @@ class Builder(Overviewed):
         Parameters
         ----------
         name : str
-            A wavelet input, such as ``"w1_L1"``.
+            A wavelet input, such as ``"w1_L1"``, or a regressor or its term.
         kernel : {"gaussian", "multiquadric", "inverse_multiquadric"}, optional
         count : int, optional
             The nodes' shape and number. What you leave out is that of the best
@@ -177,6 +180,8 @@ class Builder(Overviewed):
     def add_neuron(self) -> StepResults:
         """Add a logistic neuron on all the wavelet inputs, with its F test.
 
+        Under the combined procedure it takes the regressors' terms too, unless you gave
+        ``exog_form="errors"``.
         Under Suhartono's procedures the first takes the place of their linear terms.
         """
         self._builder.move(moves.add_neuron)
@@ -188,7 +193,8 @@ class Builder(Overviewed):
         Parameters
         ----------
         name : str
-            A wavelet input or a regressor. ``"nodes on w1_L1"`` drops only those.
+            A wavelet input, a regressor, or one of its terms; ``"x.L0"`` is the current
+            value of x. ``"nodes on w1_L1"`` drops only those.
         """
         return self._move(moves.drop, name, offers=False)
 

@@ -5,7 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from wavestat.design.exog_terms import ExogTerm, term_order
 from wavestat.design.matrix import TRENDS, Design, make_design, read_lags, read_trend
+from wavestat.design.sample import check_terms
 from wavestat.errors import InputError
 from wavestat.fitting.least_squares import fit_terms
 from wavestat.fitting.network import Terms
@@ -49,7 +51,9 @@ class MAR(Model):
     {options}
     inputs : sequence of str, optional
         The inputs by name, as in a result's `inputs`, in place of those that
-        `order` and `seasonal_lags` give.
+        `order` and `seasonal_lags` give. They may include a regressor's lag,
+        ``"x.L5"``; its mean over the latest 2^3 values, ``"x.v3"``; and its logarithm,
+        ``"log(x)"``. Such a regressor then has only the terms that are named.
     window : int, optional
         Give each window of this many past values its own periodic MODWT, as
         Kusdarwati and Handoyo do.
@@ -101,6 +105,7 @@ class MAR(Model):
     def _prepare(self, arguments: Mapping[str, Any]) -> None:
         super()._prepare(arguments)
         spec, sample, preparation = self._spec, self._sample, self._preparation
+        inputs = None if arguments["inputs"] is None else as_list(arguments["inputs"])
         self._lags = read_lags(
             sample,
             preparation,
@@ -109,11 +114,45 @@ class MAR(Model):
             spec.order,
             spec.seasonal_lags,
             spec.boundary,
-            arguments["inputs"],
+            inputs,
             arguments["window"],
         )
-        trend = read_trend(sample, self._trend)
-        self._known = trend + preparation.dynamic_columns(sample)
+        self._named = self._read_terms(inputs or [])
+
+    def _read_terms(self, names: Sequence[Any]) -> tuple[str, ...]:
+        """Take in the regressors' terms that are named, if any is more than a column.
+
+        A regressor that is named with a lag, a smooth or a log has only those named.
+        """
+        sample, preparation = self._sample, self._preparation
+        terms = {name: term for name in names if (term := sample.spec.term(name))}
+        if {*terms} <= {*sample.spec.columns}:
+            terms = {}
+        named = {term.column for term in terms.values()}
+        self._exog = [ExogTerm(c) for c in sample.spec.columns if c not in named]
+        if named & {*preparation.effects}:
+            effects = {k: v for k, v in preparation.effects.items() if k not in named}
+            self._preparation = preparation.with_effects(sample, effects)
+        self._add_terms([*terms.values()])
+        return tuple(dict.fromkeys(term.name for term in terms.values()))
+
+    def _add_terms(self, terms: Sequence[ExogTerm]) -> None:
+        if terms:
+            check_terms(terms, self._sample)
+            self._preparation = self._preparation.with_terms(self._sample, terms)
+            self._exog += terms
+
+    @property
+    def _known(self) -> tuple[str, ...]:
+        """The linear terms that owe nothing to the series' past."""
+        sample, trend = self._sample, read_trend(self._sample, self._trend)
+        if self._preparation.exog_form == "errors":
+            return trend
+        names = {term.name for term in self._exog}
+        return (
+            *trend,
+            *sorted(names, key=lambda n: term_order(n, sample.spec.columns)),
+        )
 
     @documented(True)  # these two mean what they do in a build
     def fit(
@@ -141,13 +180,19 @@ class MAR(Model):
         return self._design(len(linear)), Terms(linear)
 
     def _design(self, parameters: int) -> Design:
-        return make_design(self._sample, self._preparation, self._lags, parameters)
+        names = [term.name for term in self._exog]
+        return make_design(
+            self._sample, self._preparation, self._lags, parameters, names
+        )
 
     def _read_linear(self, linear: Any, default: tuple[str, ...]) -> tuple[str, ...]:
         """The linear terms: the known columns, `default` and those asked for."""
         if linear is True or (isinstance(linear, str) and linear == "all"):
             linear = self._lags.names
-        wanted = {*default, *self._read_names("linear", linear or ())}
+        own = [
+            n for n in as_list(linear or ()) if n not in [t.name for t in self._exog]
+        ]
+        wanted = {*default, *self._read_names("linear", own)}
         return self._known + tuple(n for n in self._lags.names if n in wanted)
 
     def _read_names(self, option: str, names: Any) -> tuple[str, ...]:

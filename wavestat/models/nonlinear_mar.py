@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any, Literal
 
+from wavestat.design.exog_terms import ExogTerm, place_curve
 from wavestat.design.matrix import Design
 from wavestat.errors import InputError
 from wavestat.fitting.network import Terms
@@ -38,6 +39,7 @@ from wavestat.utils.limits import (
     one_of,
     whole_number,
 )
+from wavestat.utils.plurals import counted
 
 
 class NonlinearMAR(MAR):
@@ -64,10 +66,27 @@ class NonlinearMAR(MAR):
                 f"{{'w1_L1': ('gaussian', 2)}}, not {nodes!r}."
             )
         self._free = free
-        self._nodes = {
-            self._read_names("nodes", key): _read_shape(shape)
-            for key, shape in nodes.items()
-        }
+        self._nodes: dict[tuple[str, ...], tuple[str, int]] = {}
+        for key, shape in nodes.items():
+            if term := self._sample.spec.term(key):
+                self._add_curve(term, *_read_shape(shape))
+            else:
+                self._nodes[self._read_names("nodes", key)] = _read_shape(shape)
+
+    def _add_curve(self, term: ExogTerm, kernel: str, count: int) -> None:
+        self._add_terms([term])
+        if self._free:
+            raise InputError(
+                f"Nodes on the regressor {term.name} stay on their clusters, so "
+                "method='nls' cannot move them. Leave method out."
+            )
+        curve = place_curve(term, self._sample.regressor(term.column), kernel, count)
+        if not curve:
+            raise InputError(
+                f"{term.name} has too few distinct values for "
+                f"{counted(count, 'node')}. Ask for fewer; a dummy takes none."
+            )
+        self._add_terms(curve)
 
     @property
     def _node_parameters(self) -> int:
@@ -96,7 +115,8 @@ class WRBNN(NonlinearMAR):
         For each input, a kernel and a count: ``{"w1_L3": ("multiquadric", 1)}``. The
         kernels are ``"gaussian"``, ``"multiquadric"`` and ``"inverse_multiquadric"``;
         a bare count means Gaussian. A tuple of names as the key gives Mahalanobis
-        nodes. By default, two Gaussian nodes on the first input.
+        nodes. By default, two Gaussian nodes on the first input. A regressor, or one
+        of its terms as for `inputs`, can take nodes too. It keeps its line beside them.
     linear : "all" or sequence of str, optional
         Inputs that keep their linear term beside their nodes. As in the paper, the
         others lose it.
@@ -184,7 +204,8 @@ class WNN(NonlinearMAR):
         The most Levenberg-Marquardt iterations for each neuron.
     {options}
     inputs, window
-        As for `MAR`.
+        As for `MAR`. If `inputs` names a regressor's lag, smooth or logarithm, the
+        neurons take every regressor's term that it names. ``"x.L0"`` is x itself.
     """
 
     def __init__(
@@ -229,10 +250,14 @@ class WNN(NonlinearMAR):
         self._linear = self._read_linear(linear, ())
 
     def _train(self) -> tuple[Design, Trained]:
-        size = len(self._linear) + self._neurons * (len(self._lags.names) + 2)
+        size = len(self._linear) + self._neurons * (
+            len(self._lags.names) + len(self._named) + 2
+        )
         size += self._node_parameters
         check_cells("The Jacobian", len(self._sample), size, "Use fewer neurons.")
         design = self._design(size)
         training = self._seed, self._restarts, self._maxiter, self._decay
-        networks = grow(design, self._linear, *training, self._place_nodes(design))
+        networks = grow(
+            design, self._linear, *training, self._place_nodes(design), self._named
+        )
         return design, next(islice(networks, self._neurons - 1, None))

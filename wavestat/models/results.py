@@ -97,6 +97,7 @@ class Results(Fit):
             How many, or the last date.
         exog : DataFrame, optional
             Future values of the regressors in `exog_names`, matched by name and date.
+            One that acts k steps late needs none for the last k; see `exog_delays`.
         """
         return self.forecaster(steps, exog).point()
 

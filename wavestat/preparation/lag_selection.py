@@ -1,9 +1,12 @@
 """Choose the level and the order, and the further lags that tests may add."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from wavestat.design.exog_terms import ExogTerm, is_dummy
 from wavestat.design.lags import (
     Lags,
     around_seasons,
@@ -14,8 +17,10 @@ from wavestat.design.lags import (
 from wavestat.design.matrix import level_of, make_design, read_lags
 from wavestat.design.prepared import Preparation
 from wavestat.design.sample import Sample
+from wavestat.errors import InputError, option_name
 from wavestat.fitting.network import Terms
 from wavestat.fitting.training import residuals_of
+from wavestat.options import is_auto
 from wavestat.preparation.choose import NO_INPUTS
 from wavestat.preparation.decisions import Decision, Decisions, because, decide
 from wavestat.utils.limits import MAX_LEVEL
@@ -27,7 +32,8 @@ _LONGEST_SPARE = 26
 _USUAL_LEVEL = 3
 _HIGHEST_LEVEL = 8
 _HIGHEST_ORDER = 3
-_EXOG_LAGS = 3
+_FEW_DELAYS = 3  # for a short series, and for a term that has several columns
+_LONGEST_DELAY = 32  # each one costs a row, and makes the search's p-value stricter
 _LATEST_VALUES = ("z_L1", "z_L2", "z_L3")
 # The most of a series that filters may use up before the first target.
 _SHARE_FOR_LEVEL = 1 / 8
@@ -43,6 +49,7 @@ class Offer:
     start: Lags
     further: tuple[str, ...]  # for stepwise tests
     spare: tuple[str, ...] = ()  # only autocorrelated residuals call these in
+    exog: tuple[ExogTerm, ...] = ()  # the regressors' lags, smooths and logarithms
 
     @property
     def lags(self) -> Lags:
@@ -93,17 +100,58 @@ def choose_lags(
     return offer, decisions
 
 
-def exog_lags(sample: Sample, period: int, offer: Offer) -> tuple[int, ...]:
-    """The wavelet inputs hold the regressors' past effects. Their lags can undo that.
+def exog_offer(
+    sample: Sample, preparation: Preparation, offer: Offer, longest: Any
+) -> tuple[ExogTerm, ...]:
+    """Each regressor's further terms, which reach back no more than `longest` steps."""
+    spec, length = sample.spec, len(sample) - preparation.nobs_burn
+    usual = min(
+        max(int(length * _SHARE_FOR_ORDER), min(offer.start.first_row, _FEW_DELAYS)),
+        _LONGEST_DELAY,
+    )
+    # The wavelet inputs hold the regressors' past effects. Their lags can undo that.
+    seasonal = around_seasons(preparation.period, 3) if preparation.period > 1 else []
+    seasonal = [lag for lag in seasonal if f"w1_L{lag}" in offer.further]
+    given, terms = _read_delays(sample, longest, length), []
+    for name, group in spec.groups.items():
+        most = given.get(name, usual if len(group) == 1 else min(usual, _FEW_DELAYS))
+        lags = {*range(1, most + 1), *(() if name in given else seasonal)}
+        for column in group:
+            x, own = (
+                sample.regressor(column),
+                [ExogTerm(column, lag=k) for k in sorted(lags)],
+            )
+            if len(group) == 1 and not is_dummy(x):
+                own += _smooths(column, most)
+                if preparation.scale.log_unit and x.min() > 0:
+                    own += [replace(t, log=True) for t in (ExogTerm(column), *own)]
+            terms += own
+    return tuple(term for term in terms if term.name not in spec.columns)
 
-    Without them a regression with autocorrelated errors would look nonlinear.
-    """
-    lags, spec = [*range(1, min(offer.start.first_row, _EXOG_LAGS) + 1)], sample.spec
-    for lag in around_seasons(period, 3) if period > 1 else ():
-        if f"w1_L{lag}" in offer.further and lag not in lags:
-            lags.append(lag)
-    clash = set(spec.lagged(lags)) & set(spec.columns)
-    return tuple(lags) if spec.columns and not clash else ()
+
+def _smooths(column: str, longest: int) -> list[ExogTerm]:
+    """Each Haar smooth of the latest values, of those a step back, and of the next."""
+    levels = range(1, (longest + 1).bit_length())
+    every = (ExogTerm(column, level=j, lag=k) for j in levels for k in (0, 1, 2**j))
+    return [term for term in every if term.reach <= longest]
+
+
+def _read_delays(sample: Sample, longest: Any, length: int) -> dict[str, int]:
+    groups, name = sample.spec.groups, option_name("exog_lags")
+    if is_auto(longest):
+        return {}
+    given = longest if isinstance(longest, Mapping) else dict.fromkeys(groups, longest)
+    if strays := [key for key in given if key not in groups]:
+        raise InputError(
+            f"{name} names {strays[0]!r}, which is not one of the regressors, "
+            f"{[*groups]}. Correct the name."
+        )
+    if (most := max(given.values(), default=0)) > length // 2:
+        raise InputError(
+            f"A delay of {most} steps would use up over half of the series. Lower "
+            f"{name} to {length // 2} or less."
+        )
+    return dict(given)
 
 
 def _usual(sample: Sample, preparation: Preparation, fixed: Decisions) -> Decisions:

@@ -279,8 +279,8 @@ def node_centres(model: Fit, name: str) -> list[float]:
 
 def exog_effects(fit: Fit, alpha: float) -> pd.DataFrame:
     estimate, spec = fit.estimate, fit.sample.spec
-    past = spec.lagged(fit.preparation.exog_lags)
-    sources = np.array([past.get(name, [name])[0] for name in estimate.names])
+    terms = fit.exog_terms
+    sources = np.array([terms[n].column if n in terms else n for n in estimate.names])
     names = [column for column in spec.columns if column in sources]
     now, ever = (
         1.0 * (np.array(names, dtype=str)[:, None] == labels)

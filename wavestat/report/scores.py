@@ -107,7 +107,8 @@ def default_forecast(model: Fit, steps: int | None, exog: Any) -> Forecast | Non
             seasons = max(2 * model.preparation.period, 12)
             steps = max(min(seasons, len(model.sample) // 3), 1)
         elif exog is None:
-            return None
+            if not (steps := min(model.exog_delays.values())):
+                return None
         else:
             steps = _steps_covered(model.sample.index, exog)
     return model.forecaster(steps, exog).forecast(None, None, PATHS, model.seed)

@@ -147,7 +147,6 @@ def from_format_2(document: dict[str, Any]) -> dict[str, Any]:
         if "fields" in entry:
             entry["fields"] = _IMPLIED_2.get(entry["type"], {}) | entry["fields"]
     for fields in _records(objects, "preparation"):
-        fields["exog_lags"] = list(range(1, fields["exog_lags"] + 1))
         stl, recursive = fields.pop("season"), fields.pop("cycles")
         fields["seasons"] = [stl] if stl else recursive
     for build in _records(objects, "build"):
@@ -158,6 +157,7 @@ def from_format_2(document: dict[str, Any]) -> dict[str, Any]:
     _add_years(_records(objects, "holiday"))
     for model in _records(objects, "model"):
         _name_the_correction(model, objects)
+        _list_the_lags(model, objects)
     worded = ("choice", "rules")  # the build has taken over what they held
     return document | {"objects": [None if o["type"] in worded else o for o in objects]}
 
@@ -173,6 +173,22 @@ def _add_years(holidays: list[dict[str, Any]]) -> None:
     for holiday in holidays:
         own = holiday["name"] == "holiday"
         holiday["years"] = None if own else [int(years.min()), int(years.max())]
+
+
+def _list_the_lags(model: dict[str, Any], objects: list[Any]) -> None:
+    """It had every regressor's first few lags on hand, and kept only their count."""
+    preparation, sample = (
+        objects[model[k]["ref"]]["fields"] for k in ("preparation", "sample")
+    )
+    groups = objects[sample["regressors"]["ref"]]["fields"]["groups"]["pairs"]
+    plain = {"log": False, "level": 0, "node": None}
+    terms = [
+        {"type": "regressor_term", "fields": {"column": column, "lag": lag} | plain}
+        for lag in range(1, preparation.pop("exog_lags", 0) + 1)
+        for _, columns in groups
+        for column in columns
+    ]
+    preparation.setdefault("exog_terms", terms)  # other models may share it
 
 
 def _name_the_correction(model: dict[str, Any], objects: list[Any]) -> None:

@@ -10,6 +10,7 @@ from wavestat import arima
 from wavestat.builder.record import Build, Candidates, Step, Trial
 from wavestat.design.deterministic import Event, Harmonics, Holiday
 from wavestat.design.exog import ExogSpec
+from wavestat.design.exog_terms import ExogTerm, Node
 from wavestat.design.formula import Formula
 from wavestat.design.lags import Lags
 from wavestat.design.prepared import Drift, Preparation
@@ -92,9 +93,11 @@ RECORDS = {
     "formula": Record(Formula, "text training namespace nodes"),
     "preparation": Record(
         Preparation,
-        "scale diff period seasonal seasons drift exog_lags exog_form effects level "
+        "scale diff period seasonal seasons drift exog_terms exog_form effects level "
         "parts exog_seasons part_inputs",
     ),
+    "regressor_term": Record(ExogTerm, "column log level lag node"),
+    "regressor_node": Record(Node, "number kernel centre width span"),
     "scale": Record(Transform, "transform stand_in bounds"),
     "season": Record(STLSeasonal, "values period spent=df_absorbed gain weights"),
     "period": Record(Period, "length clock"),

@@ -128,8 +128,8 @@ class _Writer:
             first = timeline.short_labels(sample.index[:1])[0]
             self.legend["t"] = f"the time, which is {sample.origin + 1} at {first}"
             return "t"
-        past = sample.spec.lagged(self.model.preparation.exog_lags)
-        column, lag = past.get(name, (name, 0))
+        term = self.model.exog_terms.get(name)
+        column, lag = (term.column, term.lag) if term else (name, 0)
         if name in self.model.preparation.part_inputs:
             return f"{self._symbol(name)}[t]"
         if column in sample.spec.columns:

@@ -206,7 +206,7 @@ def _legend(model: Fit) -> list[str]:
     if not model.predictor.inputs:
         return []
     text = " ".join(_input_legend(model))
-    if {*model.inputs} & {*model.sample.spec.lagged(model.preparation.exog_lags)}:
+    if any(term.lag for term in model.exog_terms.values()):
         text += " x.Lk is the regressor x, k steps before the target."
     if model.neurons:
         text += (

@@ -1,0 +1,251 @@
+"""Our stages for regressors: their delays, their curves, and the form they enter in.
+
+A regressor gets what the papers give the series' own past. Its lags and smooths enter
+by F tests, and nodes on them by LM tests. candidates.py has the formulas.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from wavestat.builder.adjusted import Searched, search_candidates
+from wavestat.builder.candidates import ROWS_PER_NODE, Addition, basis_of, gain_of
+from wavestat.builder.model_space import ModelSpace
+from wavestat.builder.stages import Steps, decided
+from wavestat.design.exog_terms import ExogTerm, place_curve
+from wavestat.design.matrix import Design
+from wavestat.fitting.effects import effect_jacobian, jacobian
+from wavestat.fitting.fit import Fit
+from wavestat.numerics.projection import new_directions, orthonormal, residualise
+from wavestat.preparation.decisions import Term
+from wavestat.stats.nested import between, increment
+from wavestat.stats.result import TestResult
+from wavestat.utils.aliases import Array
+from wavestat.utils.arrays import stack
+
+Curve = tuple[ExogTerm, ...]  # the nodes on one input
+_SEARCHES = 2  # for delays and for curves, which share alpha
+_ROWS_PER_FREED_LAG = 10
+_BATCH = 50  # terms that are scored at once
+
+
+def delays(space: ModelSpace, model: Fit) -> Steps:
+    """Add the most helpful lag, smooth or logarithm while its F test passes."""
+    return _forward(
+        space, model, lambda now: delay_candidates(space, now, on_offer(space, now))
+    )
+
+
+def curves(space: ModelSpace, model: Fit) -> Steps:
+    """Add nodes on a regressor, or on a lag or smooth of it, while LM passes."""
+    return _forward(
+        space, model, lambda now: curve_candidates(space, now, shapes(space, now))
+    )
+
+
+def _forward(
+    space: ModelSpace, model: Fit, candidates: Callable[[Fit], list[Addition]]
+) -> Steps:
+    while not model.estimate.exact and model.df_resid > model.nobs / 2:
+        if not (found := candidates(model)):
+            return
+        yield (step := decided(space, model, found))
+        if not step.accepted:
+            return
+        model = step.model
+
+
+def on_offer(space: ModelSpace, model: Fit) -> list[ExogTerm]:
+    """The linear terms that the model lacks.
+
+    A logarithm is first tried on the terms that the model has. Once one is in, so may
+    its other lags be.
+    """
+    used = {*model.exog_terms.values()}
+    logged = {term.column for term in used if term.log}
+    return [
+        term
+        for term in space.offer.exog
+        if term not in used
+        and (not term.log or term.column in logged or replace(term, log=False) in used)
+    ]
+
+
+def shapes(space: ModelSpace, model: Fit) -> list[Curve]:
+    """Every shape on the terms in use, and on the next lag of each curve.
+
+    In the dynamic form that lag undoes what the series' lags carry on. The other terms
+    on offer get one node, since a valley has no slope by which to enter first.
+    """
+    used = [term.input for term in model.exog_terms.values()]
+    others = on_offer(space, model)
+    bent = {term.input for term in model.exog_terms.values() if term.node}
+    used += [term for term in others if replace(term, lag=term.lag - 1) in bent]
+    found = curves_on(space, model, dict.fromkeys(used), space.spec.kernels)
+    few = replace(
+        space, spec=replace(space.spec, max_nodes=min(space.spec.max_nodes, 1))
+    )
+    simplest = [kernel for kernel in space.spec.kernels if kernel == "multiquadric"]
+    rest = (term for term in others if term not in used)
+    return found + curves_on(few, model, rest, simplest)
+
+
+def curves_on(
+    space: ModelSpace, model: Fit, terms: Iterable[ExogTerm], kernels: Sequence[str]
+) -> list[Curve]:
+    """Each kernel and count of nodes on those of the terms that can take any."""
+    sample, spec = model.sample, model.sample.spec
+    counts = range(1, min(space.spec.max_nodes, model.nobs // ROWS_PER_NODE) + 1)
+    placed: dict[tuple[ExogTerm, int], Curve] = {}
+    found = []
+    for term in terms:
+        alone = len(spec.groups[spec.group_of(term.column)]) == 1
+        for count in counts if alone and term.name not in model.nodes else ():
+            if (key := (term.unlagged, count)) not in placed:
+                x = sample.regressor(term.column)
+                placed[key] = place_curve(term.unlagged, x, "gaussian", count)
+            found += [
+                tuple(node.like(term.lag, kernel) for node in placed[key])
+                for kernel in kernels
+            ]
+    return [curve for curve in found if curve]
+
+
+def _columns(
+    design: Design, model: Fit, terms: Iterable[ExogTerm]
+) -> Callable[[Design, Sequence[ExogTerm]], Array]:
+    """What some of these terms would add to the model's Jacobian, on some rows."""
+    places = {term: k for k, term in enumerate(dict.fromkeys(terms))}
+    prepared = design.preparation.prepared_terms(design.sample, [*places])
+
+    def on(rows: Design, some: Sequence[ExogTerm]) -> Array:
+        chosen = prepared[:, [places[term] for term in some]]
+        if design.preparation.exog_form == "errors":
+            return effect_jacobian(rows, model.network, chosen)
+        return chosen[rows.places]
+
+    return on
+
+
+def delay_candidates(
+    space: ModelSpace, model: Fit, terms: Sequence[ExogTerm]
+) -> list[Addition]:
+    """Each of these linear terms that adds something new, by its partial F test."""
+    if not terms:
+        return []
+    design, smaller = space.on_common_rows(model, (), terms)
+    basis, on = basis_of(design, smaller), _columns(design, smaller, terms)
+    columns = zip(terms, on(design, terms).T, strict=True)
+    gains = {term: gain_of(design, basis, x[:, None]) for term, x in columns}
+    if not (new := [term for term in terms if gains[term].df]):
+        return []
+
+    def batches(rows: Design) -> Iterator[Array]:
+        for start in range(0, len(new), _BATCH):
+            yield on(rows, new[start : start + _BATCH])[:, :, None]
+
+    searched = search_candidates(space.spec, design, smaller, batches, (), _SEARCHES)
+    return [
+        Addition(
+            "inputs",
+            Term("input", term.name),
+            gains[term].f(null=f"{term.name} has no effect"),
+            gains[term],
+            model.network.terms,
+            design,
+            found,
+            exog=(term,),
+        )
+        for term, found in zip(new, searched, strict=True)
+    ]
+
+
+def curve_candidates(
+    space: ModelSpace, model: Fit, offered: Sequence[Curve]
+) -> list[Addition]:
+    """Each of these curves by the LM test, which takes its input's line as given."""
+    if not offered:
+        return []
+    lines = [curve[0].input for curve in offered]
+    design, smaller = space.on_common_rows(model, (), lines)
+    every = [*dict.fromkeys([*lines, *(node for curve in offered for node in curve)])]
+    basis = basis_of(design, smaller)
+    columns = _columns(design, smaller, every)(design, every)
+    rest = dict(zip(every, residualise(columns, basis).T, strict=True))
+    own = dict(zip(every, columns.T, strict=True))
+    given = {line: new_directions(own[line][:, None], basis) for line in {*lines}}
+    bends = [
+        residualise(stack([rest[node] for node in curve], design.rows), given[line])
+        for curve, line in zip(offered, lines, strict=True)
+    ]
+
+    def batches(rows: Design) -> Iterator[Array]:
+        some = np.searchsorted(design.places, rows.places)
+        for _, alike in groupby(bends, lambda bend: bend.shape[1]):
+            yield np.stack([bend[some] for bend in alike], axis=1)
+
+    searched = search_candidates(space.spec, design, smaller, batches, (), _SEARCHES)
+    additions = []
+    for curve, line, found in zip(offered, lines, searched, strict=True):
+        added = stack([own[node] for node in curve], design.rows)
+        gain = gain_of(design, np.c_[basis, given[line]], added)
+        term = Term("nodes", line.name, curve[0].kernel, len(curve))
+        test, terms = gain.lm(null="the nodes have no effect"), model.network.terms
+        additions.append(
+            Addition(
+                "nodes", term, test, gain, terms, design, found, exog=(line, *curve)
+            )
+        )
+    return additions
+
+
+def regressor_candidate(space: ModelSpace, model: Fit, name: str) -> Addition:
+    """A regressor that has left the model, by the F test of a refit with it."""
+    exog = tuple(map(ExogTerm, model.sample.spec.groups[name]))
+    terms, design = model.network.terms, space.design_of(model)
+    larger, preparation = space.with_exog(terms, model.preparation, exog)
+    gain = between(model, space.refit(design.at(preparation), larger))
+    term, test = Term("input", name), gain.f(null=f"{name} has no effect")
+    searched = Searched(test.pvalue)
+    return Addition("inputs", term, test, gain, terms, design, searched, exog=exog)
+
+
+def with_delays(space: ModelSpace, model: Fit) -> Fit:
+    """The model that the search for delays ends with."""
+    return [model, *(step.model for step in delays(space, model))][-1]
+
+
+def common_factor_test(space: ModelSpace, model: Fit) -> TestResult:
+    """Do the regressors' past values add to the regression with errors?
+
+    That model is the dynamic one with its lags of the regressors tied to the lags of
+    the series. This F test frees them.
+    """
+    design, preparation = space.design_of(model), model.preparation
+    # Prepared as the series is, so that their own season does not dilute the test.
+    own = np.isin(list(preparation.effects), [*model.exog_terms])
+    count = np.clip(design.rows // (_ROWS_PER_FREED_LAG * max(own.sum(), 1)), 1, 2)
+    lags = range(1, min(count, design.lags.first_row) + 1) if own.any() else ()
+    past = stack(
+        [design.effect_columns[design.places - k][:, own] for k in lags], design.rows
+    )
+    basis = orthonormal(jacobian(design, model.network))
+    gain = increment(model.estimate.resid, basis, past, preparation.df_absorbed)
+    return gain.f(
+        null="the regressors' past adds nothing, so their whole effect comes at once"
+    )
+
+
+def bic_on_common_rows(models: Sequence[Fit]) -> list[float]:
+    """Schwarz's criterion, from each model's residuals on the rows that all have."""
+    first = max(model.positions[0] for model in models)
+    found = []
+    for model in models:
+        resid = model.estimate.resid[model.positions >= first]
+        rows, count = len(resid), model.nobs - model.df_resid
+        found.append(
+            rows * np.log(resid @ resid / rows + 1e-300) + count * np.log(rows)
+        )
+    return [float(bic) for bic in found]
