@@ -16,6 +16,7 @@ from wavestat.builder.stages import (
     removable,
     stepwise_lags,
 )
+from wavestat.design.exog import DETERMINISTIC
 from wavestat.design.lags import is_band_name, is_lag_name
 from wavestat.design.prepared import error_of_mean
 from wavestat.fitting.effects import jacobian
@@ -42,6 +43,7 @@ _LATEST = 0.4  # the share of the rows that must show a gain on their own
 _SHOCK = 3.2  # robust standard deviations
 _AFTERMATH = 9  # a shock's own row, and those that have it among their main inputs
 _PATHS, _STEPS, _BURN_IN = 200, 60, 20
+_STEPS_WITH_EXOG = 240
 _FEWEST_FOR_GARCH = 150  # rows; on fewer its three parameters are too uncertain to help
 
 
@@ -166,7 +168,8 @@ def _drop_runaway(space: ModelSpace, model: Fit) -> Step | None:
     design = space.design_of(model)
     names = model.network.terms.inputs - {*space.intercept}
     linear, z = space.fit(design, space.with_linear(Terms(), names)), design.target
-    gap = abs(_long_run_mean(model) - _long_run_mean(linear))
+    replay = bool({*model.predictor.known_inputs} & {*model.exog_terms})
+    gap = abs(_long_run_mean(model, replay) - _long_run_mean(linear, replay))
     # A gap in the differences adds up from step to step; one in the level does not.
     floor = (0.15 if design.preparation.differences else 0.75) * float(z.std())
     if gap <= max(3 * error_of_mean(z), floor):
@@ -176,14 +179,18 @@ def _drop_runaway(space: ModelSpace, model: Fit) -> Step | None:
     return removal_step(space, _NONLINEAR, test, model, linear, remark)
 
 
-def _long_run_mean(model: Fit) -> float:
+def _long_run_mean(model: Fit, replay: bool) -> float:
     z = model.preparation.target(model.sample)
     known = model.preparation.known(model.sample)
-    ahead = np.vstack([known, np.tile(known[-1], (_STEPS, 1))])
-    shocks = np.random.default_rng(FIXED_SEED).choice(
-        model.estimate.shocks, (_PATHS, _STEPS)
-    )
-    paths, _ = model.predictor.recurse(z, ahead, shocks - shocks.mean(axis=0))
+    ahead = np.tile(known[-1], (_STEPS, 1))
+    if replay:
+        # Held still, a regressor would itself move the level. So its past is replayed.
+        ahead = known[-_STEPS_WITH_EXOG:].copy()
+        ahead[:, : len(DETERMINISTIC)] = known[-1, : len(DETERMINISTIC)]
+    size = _PATHS * _STEPS // len(ahead), len(ahead)
+    shocks = np.random.default_rng(FIXED_SEED).choice(model.estimate.shocks, size)
+    shocks -= shocks.mean(axis=0)
+    paths, _ = model.predictor.recurse(z, np.vstack([known, ahead]), shocks)
     return float(paths[:, _BURN_IN:].mean() - z.mean())  # effects may move the level
 
 

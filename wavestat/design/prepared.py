@@ -365,7 +365,7 @@ class Preparation:
         if len(sample) <= self.nobs_burn + 1:
             return fitted  # the model refuses, knowing how much more it needs
         if self.effects:
-            fitted = replace(fitted, effects=self._first_effects(sample))
+            fitted = replace(fitted, effects=fitted._first_effects(sample))
         if filters != wanted:
             fitted = fitted._with_seasons(wanted, sample)
         return fitted._with_drift(sample) if drift else fitted
