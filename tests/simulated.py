@@ -136,3 +136,28 @@ def demand(days, seed, per_day=24):
     waves = 30 * np.sin(2 * np.pi * t) + 10 * np.cos(2 * np.pi * t / 365.25)
     mean = 200 + waves - 35 * (index.day_of_week >= 5)
     return pd.Series(mean + 3 * ar1(len(t), seed), index, name="y")
+
+
+def _lag(x, k):
+    return np.r_[np.zeros(k), x[: len(x) - k]]
+
+
+# What the regressors x and w add to an AR(1). A linear one has a lasting effect of 1.
+DRIVES = {
+    "line": lambda x, w, seed: x,
+    "valley": lambda x, w, seed: np.abs(x),
+    "delay": lambda x, w, seed: _lag(x, 1 + seed % 12),
+    "build-up": lambda x, w, seed: lfilter([0.2], [1, -0.8], x),
+    "moving mean": lambda x, w, seed: lfilter(np.ones(12) / 12, [1], x),
+    "interaction": lambda x, w, seed: 0.5 * x * w,
+    "none": lambda x, w, seed: 0 * x,
+}
+
+
+def driven(kind, n, seed, regressors="xw", noise=0.7):
+    """A series and autocorrelated regressors, of which the first two may drive it."""
+    rng = np.random.default_rng([seed, 3])
+    x, w, u, errors = (_ar1(rng.normal(size=n + 50 + BURN_IN)) for _ in range(4))
+    y = 10 + DRIVES[kind](x, w, seed) + noise * errors
+    table = pd.DataFrame({"y": y, "x": x, "w": w, "u": u})[50:].reset_index(drop=True)
+    return table["y"], table[list(regressors)]

@@ -9,6 +9,7 @@ which each row's part of the scores is multiplied by a random sign.
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from wavestat.builder.record import Build
 from wavestat.design.matrix import Design
 from wavestat.fitting.effects import jacobian
 from wavestat.fitting.fit import Fit
-from wavestat.numerics.projection import lengths, orthonormal, residualise
+from wavestat.numerics.projection import new_parts, orthonormal, residualise
 from wavestat.options import BuildSpec
 from wavestat.utils.aliases import Array
 
@@ -27,7 +28,7 @@ FIXED_SEED = 0
 SEARCHED_ROWS = 25_000
 # Longer series share a multiplier between neighbouring rows. That leaves the null
 # distribution as it is, and the cost of the draws no longer grows with the series.
-_MOST_MULTIPLIERS = 1000
+_MOST_MULTIPLIERS = 256
 _MOST_ROUNDS = 20  # of draws: enough to tell 0.05 from 0.055
 
 
@@ -76,7 +77,7 @@ class Search:
 
     def pvalue(self, candidate: int) -> float:
         """The chance that, with nothing to find, some candidate scores this high."""
-        reached = self.null_maxima >= self.scores[candidate] - 1e-9
+        reached = self.null_maxima >= self.scores[candidate] - 1e-5
         return (1 + int(reached.sum())) / (1 + len(reached))
 
     def is_near(self, level: float) -> bool:
@@ -110,28 +111,26 @@ def search(
     edges = np.linspace(0, n, min(n, _MOST_MULTIPLIERS), endpoint=False).astype(int)
     parts = []
     for batch in batches:
-        added = _unit_additions(batch, basis)
+        added = new_parts(batch.reshape(n, -1), basis, 1e-8).reshape(batch.shape)
         observed = np.einsum("i,ijk->jk", resid, added)
         terms = np.add.reduceat(added * spread[:, None, None], edges)
         parts.append(_Whitened.of(observed, terms))
-    rng, scores = np.random.default_rng(seed), np.hstack([p.scores for p in parts])
+    scores = np.hstack([part.scores for part in parts])
     found = Search(scores, np.empty(0))
-    for _ in range(_MOST_ROUNDS):
-        signs = rng.integers(0, 2, (draws, len(edges))) * 2.0 - 1
-        maxima = np.max([part.drawn(signs).max(axis=1) for part in parts], axis=0)
+    for turn in range(_MOST_ROUNDS):
+        signs = _signs(draws, seed, turn)[:, : len(edges)]
+        maxima = np.max([part.largest(signs) for part in parts], axis=0)
         found = Search(scores, np.r_[found.null_maxima, maxima])
         if level is None or not found.is_near(level):
             break
     return found
 
 
-def _unit_additions(batch: Array, basis: Array) -> Array:
-    """What each column adds to the basis, at length one; zero if it adds nothing."""
-    flat = batch.reshape(len(batch), -1)
-    rest = residualise(flat, basis)
-    sizes = lengths(rest)
-    rest *= (sizes > 1e-8 * lengths(flat)) / sizes
-    return rest.reshape(batch.shape)
+@lru_cache(maxsize=2)
+def _signs(draws: int, seed: int, turn: int) -> Array:
+    """In single precision, which halves the cost of the draws."""
+    rng = np.random.default_rng([seed, turn])
+    return rng.integers(0, 2, (draws, _MOST_MULTIPLIERS), np.int8) * np.float32(2) - 1
 
 
 @dataclass(frozen=True)
@@ -153,10 +152,12 @@ class _Whitened:
         scores = _as_normal(((sums * real) ** 2).sum(axis=1), df)
         return cls(scores, whitened.swapaxes(0, 1) * real, df)
 
-    def drawn(self, signs: Array) -> Array:
-        """Each candidate's score, a row for each draw."""
-        sums = np.tensordot(signs, self.terms, 1)
-        return _as_normal(np.einsum("ijk,ijk->ij", sums, sums), self.df)
+    def largest(self, signs: Array) -> Array:
+        """The highest of the candidates' scores, in each draw."""
+        sums = np.tensordot(self.terms.astype(signs.dtype), signs, (0, 1))
+        chi2 = np.einsum("jki,jki->ji", sums, sums)
+        tops = (_as_normal(chi2[self.df == df].max(axis=0), df) for df in {*self.df})
+        return np.max([*tops], axis=0)
 
 
 def _as_normal(chi2: Array, df: Array) -> Array:

@@ -53,7 +53,7 @@ from wavestat.fitting.network import Terms
 from wavestat.fitting.training import Trained, add_neuron, basis_matrix, trial_neurons
 from wavestat.numerics.projection import new_directions, orthonormal
 from wavestat.preparation.decisions import Evidence, Stage, Term
-from wavestat.stats.nested import Increment, between, increment
+from wavestat.stats.nested import Increment, between, increment, single_increments
 from wavestat.stats.result import EXACT_FIT, NO_ROWS_LEFT, TestResult
 from wavestat.terms.radial import Nodes, place_nodes
 from wavestat.utils.aliases import Array
@@ -187,6 +187,11 @@ def gain_of(design: Design, basis: Array, columns: Array) -> Increment:
     return increment(design.target, basis, columns, design.preparation.df_absorbed)
 
 
+def single_gains(design: Design, basis: Array, columns: Array) -> list[Increment]:
+    absorbed = design.preparation.df_absorbed
+    return single_increments(design.target, basis, columns, absorbed)
+
+
 def lag_candidates(
     space: ModelSpace, model: Fit, names: Sequence[str], pvalue: float | None = None
 ) -> list[Addition]:
@@ -196,7 +201,8 @@ def lag_candidates(
     """
     design, smaller = space.on_common_rows(model, names)
     basis, terms = basis_of(design, smaller), model.network.terms
-    gains = {name: gain_of(design, basis, design.matrix([name])) for name in names}
+    each = single_gains(design, basis, design.matrix([*names]))
+    gains = dict(zip(names, each, strict=True))
     new = [name for name in names if gains[name].df]
     if not new:
         return []

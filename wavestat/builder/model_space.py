@@ -60,6 +60,7 @@ class ModelSpace:
     widest: Design  # every input on offer, on the rows that they all allow
     # ("const",) where a drift stands in for a constant, which nonlinear terms need.
     intercept: tuple[str, ...]
+    first_row: int = 0  # the first place in z that any model may use
     _latest: list[Design] = field(default_factory=list)  # which the next step may reuse
 
     @property
@@ -170,7 +171,7 @@ class ModelSpace:
     ) -> Positions:
         lags = self.lags_of(inputs)
         first = first_target(self.widest.sample, preparation, lags, inputs, exog)
-        return self._usable[self._usable >= first]
+        return self._usable[self._usable >= max(first, self.first_row)]
 
     @cached_property
     def _usable(self) -> Positions:

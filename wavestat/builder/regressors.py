@@ -6,19 +6,19 @@ by F tests, and nodes on them by LM tests. candidates.py has the formulas.
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, islice
 
 import numpy as np
 
 from wavestat.builder.adjusted import Searched, search_candidates
-from wavestat.builder.candidates import ROWS_PER_NODE, Addition, basis_of, gain_of
+from wavestat.builder.candidates import ROWS_PER_NODE, Addition, basis_of, single_gains
 from wavestat.builder.model_space import ModelSpace
 from wavestat.builder.stages import Steps, decided
 from wavestat.design.exog_terms import ExogTerm, place_curve
 from wavestat.design.matrix import Design
 from wavestat.fitting.effects import effect_jacobian, jacobian
 from wavestat.fitting.fit import Fit
-from wavestat.numerics.projection import new_directions, orthonormal, residualise
+from wavestat.numerics.projection import new_parts, orthonormal, residualise
 from wavestat.preparation.decisions import Term
 from wavestat.stats.nested import between, increment
 from wavestat.stats.result import TestResult
@@ -113,20 +113,28 @@ def curves_on(
     return [curve for curve in found if curve]
 
 
-def _columns(
-    design: Design, model: Fit, terms: Iterable[ExogTerm]
-) -> Callable[[Design, Sequence[ExogTerm]], Array]:
-    """What some of these terms would add to the model's Jacobian, on some rows."""
-    places = {term: k for k, term in enumerate(dict.fromkeys(terms))}
-    prepared = design.preparation.prepared_terms(design.sample, [*places])
+def _columns(design: Design, model: Fit, terms: Sequence[ExogTerm]) -> Array:
+    """What these terms would add to the model's Jacobian."""
+    prepared = design.preparation.prepared_terms(design.sample, terms)
+    if design.preparation.exog_form == "errors":
+        return effect_jacobian(design, model.network, prepared)
+    return prepared[design.places]
 
-    def on(rows: Design, some: Sequence[ExogTerm]) -> Array:
-        chosen = prepared[:, [places[term] for term in some]]
-        if design.preparation.exog_form == "errors":
-            return effect_jacobian(rows, model.network, chosen)
-        return chosen[rows.places]
 
-    return on
+def _search(
+    space: ModelSpace, design: Design, model: Fit, candidates: Sequence[Array]
+) -> list[Searched]:
+    """The adjusted p-value of each candidate, given as its columns."""
+    order = np.argsort([columns.shape[1] for columns in candidates], kind="stable")
+
+    def batches(rows: Design) -> Iterator[Array]:
+        some = np.searchsorted(design.places, rows.places)
+        for _, group in groupby(order, lambda k: candidates[k].shape[1]):
+            while batch := [candidates[k] for k in islice(group, _BATCH)]:
+                yield np.stack(batch, axis=1)[some]
+
+    found = search_candidates(space.spec, design, model, batches, (), _SEARCHES)
+    return [found[k] for k in np.argsort(order)]
 
 
 def delay_candidates(
@@ -136,29 +144,23 @@ def delay_candidates(
     if not terms:
         return []
     design, smaller = space.on_common_rows(model, (), terms)
-    basis, on = basis_of(design, smaller), _columns(design, smaller, terms)
-    columns = zip(terms, on(design, terms).T, strict=True)
-    gains = {term: gain_of(design, basis, x[:, None]) for term, x in columns}
-    if not (new := [term for term in terms if gains[term].df]):
+    columns = _columns(design, smaller, terms)
+    gains = single_gains(design, basis_of(design, smaller), columns)
+    if not (new := [k for k, gain in enumerate(gains) if gain.df]):
         return []
-
-    def batches(rows: Design) -> Iterator[Array]:
-        for start in range(0, len(new), _BATCH):
-            yield on(rows, new[start : start + _BATCH])[:, :, None]
-
-    searched = search_candidates(space.spec, design, smaller, batches, (), _SEARCHES)
+    searched = _search(space, design, smaller, [columns[:, [k]] for k in new])
     return [
         Addition(
             "inputs",
-            Term("input", term.name),
-            gains[term].f(null=f"{term.name} has no effect"),
-            gains[term],
+            Term("input", terms[k].name),
+            gains[k].f(null=f"{terms[k].name} has no effect"),
+            gains[k],
             model.network.terms,
             design,
             found,
-            exog=(term,),
+            exog=(terms[k],),
         )
-        for term, found in zip(new, searched, strict=True)
+        for k, found in zip(new, searched, strict=True)
     ]
 
 
@@ -172,25 +174,20 @@ def curve_candidates(
     design, smaller = space.on_common_rows(model, (), lines)
     every = [*dict.fromkeys([*lines, *(node for curve in offered for node in curve)])]
     basis = basis_of(design, smaller)
-    columns = _columns(design, smaller, every)(design, every)
-    rest = dict(zip(every, residualise(columns, basis).T, strict=True))
-    own = dict(zip(every, columns.T, strict=True))
-    given = {line: new_directions(own[line][:, None], basis) for line in {*lines}}
-    bends = [
-        residualise(stack([rest[node] for node in curve], design.rows), given[line])
-        for curve, line in zip(offered, lines, strict=True)
-    ]
-
-    def batches(rows: Design) -> Iterator[Array]:
-        some = np.searchsorted(design.places, rows.places)
-        for _, alike in groupby(bends, lambda bend: bend.shape[1]):
-            yield np.stack([bend[some] for bend in alike], axis=1)
-
-    searched = search_candidates(space.spec, design, smaller, batches, (), _SEARCHES)
-    additions = []
-    for curve, line, found in zip(offered, lines, searched, strict=True):
-        added = stack([own[node] for node in curve], design.rows)
-        gain = gain_of(design, np.c_[basis, given[line]], added)
+    # All are taken off the model at once, so that each test is on a few columns.
+    resid = residualise(design.target, basis)
+    rest = dict(
+        zip(every, new_parts(_columns(design, smaller, every), basis).T, strict=True)
+    )
+    absorbed = design.preparation.df_absorbed + basis.shape[1]
+    bends, gains = [], []
+    for curve, line in zip(offered, lines, strict=True):
+        given = stack([rest[line]] if rest[line].any() else [], design.rows)
+        nodes = stack([rest[node] for node in curve], design.rows)
+        bends.append(residualise(nodes, given))
+        gains.append(increment(resid, given, nodes, absorbed))
+    searched, additions = _search(space, design, smaller, bends), []
+    for curve, line, gain, found in zip(offered, lines, gains, searched, strict=True):
         term = Term("nodes", line.name, curve[0].kernel, len(curve))
         test, terms = gain.lm(null="the nodes have no effect"), model.network.terms
         additions.append(
@@ -213,8 +210,13 @@ def regressor_candidate(space: ModelSpace, model: Fit, name: str) -> Addition:
 
 
 def with_delays(space: ModelSpace, model: Fit) -> Fit:
-    """The model that the search for delays ends with."""
-    return [model, *(step.model for step in delays(space, model))][-1]
+    """What the search for delays would end with; `model` itself if it finds none.
+
+    For speed it keeps to the rows that all the terms on offer allow.
+    """
+    design, start = space.on_common_rows(model, (), space.offer.exog)
+    steps = delays(replace(space, first_row=int(design.places[0])), start)
+    return [model, *(step.model for step in steps if step.accepted)][-1]
 
 
 def common_factor_test(space: ModelSpace, model: Fit) -> TestResult:

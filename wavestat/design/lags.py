@@ -6,7 +6,7 @@ The prepared series z is itself the band of level 0, whose filter has a single t
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -38,7 +38,8 @@ class Lags:
     window: int | None = None  # if set, each window gets its own periodic MODWT
 
     def only(self, names: Iterable[str]) -> "Lags":
-        return replace(self, names=tuple(names))
+        names = tuple(names)  # the same object keeps the filters that it has made
+        return self if names == self.names else replace(self, names=names)
 
     @cached_property
     def memory(self) -> int:
@@ -82,6 +83,7 @@ def is_band_name(name: str) -> bool:
     return is_lag_name(name) and not name.startswith("z")
 
 
+@cache
 def parse_name(name: str) -> tuple[str, int, int]:
     """The kind of band (w, v or z), its level and the lag."""
     match = _NAME.fullmatch(name)

@@ -119,7 +119,25 @@ class Design:
         """The same rows and columns, with other effects taken out of the series."""
         if preparation is self.preparation:
             return self
-        return lay_out(self.sample, preparation, self.lags, self.places)
+        moved = lay_out(self.sample, preparation, self.lags, self.places)
+        same = [*preparation.effects] == [*self.preparation.effects]
+        alike = preparation.exog_terms is self.preparation.exog_terms
+        return self._sharing(moved) if same and alike else moved
+
+    def less(self, taken: Array) -> "Design":
+        """The same rows, once `taken` has come off z. Its preparation is not told."""
+        lags, start = self.lags, self.lags.first_row
+        lagged = lags.read(past_windows(taken, lags.memory, start))[self.places - start]
+        pairs = zip(lags.names, lagged.T, strict=True)
+        columns = self.columns | {name: self.columns[name] - x for name, x in pairs}
+        target = self.target - taken[self.places]
+        return self._sharing(replace(self, columns=columns, target=target))
+
+    def _sharing(self, other: "Design") -> "Design":
+        """`other`, spared the work that does not depend on the effects' sizes."""
+        known = vars(self).keys() & {"effect_columns", "rounding"}
+        vars(other).update({name: vars(self)[name] for name in known})
+        return other
 
     @cached_property
     def effect_columns(self) -> Array:

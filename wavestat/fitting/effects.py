@@ -1,8 +1,10 @@
 """Regression with wavelet-model errors: the effects, estimated with the network."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 from scipy.signal import fftconvolve
 
@@ -25,6 +27,7 @@ _ROUNDS = 3  # of training a network's inner parameters, each after moving the e
 _ITERATIONS_A_ROUND = 30
 _CORRECTED_ROWS = 2000  # on more, the small-sample correction is not worth its cost
 _FEWEST_DF = 3
+_SHORT_FILTER = 24  # taps, up to which the FFT is no faster
 
 
 def drop_aliased_effects(design: Design, terms: Terms) -> tuple[Design, list[str]]:
@@ -63,35 +66,77 @@ def settle_effects(design: Design, trained: Trained) -> tuple[Design, Trained]:
                 converged=trained.converged or again.converged,
                 epochs=trained.epochs + again.epochs,
             )
-            design = _descend(design, trained.terms)
+            before, design = design, _descend(design, trained.terms)
+            if design is before:
+                break
     return design, trained
 
 
 def _descend(design: Design, terms: Terms) -> Design:
-    """Gauss-Newton steps in the effects, with the coefficients solved at each."""
-    names = list(design.preparation.effects)
-    for _ in range(_MOST_STEPS):
-        columns = basis_matrix(design, terms.blocks)
-        network = network_on(design, terms, least_squares(columns, design.target))
-        resid = design.target - columns @ network.coefficients
-        slopes = residualise(effect_jacobian(design, network), orthonormal(columns))
-        step = least_squares(slopes, resid)
-        promised, ssr = float(np.sum((slopes @ step) ** 2)), float(resid @ resid)
-        if promised <= max(_SETTLED**2 * ssr / design.rows, design.rounding**2):
+    """The design at the best effects. It is laid out afresh only once they are found.
+
+    z is linear in the effects, but for a drift's shrinkage, which a second round mends.
+    """
+    for _ in range(_MOST_STEPS if design.preparation.drift else 1):
+        change, ssr = _best_change(design, terms)
+        if not change.any():
             break
-        sizes = np.array([*design.preparation.effects.values()])
+        preparation = design.preparation
+        sizes = np.array([*preparation.effects.values()]) + change
+        effects = dict(zip(preparation.effects, sizes.tolist(), strict=True))
+        moved = design.at(
+            preparation.with_effects(design.sample, effects, not terms.is_linear)
+        )
+        if preparation.drift and np.sum(residuals_of(moved, terms) ** 2) >= ssr:
+            break
+        design = moved
+    return design
+
+
+def _best_change(design: Design, terms: Terms) -> tuple[Array, float]:
+    """Gauss-Newton steps in the effects, with the coefficients solved at each.
+
+    Also returns the sum of squares before them.
+    """
+    taken = _level_held(design, terms, design.effect_columns)
+    change, solved = np.zeros(taken.shape[1]), _Solved.of(design, terms)
+    before = solved.ssr
+    for _ in range(_MOST_STEPS):
+        slopes = through_lags(solved.network, design.columns, taken, design.places)
+        slopes = residualise(slopes, orthonormal(solved.columns))
+        step = least_squares(slopes, solved.resid)
+        settled = max(_SETTLED**2 * solved.ssr / design.rows, design.rounding**2)
+        if np.sum((slopes @ step) ** 2) <= settled:
+            break
         for share in 0.25 ** np.arange(5):
-            effects = dict(zip(names, (sizes + share * step).tolist(), strict=True))
-            preparation = design.preparation.with_effects(
-                design.sample, effects, not terms.is_linear
-            )
-            trial = design.at(preparation)
-            if np.sum(residuals_of(trial, terms) ** 2) < ssr:
-                design = trial
+            trial = design.less(taken @ (share * step))
+            if (better := _Solved.of(trial, terms)).ssr < solved.ssr:
+                design, solved, change = trial, better, change + share * step
                 break
         else:
             break
-    return design
+    return change, before
+
+
+class _Solved(NamedTuple):
+    columns: Array
+    network: Network
+    resid: Array
+    ssr: float
+
+    @classmethod
+    def of(cls, design: Design, terms: Terms) -> "_Solved":
+        columns = basis_matrix(design, terms.blocks)
+        network = network_on(design, terms, least_squares(columns, design.target))
+        resid = design.target - columns @ network.coefficients
+        return cls(columns, network, resid, float(resid @ resid))
+
+
+def _level_held(design: Design, terms: Terms, columns: Array) -> Array:
+    """Under nonlinear terms an effect leaves the mean of z where it is."""
+    if terms.is_linear or design.preparation.differences:
+        return columns
+    return columns - columns.mean(axis=0)
 
 
 def jacobian(design: Design, network: Network) -> Array:
@@ -107,8 +152,7 @@ def effect_jacobian(
 ) -> Array:
     """The fit's derivatives by the effects, or by those of other prepared `columns`."""
     columns = design.effect_columns if columns is None else columns
-    if not (network.terms.is_linear or design.preparation.differences):
-        columns = columns - columns.mean(axis=0)  # the level of z is held
+    columns = _level_held(design, network.terms, columns)
     return through_lags(network, design.columns, columns, design.places)
 
 
@@ -134,6 +178,8 @@ def _past(network: Network, columns: Array, weights: Array, places: Positions) -
         np.arange(-len(weights), 0), 0, mode="wrap"
     )
     padded = np.vstack([before, columns])
+    if len(weights) <= _SHORT_FILTER:
+        return (sliding_window_view(padded, len(weights), axis=0) @ weights)[places]
     return fftconvolve(padded, weights[::-1, None], "valid", axes=0)[places]
 
 

@@ -33,11 +33,11 @@ class Terms:
     def blocks(self) -> list[Block]:
         return [Linear(self.linear), *self.nodes, *([self.layer] if self.layer else [])]
 
-    @property
+    @cached_property
     def inputs(self) -> set[str]:
         return {name for block in self.blocks for name in block.inputs}
 
-    @property
+    @cached_property
     def nonlinear_inputs(self) -> set[str]:
         """The inputs of nodes and neurons."""
         return {name for block in self.blocks[1:] for name in block.inputs}
@@ -124,8 +124,16 @@ class Network(WindowPredictor):
         """The derivative of the nodes and neurons by one input, on each row."""
         x = columns[name]
         step = 1e-5 * (x.std() or np.abs(x).max() or 1.0)
-        up, down = (self.value({**columns, name: x + d}, len(x)) for d in (step, -step))
-        return (up - down) / (2 * step) - self._linear_weights([name])
+        up, down, slopes = (
+            {**columns, name: x + step},
+            {**columns, name: x - step},
+            0 * x,
+        )
+        for block, own in [*self.parts()][1:]:
+            if name in block.inputs:
+                above, below = (gather(at, block.inputs, len(x)) for at in (up, down))
+                slopes += (block.columns(above) - block.columns(below)) @ own
+        return slopes / (2 * step)
 
     def predict(self, windows: Array, known: Array) -> Array:
         return self.value(self.columns(windows, known), len(windows))

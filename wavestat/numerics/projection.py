@@ -34,6 +34,16 @@ def new_directions(columns: Array, basis: Array) -> Array:
     return directions[:, singular > 100 * RANK_TOLERANCE]
 
 
+def new_parts(
+    columns: Array, basis: Array, tolerance: float = 100 * RANK_TOLERANCE
+) -> Array:
+    """What each column adds to the basis, at length one; zero if it adds nothing."""
+    rest = residualise(columns, basis)
+    sizes = lengths(rest)
+    rest *= (sizes > tolerance * lengths(columns)) / sizes
+    return rest
+
+
 def least_squares(columns: Array, target: Array) -> Array:
     """Least-squares coefficients; the smallest ones if the columns are collinear."""
     if not columns.size:

@@ -9,6 +9,7 @@ from wavestat.errors import InputError
 from wavestat.numerics.projection import (
     lengths,
     new_directions,
+    new_parts,
     orthonormal,
     residualise,
 )
@@ -120,6 +121,19 @@ def increment(
     df = directions.shape[1]
     df_resid = len(y) - basis.shape[1] - df - df_absorbed
     return Increment(float(before), float(after @ after), len(y), df, df_resid)
+
+
+def single_increments(
+    y: Array, basis: Array, added: Array, df_absorbed: float = 0
+) -> list[Increment]:
+    """`increment` for each column of `added` by itself."""
+    none, resid = increment(y, basis, added[:, :0], df_absorbed), residualise(y, basis)
+    rest = new_parts(added, basis)
+    after = np.sum((resid[:, None] - rest * (resid @ rest)) ** 2, axis=0)
+    return [
+        Increment(none.before, float(ssr), len(y), int(df), none.df_resid - int(df))
+        for ssr, df in zip(after, np.any(rest, axis=0), strict=True)
+    ]
 
 
 def lm_test(y: Any, x: Any, added: Any = None) -> TestResult:

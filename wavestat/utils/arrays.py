@@ -133,6 +133,8 @@ def as_matrix(data: Any, what: str) -> Array:
 
 def stack(columns: list[Array], rows: int) -> Array:
     """Columns or blocks side by side, of which there may be none."""
+    if columns and all(column.ndim == 1 for column in columns):
+        return np.array(columns).T  # several times as fast
     return np.column_stack(columns) if columns else np.empty((rows, 0))
 
 
