@@ -1,6 +1,6 @@
 """The multiscale autoregression, on which the other wavelet regressions build."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
