@@ -32,14 +32,14 @@ from wavestat.fitting.refitting import (
 )
 from wavestat.fitting.simple_fits import fit_ets
 from wavestat.report.components import components
+from wavestat.report.event_effects import event_table
 from wavestat.report.readings import (
     cycle_length,
-    event_table,
-    exog_effects,
     impulse_response,
     lag_weights,
     response_table,
 )
+from wavestat.report.regressor_effects import dynamic_multipliers, exog_effects
 from wavestat.report.scores import default_forecast
 from wavestat.report.text.equation import equation
 from wavestat.report.text.model_summary import model_summary
@@ -299,16 +299,18 @@ class Results(Fit):
 
         A pulse is one unusual value, a shift a lasting change of level, and a span a
         passing one. ``start`` and ``end`` are its first and last dates; a shift has no
-        end. ``effect`` is on the transformed scale. ``pvalue_adjusted`` allows for the
-        search over all dates, and is NaN for an event that was given.
+        end. ``effect`` is on the transformed scale, ``se`` is its standard error, and
+        ``pvalue`` tests that it is zero. That test holds for an event that was given.
+        For one that was found, read ``pvalue_adjusted``, which allows for the search
+        over all dates. It is NaN for an event that was given.
         """
         return event_table(self).reset_index(drop=True)
 
     def exog_effects(self, alpha: float = 0.05) -> pd.DataFrame:
         """What a lasting unit rise in each regressor does to the transformed series.
 
-        With ``exog_form="errors"`` the whole effect comes at once. In the dynamic form
-        it builds up through the lags; for a nonlinear model, at their mean slopes.
+        An effect may come late, or build up through the lags of the series. A curve, a
+        logarithm or a neuron counts with its mean slope over the training rows.
 
         Parameters
         ----------
@@ -323,8 +325,51 @@ class Results(Fit):
             ``impact_se`` and ``long_run_se``. ``lower`` and ``upper`` bound the long
             run, by Fieller's method. It is NaN if shocks never die out, and has no
             bounds if they may not.
+
+            Where the model has ``log(x)``, a row of that name is per unit of the
+            logarithm. For a series in logs, ``impact_percent``, ``long_run_percent``,
+            ``lower_percent`` and ``upper_percent`` give its percentage change: for a
+            unit rise, or in a ``log(x)`` row for a rise of 1%.
         """
         return exog_effects(self, probability("alpha", alpha))
+
+    def dynamic_multipliers(
+        self, steps: int, cumulative: bool = False, alpha: float = 0.05
+    ) -> pd.DataFrame:
+        """What a unit rise in each regressor does, 0 to `steps` steps later.
+
+        The effect is on the level of the transformed series. As in `exog_effects`, a
+        nonlinear model is taken at its mean slopes. The model must be a MAR, a WRBNN,
+        a WNN or an ARIMA.
+
+        Parameters
+        ----------
+        steps : int
+            The longest delay.
+        cumulative : bool
+            The rise is for good, not for one step. The effects then add up, toward
+            the ``long_run`` of `exog_effects`.
+        alpha : float
+            The interval covers 1 - `alpha` at each lag on its own.
+
+        Returns
+        -------
+        DataFrame
+            A row for each ``regressor`` of `exog_effects` and each ``lag``, with
+            ``effect``, ``lower`` and ``upper``. The limits are by the delta method,
+            and take the model's terms as given.
+
+        Examples
+        --------
+        >>> import wavestat as ws
+        >>> x, noise = np.random.default_rng(0).normal(size=(2, 300))
+        >>> y = 2 * np.roll(x, 3) + 0.1 * noise
+        >>> fit = ws.MAR(y, pd.DataFrame({"x": x}), inputs=["x.L3"]).fit()
+        >>> int(fit.dynamic_multipliers(5).loc["x", "effect"].idxmax())
+        3
+        """
+        steps = whole_number("steps", steps, 0, MAX_STEPS)
+        return dynamic_multipliers(self, steps, cumulative, probability("alpha", alpha))
 
     def lag_weights(self) -> pd.DataFrame:
         """The model as an autoregression on the past values of the prepared series.
@@ -748,6 +793,27 @@ class Results(Fit):
         )
         what = self, table, alpha, orthogonalized, cumulative
         return draw(plot_responses, *what, ax=ax, fig=fig, figsize=figsize)
+
+    def plot_dynamic_multipliers(
+        self,
+        steps: int | None = None,
+        cumulative: bool = False,
+        alpha: float = 0.05,
+        *,
+        ax: Any = None,
+        fig: Any = None,
+        figsize: Any = None,
+    ) -> Figure:
+        """Plot `dynamic_multipliers`, with a panel for each regressor.
+
+        By default it reaches 12 steps past the longest delay among the model's terms.
+        `ax`, `fig` and `figsize` are as for `plot_forecast`.
+        """
+        from wavestat.report.plots.model_plots import plot_multipliers, usual_delay
+
+        steps = usual_delay(self) if steps is None else steps
+        what = self, self.dynamic_multipliers(steps, cumulative, alpha), cumulative
+        return draw(plot_multipliers, *what, alpha, ax=ax, fig=fig, figsize=figsize)
 
     def plot_components(
         self,

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,16 +10,14 @@ from scipy import stats
 from scipy.signal import find_peaks
 from statsmodels.tsa.stattools import levinson_durbin
 
-from wavestat.design import timeline
 from wavestat.errors import Unavailable
 from wavestat.fitting.arima_fit import ArimaRule
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.forecast import t_quantile
 from wavestat.fitting.network import Columns, Network, Terms, gather
-from wavestat.fitting.predictor import WindowPredictor
 from wavestat.utils.aliases import Array
 
-_MOST_ROWS = 2000
+MOST_ROWS = 2000
 _FREQUENCIES = 2**14
 _STANDS_OUT = np.log(2)  # a peak has twice the power of what it is set against
 _STANDARD_ERRORS = 3  # more than the usual 2, since the peak was searched for
@@ -30,7 +28,6 @@ _NUDGE = 1e-4  # in standard errors
 # A few simulated paths can turn on the least change, and would swamp a true derivative.
 _WIDE_NUDGE = 0.5
 _GRID = 200
-_EFFECT_COLUMNS = ["impact", "impact_se", "long_run", "long_run_se", "lower", "upper"]
 
 
 class Slopes(NamedTuple):
@@ -43,8 +40,14 @@ class Slopes(NamedTuple):
         return np.linalg.norm(model.estimate.restrict(self.gradient), axis=1)
 
 
+def critical_value(model: Fit, alpha: float) -> float:
+    """The standard errors on each side of an interval that covers 1 - `alpha`."""
+    df = max(model.df_resid, 1) if model.estimate.use_t else np.inf
+    return float(t_quantile(1 - alpha / 2, df))
+
+
 def lag_weights(model: Fit) -> pd.DataFrame:
-    weights = _on_lags(model)
+    weights = on_lags(model)
     lags = pd.RangeIndex(1, len(weights.values) + 1, name="lag")
     return pd.DataFrame({"weight": weights.values, "se": weights.errors(model)}, lags)
 
@@ -53,7 +56,7 @@ def slope_table(model: Fit) -> pd.DataFrame:
     """For each input of a node or a neuron, the slope of all its terms together."""
     network, columns = model.network, _some_rows(model)
     names = [name for name in columns if name in network.terms.nonlinear_inputs]
-    mean = _mean_slopes(model, names, columns)
+    mean = mean_slopes(model, names, columns)
     ends = np.array([_at_ends(network, columns, name) for name in names])
     linear = model.params.reindex(names).to_numpy()
     low, high = ends.T + np.nan_to_num(linear)
@@ -66,7 +69,7 @@ def cycle_length(model: Fit) -> float:
 
     Roots would not do: any long autoregression has complex ones, cycle or no cycle.
     """
-    weights = _on_lags(model)
+    weights = on_lags(model)
     size = max(_FREQUENCIES, 8 * len(weights.values))
     power = _log_spectrum(weights.values, size)
     peaks, found = find_peaks(power, prominence=_STANDS_OUT)
@@ -112,7 +115,7 @@ def _is_chance(model: Fit, weights: Slopes, peak: float, base: float) -> bool:
     return bool(abs(gains[0]) - abs(gains[1]) < _STANDARD_ERRORS * error)
 
 
-def _on_lags(model: Fit) -> Slopes:
+def on_lags(model: Fit, columns: Columns | None = None) -> Slopes:
     """Each band is a fixed filter of z, so slopes on bands are slopes on its lags."""
     if not isinstance(model.predictor, Network):
         raise Unavailable(
@@ -120,22 +123,31 @@ def _on_lags(model: Fit) -> Slopes:
             f"{model.name}. impulse_responses() shows how it carries a shock on."
         )
     lags = model.network.lags
-    columns = {} if model.network.terms.is_linear else _some_rows(model)
-    bands, filters = _mean_slopes(model, list(lags.names), columns), lags.filters[::-1]
+    if columns is None:
+        columns = {} if model.network.terms.is_linear else _some_rows(model)
+    bands, filters = mean_slopes(model, list(lags.names), columns), lags.filters[::-1]
     return Slopes(filters @ bands.values, filters @ bands.gradient)
 
 
 def _some_rows(model: Fit) -> dict[str, Array]:
     design = model.design()
-    stride = 1 + design.rows // _MOST_ROWS
+    stride = 1 + design.rows // MOST_ROWS
     return {name: values[::stride] for name, values in design.columns.items()}
 
 
-def _mean_slopes(model: Fit, names: list[str], columns: Columns) -> Slopes:
-    network, estimate = model.network, model.estimate
-    own = np.array(estimate.names, dtype=str)
+def own_slopes(model: Fit, names: list[str]) -> Slopes:
+    """The coefficients of these names; zero for a name that has none."""
+    own = np.array(model.estimate.names, dtype=str)
     gradient = 1.0 * (np.array(names, dtype=str)[:, None] == own)
-    values = gradient @ estimate.params
+    return Slopes(gradient @ model.estimate.params, gradient)
+
+
+def mean_slopes(model: Fit, names: list[str], columns: Columns) -> Slopes:
+    """The network's mean slope on each of these inputs, through all its terms."""
+    network, (values, gradient) = model.network, own_slopes(model, names)
+    # A regressor's coefficient may be an effect, which is no part of the network.
+    outside = np.isin(names, [*model.preparation.effects])
+    values[outside], gradient[outside] = 0, 0
     for i, name in enumerate(names):
         if name in network.terms.nonlinear_inputs:
             values[i] += network.nonlinear_slopes(columns, name).mean()
@@ -168,8 +180,7 @@ def response_table(
     if cumulative:
         table = table.cumsum(axis=0)
     response, se = table[:, 0], np.linalg.norm(table[:, 1:], axis=1)
-    df = max(model.df_resid, 1) if model.use_t else np.inf
-    margin = t_quantile(1 - alpha / 2, df) * se
+    margin = critical_value(model, alpha) * se
     limits = {"lower": response - margin, "upper": response + margin}
     index = pd.RangeIndex(steps + 1, name="step")
     return pd.DataFrame({"response": response, "se": se, **limits}, index)
@@ -245,7 +256,7 @@ def training_columns(model: Fit) -> tuple[dict[str, Array], Array]:
 def effect_of(
     model: Fit, name: str, columns: Mapping[str, Array], resid: Array
 ) -> Effect:
-    stride = -(-len(resid) // _MOST_ROWS)
+    stride = -(-len(resid) // MOST_ROWS)
     values = columns[name][::stride]
     grid = np.linspace(columns[name].min(), columns[name].max(), _GRID)
     points = np.r_[grid, values]
@@ -275,99 +286,3 @@ def node_centres(model: Fit, name: str) -> list[float]:
         if name in nodes.inputs
         for centre in nodes.centres[:, nodes.inputs.index(name)]
     ]
-
-
-def exog_effects(fit: Fit, alpha: float) -> pd.DataFrame:
-    estimate, spec = fit.estimate, fit.sample.spec
-    terms = fit.exog_terms
-    sources = np.array([terms[n].column if n in terms else n for n in estimate.names])
-    names = [column for column in spec.columns if column in sources]
-    now, ever = (
-        1.0 * (np.array(names, dtype=str)[:, None] == labels)
-        for labels in (np.array(estimate.names, dtype=str), sources.astype(str))
-    )
-    share, slopes = 0.0, np.zeros_like(estimate.params)
-    dynamic = fit.preparation.exog_form == "dynamic" and isinstance(
-        fit.predictor, WindowPredictor
-    )
-    if names and dynamic:  # each step passes a share of the effect on to the next
-        share, slopes = _persistence(fit, cast(WindowPredictor, fit.predictor))
-    total, rest = ever @ estimate.params, 1 - share if share < 1 else np.nan
-    root = estimate.restrict(np.vstack([now, ever, -slopes]))
-    of_impact, of_total, (of_rest,) = np.split(root, [len(names), 2 * len(names)])
-    lasting = total / rest
-    errors = [of_impact, (of_total - np.outer(lasting, of_rest)) / rest]
-    impact_se, lasting_se = np.linalg.norm(errors, axis=2)
-    t = t_quantile(
-        1 - alpha / 2, max(estimate.df_resid, 1) if estimate.use_t else np.inf
-    )
-    limits = _fieller(total, rest, t * of_total, t * of_rest)
-    table = [now @ estimate.params, impact_se, lasting, lasting_se, *limits]
-    return pd.DataFrame(np.transpose(table), names, _EFFECT_COLUMNS)
-
-
-def _fieller(top: Array, bottom: float, of_top: Array, of_bottom: Array) -> Array:
-    """The ratios that a t test would not reject, from roots of the covariance times t.
-
-    A ratio's error is skewed, so the interval is. It has no bounds if the
-    denominator may be zero.
-    """
-    a = bottom**2 - of_bottom @ of_bottom
-    if a <= 0:
-        return np.outer([-np.inf, np.inf], np.ones(len(top)))
-    centre = (top * bottom - of_top @ of_bottom) / a
-    # From the error at the centre, which loses no digits when the ratio is precise.
-    spread = np.sum((of_top - np.outer(centre, of_bottom)) ** 2, axis=1)
-    half = np.sqrt(np.maximum(spread - (top - centre * bottom) ** 2, 0) / a)
-    return np.array([centre - half, centre + half])
-
-
-def _persistence(fit: Fit, rule: WindowPredictor) -> tuple[float, Array]:
-    """The mean rise in the fit when all past values rise by one, and its gradient."""
-    sample = fit.sample.head(fit.trained_until or len(fit.sample))
-    z, known = fit.preparation.target(sample), fit.preparation.known(sample)
-    some = slice(None, None, 1 + len(z) // _MOST_ROWS)
-    windows, known = rule.windows(z)[some], known[rule.first_row :][some]
-    step = 1e-3 * (z.std() or 1.0)
-    up, down = windows + step, windows - step
-    share = float(np.mean(rule.predict(up, known) - rule.predict(down, known))) / (
-        2 * step
-    )
-    if not isinstance(rule, Network):
-        return share, np.zeros(len(fit.estimate.names))
-    above, below = (rule.jacobian(rule.columns(w, known), len(w)) for w in (up, down))
-    gradient = (above - below).mean(axis=0) / (2 * step)
-    return share, np.r_[np.zeros(len(fit.preparation.effects)), gradient]
-
-
-def event_table(fit: Fit) -> pd.DataFrame:
-    preparation, sample = fit.preparation, fit.sample
-    sizes = preparation.effects | fit.params.to_dict()
-    events = [
-        e
-        for e in preparation.events
-        if e.start != e.stop and (e.label in sizes or not e.names)
-    ]
-
-    def date(row: int | None) -> Any:
-        if row is None or row < sample.origin:
-            return None
-        return timeline.span(sample.index, row - sample.origin, 1)[0]
-
-    rows = [
-        (
-            date(e.start),
-            date(None if e.stop is None else e.stop - 1),
-            e.kind,
-            sizes[e.label] if e.offsets is None else e.offsets.mean(),
-            e.pvalue,
-        )
-        for e in events
-    ]
-    table = pd.DataFrame(
-        rows,
-        [e.label for e in events],
-        ["start", "end", "kind", "effect", "pvalue_adjusted"],
-        object,  # so that a year stays a whole number beside a missing end
-    )
-    return table.infer_objects().astype({"effect": float, "pvalue_adjusted": float})

@@ -62,12 +62,7 @@ def plot_effects(model: Fit, place: plotting.Place | None = None) -> Figure:
         return plotting.notice(title, "The model has no inputs.", place)
     if model.neurons or any(isinstance(key, tuple) for key in model.nodes):
         title += ", other inputs at their means"
-    across = 2 if len(names) == 4 else min(len(names), 3 + (len(names) > 9))
-    down = -(-len(names) // across)
-    figure = plotting.new_figure(
-        title, 1.3 + (2.1 if across > 2 else 2.4) * down, place
-    )
-    grid = plotting.panels(figure, down, across, sharey=True)
+    figure, grid = _panels(title, len(names), place, sharey=True)
     preparation = model.preparation
     for axes, name in zip(grid, names, strict=False):
         group = model.sample.spec.groups.get(name, (name,))
@@ -84,12 +79,23 @@ def plot_effects(model: Fit, place: plotting.Place | None = None) -> Figure:
         )
         label = f"{name}, differenced" if changed else name
         axes.set_xlabel(plotting.literal(label, 24))
-    for axes in grid[len(names) :]:
-        axes.remove()
     name_y = grid[0].set_ylabel if len(grid) == 1 else figure.supylabel
     name_y("effect on the prepared series", size=9.5)
     plotting.legend(figure)
     return figure
+
+
+def _panels(
+    title: str, count: int, place: plotting.Place | None, sharey: bool
+) -> tuple[Any, list[Axes]]:
+    across = 2 if count == 4 else min(count, 3 + (count > 9))
+    down = -(-count // across)
+    height = 1.3 + (2.1 if across > 2 else 2.4) * down
+    figure = plotting.new_figure(title, height, place)
+    grid = plotting.panels(figure, down, across, sharey=sharey)
+    for axes in grid[count:]:
+        axes.remove()
+    return figure, grid[:count]
 
 
 def _mark_centres(axes: Axes, centres: list[float]) -> None:
@@ -216,6 +222,42 @@ def plot_responses(
     axes.set_xlabel(f"{spacing.unit}s after the shock")
     on = "" if scale.transform is None else f", on the {scale} scale"
     axes.set_ylabel(f"cumulative change{on}" if cumulative else f"change{on}")
+    plotting.legend(figure)
+    return figure
+
+
+def usual_delay(model: Fit) -> int:
+    return 12 + max((term.reach for term in model.exog_terms.values()), default=0)
+
+
+def plot_multipliers(
+    model: Fit,
+    table: pd.DataFrame,
+    cumulative: bool,
+    alpha: float,
+    place: plotting.Place | None = None,
+) -> Figure:
+    span = "for good" if cumulative else "for one step"
+    title = f"Effect on {model.sample.name} of a unit rise {span}"
+    if not (names := [*table.index.unique("regressor")]):
+        return plotting.notice(title, "The model has no regressors.", place)
+    figure, grid = _panels(title, len(names), place, sharey=False)
+    spacing, scale = spacing_of(model.sample.index), model.preparation.scale
+    for axes, name in zip(grid, names, strict=True):
+        effect, lower, upper = table.loc[[name]].to_numpy().T
+        x = np.arange(len(effect)) * spacing.count
+        axes.axhline(0, color=plotting.GREY, lw=0.8)
+        dot = "o" if len(x) <= _MOST_MARKED_STEPS else ""
+        axes.plot(x, effect, color=plotting.BLUE, marker=dot, ms=3, label="effect")
+        if np.isfinite(lower).any():
+            label = f"{100 * (1 - alpha):g}% confidence band"
+            axes.fill_between(x, lower, upper, color="#CBE2F2", lw=0, label=label)
+        plotting.heading(axes, plotting.literal(name, 24))
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+        axes.set_xlabel(f"{spacing.unit}s after the rise")
+    on = "" if scale.transform is None else f", on the {scale} scale"
+    name_y = grid[0].set_ylabel if len(grid) == 1 else figure.supylabel
+    name_y(f"change{on}", size=9.5)
     plotting.legend(figure)
     return figure
 

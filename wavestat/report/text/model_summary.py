@@ -13,13 +13,13 @@ from wavestat.design.lags import is_band_name
 from wavestat.errors import in_python, option
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.garch import Garch
+from wavestat.report.event_effects import event_table
 from wavestat.report.readings import (
     cycle_length,
-    event_table,
-    exog_effects,
     lag_weights,
     slope_table,
 )
+from wavestat.report.regressor_effects import exog_effects
 from wavestat.report.text.evidence import in_words
 from wavestat.report.text.wording import lengths, listed
 from wavestat.stats.regression import SMALL_SAMPLE
@@ -252,7 +252,9 @@ def _effect_parts(model: Fit, alpha: float) -> list[Table | str]:
         f"{1 - alpha / 2:g}]",
     ]
     frame = exog_effects(model, alpha)
-    labelled = Table("", frame.set_axis(names, axis=1), missing="n/a")._grid()
+    labelled = Table(
+        "", frame.iloc[:, :6].set_axis(names, axis=1), missing="n/a"
+    )._grid()
     title = "Effects of a lasting unit rise in a regressor"
     how = (
         "The effects are taken out of the series, and the other terms model the rest. "

@@ -1,0 +1,111 @@
+"""Effects, multipliers and events, against forecasts and known truths."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from numpy.testing import assert_allclose
+from scipy.signal import lfilter
+
+import wavestat as ws
+
+N, STEPS = 400, 14
+OWN = ["w1_L1", "v1_L1"]
+FORMS = pytest.mark.parametrize("form", ["dynamic", "errors"])
+
+
+def driven(shape=lambda x: x.shift(3).bfill(), seed=0, noise=0.3):
+    rng = np.random.default_rng(seed)
+    x = pd.Series(rng.uniform(2, 6, N), name="x")
+    y = 20 + shape(x) + lfilter([1], [1, -0.5], rng.normal(0, noise, N))
+    return y.rename("y"), x.to_frame()
+
+
+def moved_forecast(fit, rise):
+    future = pd.DataFrame({"x": 4.0}, range(N, N + STEPS + 1))
+    a, b = (fit.forecast(STEPS + 1, future + r) for r in (rise[:, None], 0))
+    return (a - b).to_numpy()
+
+
+def assert_agrees_with_forecasts(fit):
+    for cumulative, rise in enumerate([np.eye(STEPS + 1)[0], np.ones(STEPS + 1)]):
+        table = fit.dynamic_multipliers(STEPS, bool(cumulative))
+        assert_allclose(table.loc["x", "effect"], moved_forecast(fit, rise), atol=1e-8)
+
+
+@FORMS
+@pytest.mark.parametrize("diff", [0, 1])
+def test_multipliers_are_differences_of_forecasts(form, diff):
+    inputs = [*OWN, "x.L3", "x.v2.L4"]
+    fit = ws.MAR(*driven(), inputs=inputs, exog_form=form, diff=diff).fit()
+    assert_agrees_with_forecasts(fit)
+    last = fit.dynamic_multipliers(500, cumulative=True).iloc[-1]
+    row = fit.exog_effects().loc["x"]
+    assert last["effect"] == pytest.approx(row["long_run"])
+    half = (last["upper"] - last["lower"]) / 2
+    assert half == pytest.approx(1.966 * row["long_run_se"], rel=1e-3)
+
+
+def test_arima_has_multipliers_and_other_networks_say_why_not():
+    y, x = driven(lambda x: x)
+    assert_agrees_with_forecasts(ws.ARIMA(y, x, order=(1, 1, 0)).fit())
+    with pytest.raises(ws.InputError, match="Dynamic multipliers need"):
+        ws.FWNN(y, x).fit().dynamic_multipliers(3)
+    assert ws.MAR(y).fit().dynamic_multipliers(3).empty
+
+
+def test_limits_are_by_the_delta_method():
+    y, x = driven(lambda x: x)
+    fit = ws.MAR(y, x, inputs=["z_L1", "x.L0"], exog_form="dynamic").fit()
+    ols = sm.OLS(y[1:], sm.add_constant(np.c_[x[1:], y[:-1]])).fit()
+    _, b, a = ols.params
+    gradient = np.array([0, a**2, 2 * a * b])
+    half = 1.966 * np.sqrt(gradient @ ols.cov_params() @ gradient)
+    row = fit.dynamic_multipliers(2).loc["x", 2]
+    assert_allclose(row, b * a**2 + np.array([0, -half, half]), rtol=1e-3)
+
+
+def test_a_curve_has_its_mean_slope():
+    y, x = driven(lambda x: (x - 3) ** 2)
+    nodes = {"x": ("multiquadric", 2)}
+    fit = ws.WRBNN(y, x, level=1, nodes=nodes, exog_form="errors").fit()
+    truth = 2 * (x["x"] - 3).mean()
+    assert fit.exog_effects().loc["x", "long_run"] == pytest.approx(truth, abs=0.1)
+
+
+def test_a_neuron_has_its_mean_slope():
+    y, x = driven(lambda x: 3 * np.tanh(x - 4))
+    fit = ws.WNN(y, x, inputs=[*OWN, "x.L0"], neurons=2, exog_form="dynamic").fit()
+    truth = (3 / np.cosh(x["x"] - 4) ** 2).mean()
+    assert fit.exog_effects().loc["x", "impact"] == pytest.approx(truth, rel=0.1)
+
+
+@pytest.mark.parametrize("transform", ["log", "log10"])
+def test_an_elasticity_in_percent(transform):
+    y, x = driven(lambda x: 0.7 * np.log(x), noise=0.01)
+    options = {"transform": transform, "exog_form": "errors"}
+    fit = ws.MAR(np.exp(y), x, inputs=[*OWN, "log(x)"], **options).fit()
+    percent = fit.exog_effects()["long_run_percent"]
+    assert percent["log(x)"] == pytest.approx(100 * (1.01**0.7 - 1), rel=0.01)
+    truth = 100 * np.expm1(0.7 * (1 / x["x"]).mean())
+    assert percent["x"] == pytest.approx(truth, rel=0.01)
+
+
+@pytest.mark.parametrize("diff", [0, 1])
+@pytest.mark.parametrize("event", [40, (90, 95)])
+def test_given_events_have_intervals_that_cover(diff, event):
+    ratios = []
+    for seed in range(60):
+        noise = np.random.default_rng(seed).normal(size=150)
+        y = lfilter([1], [1, -1 if diff else -0.6], noise)
+        y[90:96] += np.array([30, -30, 20, -20, 10, -10]) * (event != 40)
+        events = ws.MAR(y, level=1, diff=diff, events=[event]).fit().events
+        ratios.append(events["effect"] / events["se"])
+    assert np.sqrt(np.mean(np.square(ratios))) == pytest.approx(1, abs=0.2)
+
+
+def test_an_event_with_a_column_has_the_test_of_its_coefficient():
+    fit = ws.MAR(driven()[0], level=1, events=[(200, None)]).fit()
+    (name,) = fit.preparation.effects
+    expected = [fit.bse[name], fit.pvalues[name]]
+    assert_allclose(fit.events.loc[0, ["se", "pvalue"]].tolist(), expected)
