@@ -36,7 +36,7 @@ def run(lines, known):
     return known
 
 
-def assert_gives_fitted_values(model, y, **known):
+def assert_gives_fitted_values(model, y, first=0, **known):
     (_, fitted), *definitions = equalities(model)
     known |= {"y": y, "t": np.arange(1, len(y) + 1), "e": 0}
     if model.preparation.seasonal == "stl":
@@ -49,7 +49,7 @@ def assert_gives_fitted_values(model, y, **known):
         known[name] = bands[band].shift(int(lag))
     errors = z - run([*definitions, ("fitted", fitted)], known)["fitted"]
     forward = model.preparation.scale.forward
-    expected = (forward(y) - forward(model.fittedvalues)).dropna()
+    expected = (forward(y) - forward(model.fittedvalues)).iloc[first:].dropna()
     expected = expected[model.fittedvalues != model.preparation.scale.bounds[0]]
     assert_allclose(errors[expected.index], expected, atol=2e-3 * expected.std())
 
@@ -87,6 +87,28 @@ def test_regressors_are_differenced_and_awkward_names_get_symbols(shop):
     assert_gives_fitted_values(
         model, shop["sales"], price=shop["price"], x2=shop["rain_%"]
     )
+
+
+@pytest.mark.parametrize("form", ["dynamic", "errors"])
+@pytest.mark.parametrize("level", [{}, {"diff": 1, "trend": "drift"}])
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [
+        (ws.MAR, {}),
+        (
+            ws.WRBNN,
+            {"nodes": {"heat": ("gaussian", 2), "heat.L2": ("multiquadric", 1)}},
+        ),
+        (ws.WNN, {"neurons": 1}),
+    ],
+)
+def test_a_regressors_terms_give_the_fitted_values(form, level, kind, options):
+    rng = np.random.default_rng(0)
+    heat = pd.Series(rng.uniform(1, 5, 200), name="heat")
+    y = np.tanh(heat - 3) + 0.3 * rng.normal(size=200).cumsum()
+    inputs = ["w1_L1", "v1_L1", "heat.L2", "log(heat).v1.L1", "heat.v4"]
+    model = kind(y, heat, inputs=inputs, exog_form=form, **level, **options).fit()
+    assert_gives_fitted_values(model, y, first=25, heat=heat)
 
 
 def test_arima_text_gives_the_residuals():

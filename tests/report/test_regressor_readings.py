@@ -109,3 +109,69 @@ def test_an_event_with_a_column_has_the_test_of_its_coefficient():
     (name,) = fit.preparation.effects
     expected = [fit.bse[name], fit.pvalues[name]]
     assert_allclose(fit.events.loc[0, ["se", "pvalue"]].tolist(), expected)
+
+
+def drawn(axes, label):
+    return next(a for a in axes.get_children() if a.get_label() == label)
+
+
+@FORMS
+@pytest.mark.parametrize("diff", [0, 1])
+def test_a_curve_is_drawn_in_the_regressors_own_units(form, diff):
+    y, x = driven(lambda x: (x - 3) ** 2)
+    options = {"inputs": [*OWN, "log(x)"], "exog_form": form, "diff": diff}
+    fit = ws.WRBNN(y, x, nodes={"x": ("multiquadric", 2)}, **options).fit()
+    (axes,) = (a for a in fit.plot_effects().axes if "x" in a.get_xlabel())
+    grid, curve = (values[::20] for values in drawn(axes, "effect").get_data())
+    assert grid[0] == pytest.approx(2, abs=0.05)
+    moved = [fit.forecast(1, pd.DataFrame({"x": g}, [N])).item() for g in grid]
+    assert_allclose(curve - curve[0], np.subtract(moved, moved[0]), atol=1e-8)
+    tree = fit.plot_dendrogram("x").axes[0]
+    centres = [term.node.centre for term in fit.curves["x"]]
+    assert_allclose(drawn(tree, "node centre").get_xdata(), centres)
+    (slopes,) = (t.frame for t in fit.summary().tables if t.title.startswith("Slopes"))
+    impact = fit.exog_effects().loc["x", "impact"]
+    assert slopes.loc["x", "mean slope"] == pytest.approx(impact, rel=0.02)
+
+
+def test_a_dummy_is_two_points():
+    y, x = driven(lambda x: 2.0 * (x > 4))
+    fit = ws.MAR(y, 1.0 * (x > 4), level=1).fit()
+    axes = fit.plot_effects().axes[-1]
+    values, points = drawn(axes, "effect of a value").get_data()
+    assert_allclose(values, [0, 1])
+    assert np.diff(points).item() == pytest.approx(fit.params["x"])
+    bars = np.array(drawn(axes, "95% interval").get_segments())[:, :, 1]
+    assert np.ptp(bars, axis=1).sum() == pytest.approx(np.ptp(fit.conf_int().loc["x"]))
+
+
+@FORMS
+def test_a_regressor_has_one_component_for_all_its_terms(form):
+    y, x = driven()
+    fit = ws.MAR(y, x, inputs=[*OWN, "x.L3", "log(x)"], exog_form=form).fit()
+    parts, b, x = fit.components(by_regressor=True)[10:], fit.params, x["x"]
+    assert_allclose(
+        parts["x"],
+        (b["x.L3"] * x.shift(3) + b["log(x)"] * np.log(x))[parts.index]
+        + b.get("x", 0) * x[parts.index],
+    )
+    assert_allclose(parts.sum(axis=1), y[parts.index])
+
+
+def test_a_delayed_effect_is_not_said_to_come_at_once():
+    fit = ws.MAR(*driven(), inputs=[*OWN, "x.L3"], exog_form="errors").fit()
+    text = " ".join(str(fit.summary()).split())
+    assert "x.Lk is the regressor" in text and "comes at once" not in text
+    line = drawn(fit.plot_dynamic_multipliers(5).axes[0], "effect")
+    assert_allclose(line.get_ydata(), np.eye(6)[3], atol=0.05)
+
+
+def test_a_build_tells_of_its_form_and_its_pruning():
+    y, x = driven()
+    x[["a", "b"]] = np.random.default_rng(1).normal(size=(N, 2))
+    built = ws.build(y, x, baselines=())
+    assert built.exog_names == ["x"]
+    text = " ".join(str(built.summary()).split())
+    assert "starts 3 steps later" in text and "the lower BIC chose" in text
+    assert "allowing for the other regressors" in text
+    assert "(Benjamini and Hochberg, 1995)" in built.describe().paragraph

@@ -471,7 +471,12 @@ class Results(Fit):
         return response_table(self, steps, alpha, orthogonalized, cumulative)
 
     def components(
-        self, steps: int | None = None, exog: Any = None, *, by_term: bool = False
+        self,
+        steps: int | None = None,
+        exog: Any = None,
+        *,
+        by_term: bool = False,
+        by_regressor: bool = False,
     ) -> pd.DataFrame:
         """The parts of each value, which add up to it on the transformed scale.
 
@@ -481,6 +486,9 @@ class Results(Fit):
             A forecast to add after the last value, as for `forecast`.
         by_term : bool
             Give each term its own column, in place of each kind of term.
+        by_regressor : bool
+            Give each regressor one column, in place of ``regressors``. It sums that
+            regressor's lags, smooths, logarithm and nodes. Neurons stay apart.
 
         Returns
         -------
@@ -496,7 +504,7 @@ class Results(Fit):
         """
         if steps is None and exog is not None:
             raise InputError("exog is for a forecast. Pass steps= too.")
-        return components(self, steps, exog, by_term)
+        return components(self, steps, exog, by_term, by_regressor)
 
     # statsmodels' objects and tests
 
@@ -731,6 +739,10 @@ class Results(Fit):
 
         The other inputs are held at their means, and each curve is centred over the
         data. The band is pointwise, and takes the model's terms as given.
+
+        A regressor is drawn in its own units, with its line, logarithm and nodes as
+        one curve. Each of its lags and smooths has a panel. A dummy is two points.
+        What the series' lags then carry on is in `plot_dynamic_multipliers`.
         """
         from wavestat.report.plots.model_plots import plot_effects
 

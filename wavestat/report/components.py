@@ -34,7 +34,9 @@ class Piece(NamedTuple):
     values: Array
 
 
-def components(model: Fit, steps: Any, exog: Any, by_term: bool) -> pd.DataFrame:
+def components(
+    model: Fit, steps: Any, exog: Any, by_term: bool, by_regressor: bool
+) -> pd.DataFrame:
     sample, index = model.sample, model.sample.index
     path: Array = np.empty(0)
     future = sample.exog[:0]
@@ -50,6 +52,8 @@ def components(model: Fit, steps: Any, exog: Any, by_term: bool) -> pd.DataFrame
     columns: dict[tuple[str, str], Array] = {}
     for part, term, values in pieces:
         key = part, term if by_term else part
+        if by_regressor and part == "regressors" and term in model.exog_terms:
+            key = part, sample.spec.group_of(model.exog_terms[term].column)
         columns[key] = columns.get(key, 0) + values[len(values) - rows :]
     table = np.column_stack([*columns.values()])
     return pd.DataFrame(table, index[first:], [name for _, name in columns])

@@ -15,8 +15,11 @@ from wavestat.report.plots.model_plots import (
     plot_dendrogram,
     plot_diagnostics,
     plot_effects,
+    plot_multipliers,
+    usual_delay,
 )
 from wavestat.report.plots.path_plot import plot_path
+from wavestat.report.regressor_effects import dynamic_multipliers, takes_time
 from wavestat.report.scores import UNKNOWN_FUTURE, default_forecast
 from wavestat.report.text.build_summary import build_summary
 from wavestat.report.text.compare import compare
@@ -90,6 +93,9 @@ def _inputs(model: Fit) -> list[Block]:
     if is_network(model) and model.inputs:
         figures.append(plot_effects(model))
         figures += [plot_dendrogram(model, key) for key in model.nodes]
+    if has_equation(model) and takes_time(model):
+        table = dynamic_multipliers(model, usual_delay(model), False, 0.05)
+        figures.append(plot_multipliers(model, table, False, 0.05))
     return [Picture.of(figure) for figure in figures]
 
 

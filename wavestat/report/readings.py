@@ -1,20 +1,19 @@
-"""A fitted model read as lag weights, a cycle, responses, curves and effects."""
+"""A fitted model read as slopes, lag weights, a cycle and responses."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 from scipy.signal import find_peaks
 from statsmodels.tsa.stattools import levinson_durbin
 
+from wavestat.design.exog_terms import ExogTerm
 from wavestat.errors import Unavailable
 from wavestat.fitting.arima_fit import ArimaRule
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.forecast import t_quantile
-from wavestat.fitting.network import Columns, Network, Terms, gather
+from wavestat.fitting.network import Columns, Network, Terms
 from wavestat.utils.aliases import Array
 
 MOST_ROWS = 2000
@@ -27,7 +26,6 @@ _FEWEST_CYCLES = 3  # within the rows that were fitted
 _NUDGE = 1e-4  # in standard errors
 # A few simulated paths can turn on the least change, and would swamp a true derivative.
 _WIDE_NUDGE = 0.5
-_GRID = 200
 
 
 class Slopes(NamedTuple):
@@ -54,14 +52,53 @@ def lag_weights(model: Fit) -> pd.DataFrame:
 
 def slope_table(model: Fit) -> pd.DataFrame:
     """For each input of a node or a neuron, the slope of all its terms together."""
-    network, columns = model.network, _some_rows(model)
-    names = [name for name in columns if name in network.terms.nonlinear_inputs]
-    mean = mean_slopes(model, names, columns)
-    ends = np.array([_at_ends(network, columns, name) for name in names])
-    linear = model.params.reindex(names).to_numpy()
-    low, high = ends.T + np.nan_to_num(linear)
-    table = {"coef": linear, "mean slope": mean.values, "std err": mean.errors(model)}
-    return pd.DataFrame(table | {"when low": low, "when high": high}, names)
+    columns = _some_rows(model)
+    bent = [name for name in columns if name in model.network.terms.nonlinear_inputs]
+    names = [*dict.fromkeys([*bent, *model.curves])]
+    rows = [_slope_row(model, name, columns) for name in names]
+    figures = ["coef", "mean slope", "std err", "when low", "when high"]
+    return pd.DataFrame(rows, names, figures)
+
+
+def _slope_row(model: Fit, name: str, columns: Columns) -> list[float]:
+    line = own_slopes(model, [name])
+    value, gradient = mean_slopes(model, [name], columns)
+    ends = np.repeat(line.values, 2)
+    if name in model.preparation.effects:
+        value, gradient = value + line.values, gradient + line.gradient
+    if name in model.network.terms.nonlinear_inputs:
+        ends += _at_ends(columns[name], model.network.nonlinear_slopes(columns, name))
+    if name in model.curves:
+        x, others = _rest_of_curve(model, model.curves[name][0].input)
+        sizes = own_slopes(model, [*others])
+        slopes = np.column_stack([*others.values()])
+        value = value + slopes.mean(axis=0) @ sizes.values
+        gradient = gradient + slopes.mean(axis=0) @ sizes.gradient
+        ends += _at_ends(x, slopes @ sizes.values)
+    (error,) = Slopes(value, gradient).errors(model)
+    return [model.params.get(name, np.nan), value[0], error, *ends]
+
+
+def _rest_of_curve(model: Fit, line: ExogTerm) -> tuple[Array, dict[str, Array]]:
+    """A curve's input, and the slopes on it of the other terms that move with it."""
+    x, slopes = on_training_rows(model, line), {}
+    for name, term in model.exog_terms.items():
+        if term != line and axis_of(term) == axis_of(line):
+            own = on_training_rows(model, term.input)
+            slopes[name] = term.node.slope(own) if term.node else np.ones(len(x))
+            if term.log != line.log:  # the chain rule, between x and its logarithm
+                slopes[name] *= np.exp(-own) if term.log else own
+    return x, slopes
+
+
+def axis_of(term: ExogTerm) -> ExogTerm:
+    """What a term is a function of. A smooth of logs is none of a plain smooth."""
+    return replace(term.input, log=term.log and term.level > 0)
+
+
+def on_training_rows(model: Fit, term: ExogTerm) -> Array:
+    """A regressor's term as it stands, before any season or difference."""
+    return term.values(model.sample.regressor(term.column))[model.positions]
 
 
 def cycle_length(model: Fit) -> float:
@@ -165,9 +202,8 @@ def _slope_gradient(network: Network, columns: Columns, name: str) -> Array:
     return (up - down).mean(axis=0) / (2 * step)
 
 
-def _at_ends(network: Network, columns: Columns, name: str) -> tuple[float, float]:
-    """The mean slope of the bends over the input's lowest quarter, and its highest."""
-    x, slopes = columns[name], network.nonlinear_slopes(columns, name)
+def _at_ends(x: Array, slopes: Array) -> tuple[float, float]:
+    """The mean slope over an input's lowest quarter, and over its highest."""
     low, high = np.quantile(x, [0.25, 0.75])
     return slopes[x <= low].mean(), slopes[x >= high].mean()
 
@@ -231,58 +267,3 @@ def _with_params(rule: Network | ArimaRule, params: Array) -> Network | ArimaRul
     count = len(rule.terms.nodes)
     terms = Terms(rule.terms.linear, tuple(blocks[1 : count + 1]), *blocks[count + 1 :])
     return replace(rule, terms=terms, coefficients=np.concatenate(coefficients))
-
-
-@dataclass(frozen=True)
-class Effect:
-    """An input's effect with the others at their means, centred over the data."""
-
-    grid: Array
-    curve: Array
-    margin: Array  # half the 95% confidence band; NaN where there is none
-    values: Array  # of the input, on some of the training rows
-    partial_residuals: Array
-
-
-def training_columns(model: Fit) -> tuple[dict[str, Array], Array]:
-    """The inputs and the residuals on the training rows, or on `apply`'s series."""
-    design = model.design()
-    resid = design.target - model.network.value(design.columns, design.rows)
-    preparation = model.preparation
-    taken = preparation.effect_columns(design.sample)[model.positions].T
-    return design.columns | dict(zip(preparation.effects, taken, strict=True)), resid
-
-
-def effect_of(
-    model: Fit, name: str, columns: Mapping[str, Array], resid: Array
-) -> Effect:
-    stride = -(-len(resid) // MOST_ROWS)
-    values = columns[name][::stride]
-    grid = np.linspace(columns[name].min(), columns[name].max(), _GRID)
-    points = np.r_[grid, values]
-    held = {key: np.full(len(points), column.mean()) for key, column in columns.items()}
-    held[name] = points
-    taken = gather(held, list(model.preparation.effects), len(points))
-    sizes = model.estimate.params[: taken.shape[1]]
-    curve = _centred(model.network.value(held, len(points)) + taken @ sizes)
-    slopes = _centred(np.c_[taken, model.network.jacobian(held, len(points))])[:_GRID]
-    errors = np.linalg.norm(model.estimate.restrict(slopes), axis=1)
-    df = max(model.df_resid, 1)
-    critical = (stats.t(df) if model.estimate.use_t else stats.norm).ppf(0.975)
-    partial = curve[_GRID:] + resid[::stride]
-    return Effect(grid, curve[:_GRID], critical * errors, values, partial)
-
-
-def _centred(values: Array) -> Array:
-    # Parameters that play no part must cancel exactly: some have no standard error.
-    changes = values - values[0]
-    return changes - changes[_GRID:].mean(axis=0)
-
-
-def node_centres(model: Fit, name: str) -> list[float]:
-    return [
-        centre
-        for nodes in model.network.terms.nodes
-        if name in nodes.inputs
-        for centre in nodes.centres[:, nodes.inputs.index(name)]
-    ]

@@ -84,6 +84,11 @@ def is_carried_on(fit: Fit) -> bool:
     return isinstance(rule, WindowPredictor) and bool(beside and rule.memory)
 
 
+def takes_time(fit: Fit) -> bool:
+    """Whether any part of any regressor's effect comes after the first step."""
+    return is_carried_on(fit) or any(term.reach for term in fit.exog_terms.values())
+
+
 def _transfers(fit: Fit) -> Iterator[Transfer]:
     terms, rule = fit.exog_terms, fit.predictor
     direct = [name for name in terms if name in fit.estimate.names]

@@ -66,8 +66,11 @@ def plot_forecast(
         _close_up(below[0], x, model, split, _holdout_forecast(model, split), paths)
         below[0].axvspan(x[split - 1], x[n - 1], color=plotting.SHADE, zorder=0)
     elif baselines and forecast:
-        plotting.heading(below[0], "The forecast beside the baselines")
-        _close_up(below[0], x, model, n, forecast, _futures(baselines, steps, exog))
+        paths = _futures(baselines, steps, exog)
+        lacking = ", ".join(name for name in baselines if name not in paths)
+        but = f" (left out for lack of future regressors: {lacking})" if lacking else ""
+        plotting.heading(below[0], f"The forecast beside the baselines{but}")
+        _close_up(below[0], x, model, n, forecast, paths)
     for axes in (top, *below):
         axes.set_ylabel(plotting.literal(model.sample.name))
     plotting.legend(figure)
@@ -159,7 +162,7 @@ def _futures(models: Mapping[str, Fit], steps: int, exog: Any) -> dict[str, Arra
             try:
                 paths[name] = model.forecaster(steps, exog).point().to_numpy()
             except InputError:
-                continue  # it needs a regressor that the final model dropped
+                continue  # it needs a regressor that the final model drops or delays
     return paths
 
 

@@ -15,7 +15,9 @@ from wavestat.design.lags import Lags
 from wavestat.errors import InputError
 from wavestat.fitting.fit import Fit
 from wavestat.numerics.projection import spread
-from wavestat.report.readings import Effect, effect_of, node_centres, training_columns
+from wavestat.report.curves import Effect, effects_of, node_centres, training_columns
+from wavestat.report.readings import on_training_rows
+from wavestat.report.regressor_effects import is_carried_on
 from wavestat.tables import numbers
 from wavestat.terms.radial import thin
 from wavestat.utils import plotting
@@ -62,25 +64,23 @@ def plot_effects(model: Fit, place: plotting.Place | None = None) -> Figure:
         return plotting.notice(title, "The model has no inputs.", place)
     if model.neurons or any(isinstance(key, tuple) for key in model.nodes):
         title += ", other inputs at their means"
-    figure, grid = _panels(title, len(names), place, sharey=True)
-    preparation = model.preparation
-    for axes, name in zip(grid, names, strict=False):
-        group = model.sample.spec.groups.get(name, (name,))
+    shown: list[Effect | str] = []
+    for name in names:
+        first, *others = model.sample.spec.groups.get(name, (name,))
+        shown += [name] if others else effects_of(model, first, columns, resid)
+    figure, grid = _panels(title, len(shown), place, sharey=True)
+    for axes, effect in zip(grid, shown, strict=True):
         axes.axhline(0, color=plotting.GREY, lw=0.5)
-        if len(group) > 1:
-            _coefficients(axes, model, name, group)
+        if isinstance(effect, str):
+            _coefficients(axes, model, effect, model.sample.spec.groups[effect])
         else:
-            _curve(axes, effect_of(model, group[0], columns, resid))
-            _mark_centres(axes, node_centres(model, name))
-        changed = (
-            preparation.differences
-            and name not in preparation.effects
-            and name not in model.predictor.inputs
-        )
-        label = f"{name}, differenced" if changed else name
+            (_two_points if len(effect.grid) == 2 else _curve)(axes, effect)
+            _mark_centres(axes, effect.centres)
+        label = effect if isinstance(effect, str) else effect.label
         axes.set_xlabel(plotting.literal(label, 24))
     name_y = grid[0].set_ylabel if len(grid) == 1 else figure.supylabel
-    name_y("effect on the prepared series", size=9.5)
+    first = "first " if is_carried_on(model) else ""
+    name_y(f"{first}effect on the prepared series", size=9.5)
     plotting.legend(figure)
     return figure
 
@@ -98,8 +98,8 @@ def _panels(
     return figure, grid[:count]
 
 
-def _mark_centres(axes: Axes, centres: list[float]) -> None:
-    if centres:
+def _mark_centres(axes: Axes, centres: Any) -> None:
+    if len(centres):
         style: Any = {"color": plotting.VERMILION, "clip_on": False, "zorder": 4}
         foot = axes.get_xaxis_transform()
         heights = np.zeros(len(centres))
@@ -122,6 +122,16 @@ def _curve(axes: Axes, effect: Effect) -> None:
     axes.locator_params(axis="x", nbins=4)
 
 
+def _two_points(axes: Axes, effect: Effect) -> None:
+    """A dummy has no values between its two, so no line joins them."""
+    x, points, margin = effect.grid, effect.curve, effect.margin
+    bars: Any = {"color": plotting.SKY, "lw": 4, "label": "95% interval"}
+    axes.vlines(x, points - margin, points + margin, **bars)
+    axes.plot(x, points, "o", color=plotting.BLUE, ms=4, label="effect of a value")
+    axes.set_xticks(x, [f"{value:.4g}" for value in x])
+    axes.margins(x=0.5)
+
+
 def _coefficients(axes: Axes, model: Fit, name: str, group: tuple[str, ...]) -> None:
     """An input of several columns, such as a factor, has a coefficient for each."""
     used = [column for column in group if column in model.estimate.names]
@@ -141,6 +151,10 @@ def plot_dendrogram(
     model: Fit, key: Any = None, place: plotting.Place | None = None
 ) -> Figure:
     columns, resid = training_columns(model)
+    inputs = {term.input.name: term.input for term in model.exog_terms.values()}
+    # Nodes on a regressor were placed before any season or difference was taken.
+    unprepared = inputs.keys() - model.network.terms.nonlinear_inputs | {*model.curves}
+    columns = columns | {n: on_training_rows(model, inputs[n]) for n in unprepared}
     offered = [name for name in model.inputs if name in columns]
     if key is None and not offered:
         return plotting.notice("Clusters", "The model has no inputs to cluster.", place)

@@ -109,8 +109,8 @@ def _dropped_regressors(built: Build) -> list[str]:
     final, groups = built.final, built.final.sample.spec.groups
     removed = {str(step.term): step for step in built.at("prune") if step.accepted}
     notes = [
-        f"The regressor {name} was dropped: its effect cannot be told from zero (p = "
-        f"{numbers.pvalue(step.test.pvalue)}). That does not show that it has none "
+        f"The regressor {name} was dropped: its effect cannot be told from zero "
+        f"({_deciding_p(step)}). That does not show that it has none "
         f"(hint: {option('keep', name)} keeps it in the model)."
         for name, step in removed.items()
         if name in groups and name not in final.exog_names
@@ -120,6 +120,14 @@ def _dropped_regressors(built: Build) -> list[str]:
             f"Left out, being constant in the training span: {', '.join(constant)}."
         )
     return notes
+
+
+def _deciding_p(step: Step) -> str:
+    nominal = f"p = {numbers.pvalue(step.test.pvalue)}"
+    if np.isnan(step.pvalue_adjusted):
+        return nominal
+    adjusted = numbers.pvalue(step.pvalue_adjusted)
+    return f"{nominal}, or {adjusted} allowing for the other regressors"
 
 
 def _comparison_parts(

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from wavestat.arima.order import Factors
 from wavestat.design import timeline
+from wavestat.design.exog_terms import ExogTerm
 from wavestat.design.lags import Lags
 from wavestat.errors import InputError
 from wavestat.fitting.arima_fit import ArimaRule
@@ -20,9 +22,10 @@ from wavestat.terms.radial import KERNELS, Nodes
 from wavestat.utils.aliases import Array
 
 Term = tuple[float, str]  # a coefficient and what it multiplies
+_MOST_WRITTEN_LEVEL = 3  # a longer mean is that of two shorter ones
 _PLAIN_NAME = re.compile(r"[A-Za-z]\w{0,15}", re.ASCII)
 _OWN_SYMBOL = re.compile(
-    r"[Bdenpstuyz]|where|[hrx]\d+|phi|theta|log|log10|logistic|exp"
+    r"[Bdenpstuyz]|where|[fhrx]\d+|phi|theta|log|log10|logistic|exp"
 )
 
 
@@ -56,6 +59,7 @@ class _Writer:
     def __init__(self, model: Fit) -> None:
         self.model = model
         self.definitions: dict[str, str] = {}
+        self.sources: dict[ExogTerm, str] = {}
         name = model.sample.name
         self.legend = {"y[t]": "the series" if name == "y" else name}
 
@@ -63,10 +67,7 @@ class _Writer:
         preparation = self.model.preparation
         level = _transformed(preparation.scale.transform)
         if preparation.effects or preparation.level:
-            taken = [
-                (-b, self._symbol(name) + "[t]")
-                for name, b in preparation.effects.items()
-            ]
+            taken = [(-b, self._effect(n)) for n, b in preparation.effects.items()]
             held = [(preparation.level, "")] if preparation.level else []
             level = _sum([(1, level), *taken, *held])
         if any(event.offsets is not None for event in preparation.events):
@@ -128,12 +129,10 @@ class _Writer:
             first = timeline.short_labels(sample.index[:1])[0]
             self.legend["t"] = f"the time, which is {sample.origin + 1} at {first}"
             return "t"
-        term = self.model.exog_terms.get(name)
-        column, lag = (term.column, term.lag) if term else (name, 0)
         if name in self.model.preparation.part_inputs:
             return f"{self._symbol(name)}[t]"
-        if column in sample.spec.columns:
-            return self._regressor(column, lag)
+        if name in self.model.exog_terms:
+            return self._regressor(self.model.exog_terms[name])
         return f"z[t-{name.removeprefix('z_L')}]" if name.startswith("z_L") else name
 
     def _symbol(self, name: str) -> str:
@@ -149,17 +148,55 @@ class _Writer:
             self.legend[f"{symbol}[t]"] = name
         return symbol
 
-    def _regressor(self, name: str, lag: int) -> str:
-        """A regressor, prepared as the series is."""
-        symbol, preparation = self._symbol(name), self.model.preparation
+    def _numbered(self, letter: str) -> str:
+        """The next free symbol of a kind."""
+        taken = (re.fullmatch(rf"{letter}\d+\[t\]", key) for key in self.definitions)
+        return f"{letter}{1 + sum(map(bool, taken))}"
+
+    def _effect(self, name: str) -> str:
+        if (term := self.model.exog_terms.get(name)) is None:
+            return _at(self._symbol(name), 0)
+        return _at(self._source(term.unlagged), term.lag)
+
+    def _source(self, term: ExogTerm) -> str:
+        """The symbol of a regressor's term before its lag, defined on first use."""
+        if term == ExogTerm(term.column):
+            return self._symbol(term.column)
+        if term not in self.sources:
+            symbol, formula = self._definition(term)
+            while symbol in (*self.model.sample.spec.columns, *self.sources.values()):
+                symbol += "_"
+            self.sources[term], self.definitions[f"{symbol}[t]"] = symbol, formula
+        return self.sources[term]
+
+    def _definition(self, term: ExogTerm) -> tuple[str, str]:
+        if node := term.node:
+            kernel, form = KERNELS[node.kernel].written
+            offset = _sum([(1, _at(self._source(term.input), 0)), (-node.centre, "")])
+            self.definitions[f"{kernel}(r)"] = form
+            return self._numbered("f"), f"{kernel}(({offset})/{node.width:.6g})"
+        if not term.level:
+            symbol = self._symbol(term.column)
+            return f"log_{symbol}", f"log({symbol}[t])"
+        lower = term.level - 1 if term.level > _MOST_WRITTEN_LEVEL else 0
+        part = self._source(replace(term, level=lower))
+        parts = [_at(part, lag) for lag in range(0, 2**term.level, 2**lower)]
+        symbol = f"{self._source(replace(term, level=0))}_v{term.level}"
+        return symbol, f"({' + '.join(parts)})/{len(parts)}"
+
+    def _regressor(self, term: ExogTerm) -> str:
+        """A regressor's term, prepared as the series is."""
+        source, preparation = term.unlagged, self.model.preparation
+        symbol = self._source(source)
         if preparation.exog_seasons:
+            name = term.column if source == ExogTerm(term.column) else symbol
             symbol += "_sa"
             self.legend[f"{symbol}[t]"] = (
                 f"{name} less its own season, found as s[t] is"
             )
-        terms = _lagged(symbol, np.r_[np.zeros(lag), preparation.polynomial])
+        terms = _lagged(symbol, np.r_[np.zeros(term.lag), preparation.polynomial])
         if preparation.drift and preparation.drift.exog_means:
-            column = self.model.sample.spec.columns.index(name)
+            column = preparation.sources(self.model.sample).index(source)
             terms.append((-preparation.drift.exog_means[column], ""))
         return f"({_sum(terms)})" if preparation.differences else _sum(terms)
 
@@ -190,7 +227,7 @@ class _Writer:
 
     def _distance(self, offsets: list[str], whitener: Array) -> str:
         """Define a Mahalanobis distance, and return its symbol."""
-        name = f"r{1 + sum(key.startswith('r') for key in self.definitions)}[t]"
+        name = f"{self._numbered('r')}[t]"
         squares = (f"({_sum(zip(row, offsets, strict=True))})^2" for row in whitener)
         self.definitions[name] = f"({' + '.join(squares)})^(1/2)"
         return name
@@ -213,11 +250,12 @@ def _sum(terms: Iterable[Term]) -> str:
     return "-" + text[3:] if text.startswith(" -") else text[3:]
 
 
+def _at(name: str, lag: int) -> str:
+    return f"{name}[t-{lag}]" if lag else f"{name}[t]"
+
+
 def _lagged(name: str, polynomial: Array) -> list[Term]:
-    return [
-        (polynomial[lag], f"{name}[t-{lag}]" if lag else f"{name}[t]")
-        for lag in np.flatnonzero(polynomial)
-    ]
+    return [(polynomial[k], _at(name, int(k))) for k in np.flatnonzero(polynomial)]
 
 
 def _factors(polynomials: list[tuple[Array, int]]) -> str:

@@ -122,7 +122,9 @@ WORDING: dict[str, str | Callable[..., str]] = {
     ),
     "too short for seasonal lags": "too few values to spare for them",
     "delayed": lambda p, why: f"the effects build up ({p_equals(p)})",
-    "not delayed": lambda p, why: f"no sign of a delayed effect ({why or p_equals(p)})",
+    "not delayed": lambda p, why: (
+        f"no sign that effects build up ({why or p_equals(p)})"
+    ),
     "form by BIC": lambda errors, dynamic: (
         f"with the delays that each form needs, its BIC is {abs(errors - dynamic):.1f} "
         "below the other's"

@@ -18,8 +18,13 @@ from wavestat.preparation.decisions import EXACT, Decision, Term
 from wavestat.report.scores import score
 from wavestat.report.text.evidence import exact_shape, written
 from wavestat.report.text.references import cited
-from wavestat.report.text.steps import brought_in
-from wavestat.report.text.wording import listed, season_treatments
+from wavestat.report.text.steps import (
+    brought_in,
+    halves_alpha,
+    on_regressor,
+    shares_alpha,
+)
+from wavestat.report.text.wording import listed, season_treatments, term_legend
 from wavestat.stats.regression import SMALL_SAMPLE
 from wavestat.tables.numbers import p_equals
 from wavestat.utils.plurals import counted
@@ -207,6 +212,8 @@ def _in_words(term: Term) -> str:
     if term.kind == "season":
         clock = _CLOCKS.get(term.name)
         return f"the {clock} season" if clock else f"the season of period {term.name}"
+    if term.kind == "input" and term.name.endswith(".L0"):
+        return f"the plain term in {term.name.removesuffix('.L0')}"
     return str(term)
 
 
@@ -218,7 +225,14 @@ def _nonlinearity(built: Build, steps: list[Step]) -> Text:
 
 
 def _linear_terms(built: Build, steps: list[Step]) -> Text:
-    yield f"Linear terms were tried one at a time {outcome(steps)}."
+    if delays := [step for step in steps if on_regressor(built, step)]:
+        yield (
+            "Further terms of the regressors, such as their past values, were tried "
+            f"one at a time {outcome(delays)}."
+        )
+    if own := [step for step in steps if not on_regressor(built, step)]:
+        which = " in the series' past" if delays else ""
+        yield f"Linear terms{which} were tried one at a time {outcome(own)}."
     if any(step.reason == "autocorrelated" for step in steps):
         yield (
             "After the first refusal, more were tried only because the Ljung-Box test "
@@ -252,6 +266,11 @@ def _pruning(built: Build, steps: list[Step]) -> Text:
     forced = [step for step in steps if step.reason in UNSTABLE]
     if tested := [step for step in steps if step not in forced]:
         yield f"The weakest terms were checked {outcome(tested, 'removed')}."
+    if shares_alpha(built):
+        yield (
+            "The regressors were tested as wholes at a common false discovery rate "
+            f"{cited('benjamini1995')}."
+        )
     for check in checks:
         result = "failed, and were removed" if check.accepted else "passed"
         yield f"The nonlinear terms were cross-validated. They {result}."
@@ -261,8 +280,14 @@ def _pruning(built: Build, steps: list[Step]) -> Text:
 
 
 def _form(built: Build, steps: list[Step]) -> Text:
-    found = "found" if steps[0].accepted else "did not find"
-    yield f"An F test of the regressors' past values {found} a delayed effect."
+    found = "found" if steps[0].test.pvalue < built.spec.alpha else "did not find"
+    yield f"An F test of the regressors' past values {found} that effects build up."
+    if built.decision("exog_form").found("form by BIC"):
+        yield (
+            "That test did not decide how the regressors entered. A trial search found "
+            "delays, so each form was given those that it needed, and the one with the "
+            "lower BIC was taken."
+        )
 
 
 def _events(built: Build, steps: list[Step]) -> Text:
@@ -361,6 +386,11 @@ def _pvalues(built: Build) -> Text:
             "Where the best of several candidate terms was tested, its p-value was "
             f"adjusted for the search by a multiplier bootstrap {cited('hansen1996')}."
         )
+        if halves_alpha(built):
+            yield (
+                "The searches for the regressors' delays and for their curves each had "
+                "half of the significance level."
+            )
 
 
 def _final_model(built: Build) -> Text:
@@ -375,6 +405,12 @@ def _final_model(built: Build) -> Text:
     trend = ["a linear trend"] if "trend" in estimate.names else []
     inputs = listed([*final.inputs, *trend] or ["a constant alone"])
     yield f"The final model {form}, and uses {inputs}."
+    inputs_in_use = [term.input for term in final.exog_terms.values()]
+    if legend := [sentence[:-1] for sentence in term_legend(inputs_in_use)]:
+        yield f"In these names, {'; '.join(legend)}."
+    layer = final.network.terms.layer
+    if fed := [name for name in final.exog_terms if layer and name in layer.inputs]:
+        yield f"Among the inputs of its hidden layer it has {listed(fed)}."
     method = _METHODS.get(estimate.method, estimate.method)
     yield f"It was estimated by {method} on {final.nobs:,} rows."
     if decay := final.network.terms.decay:

@@ -19,9 +19,9 @@ from wavestat.report.readings import (
     lag_weights,
     slope_table,
 )
-from wavestat.report.regressor_effects import exog_effects
+from wavestat.report.regressor_effects import exog_effects, is_carried_on, takes_time
 from wavestat.report.text.evidence import in_words
-from wavestat.report.text.wording import lengths, listed
+from wavestat.report.text.wording import lengths, listed, term_legend
 from wavestat.stats.regression import SMALL_SAMPLE
 from wavestat.stats.result import tabulate
 from wavestat.tables import numbers
@@ -203,17 +203,13 @@ def _legend(model: Fit) -> list[str]:
             "No standard errors or p-values are given: this model's terms were fitted "
             "to the noise too freely for them to be valid."
         ]
-    if not model.predictor.inputs:
-        return []
-    text = " ".join(_input_legend(model))
-    if any(term.lag for term in model.exog_terms.values()):
-        text += " x.Lk is the regressor x, k steps before the target."
+    text = " ".join([*_input_legend(model), *term_legend(model.exog_terms.values())])
     if model.neurons:
         text += (
             " h1 multiplies logistic(h1_bias + h1_x * x + ...), and so on. A neuron's "
             "own t ratio is no test of whether it is needed."
         )
-    return [text]
+    return [text.strip()] if text else []
 
 
 def _input_legend(model: Fit) -> Iterator[str]:
@@ -256,15 +252,62 @@ def _effect_parts(model: Fit, alpha: float) -> list[Table | str]:
         "", frame.iloc[:, :6].set_axis(names, axis=1), missing="n/a"
     )._grid()
     title = "Effects of a lasting unit rise in a regressor"
-    how = (
-        "The effects are taken out of the series, and the other terms model the rest. "
-        "So each effect comes at once, and lasts."
-        if model.preparation.exog_form == "errors" or model.predictor.form == "arima"
-        else "The coefficient of a regressor is only its first effect. The lags of the "
-        "series then carry it on, until it settles at the lasting effect."
-    )
     table = Table(title, frame, printed=replace(labelled, title=title))
-    return [table, _with_scale(how, model)]
+    scale = model.preparation.scale
+    on = [] if scale.transform is None else [f"The effects are on the {scale} scale."]
+    note = " ".join([*_how_effects_come(model), *on])
+    if takes_time(model) and model.predictor.form:
+        note = note[:-1] + in_python(" (hint: dynamic_multipliers() has each step)")
+        note += "."
+    return [table, note, *_percent_parts(model, frame, names)]
+
+
+def _how_effects_come(model: Fit) -> Iterator[str]:
+    terms, carried = model.exog_terms.values(), is_carried_on(model)
+    if model.preparation.exog_form == "errors" or model.predictor.form == "arima":
+        yield (
+            "The effects are taken out of the series, and the other terms model the "
+            "rest."
+        )
+        if carried:
+            yield "A neuron adds a part, which the lags of the series carry on."
+        elif not takes_time(model):
+            yield "So each effect comes at once, and lasts."
+    elif carried:
+        yield (
+            "The coefficient of a regressor is only its first effect. The lags of the "
+            "series then carry it on, until it settles at the lasting effect."
+        )
+    elif not takes_time(model):
+        yield "The model has no lags, so each effect comes at once, and lasts."
+    if any(term.reach for term in terms):
+        yield "A lasting effect includes those of all the regressor's lags and smooths."
+    network = model.network.terms if model.predictor.form == "network" else None
+    if model.curves or (network and network.nonlinear_inputs & {*model.exog_terms}):
+        yield (
+            "Nodes and neurons count with their mean slopes. The two sides of a valley "
+            "cancel in such a mean, so a small figure may hide a large effect."
+        )
+    if any(term.log for term in terms):
+        yield (
+            "The rows x and log(x) give one effect twice: for a unit of x, at its mean "
+            "slope, and for a unit of its logarithm."
+        )
+
+
+def _percent_parts(
+    model: Fit, frame: pd.DataFrame, names: list[str]
+) -> list[Table | str]:
+    if (percent := frame.filter(like="_percent")).empty:
+        return []
+    headings = [name for name in names if not name.startswith("std err")]
+    table = Table(
+        "The same, in percent", percent.set_axis(headings, axis=1), missing="n/a"
+    )
+    note = "Each is the percentage change in the series when the regressor rises by one"
+    if any(term.log for term in model.exog_terms.values()):
+        note += ". In a row log(x), x rises by 1%, so the figure is an elasticity"
+    return [table, f"{note}."]
 
 
 def _with_scale(note: str, model: Fit) -> str:
@@ -276,7 +319,9 @@ def _event_parts(model: Fit) -> list[Table | str]:
     events = event_table(model)
     if events.empty:
         return []
-    frame = events[["effect", "pvalue_adjusted"]].set_axis(["effect", "adj. p"], axis=1)
+    headings = {"effect": "effect", "se": "std err", "pvalue": "p"}
+    headings["pvalue_adjusted"] = "adj. p"
+    frame = events[[*headings]].rename(columns=headings)
     title = "Events"
     if len(frame) > _MOST_EVENTS:
         title = (
@@ -288,12 +333,17 @@ def _event_parts(model: Fit) -> list[Table | str]:
     note = (
         "A pulse is one unusual value, a shift a lasting change of level, and a span a "
         "passing one. Their effects are taken out before the season, the lags and the "
-        "drift are estimated. Events found together share one adjusted p-value."
+        "drift are estimated."
     )
-    return [
-        Table(title, frame, {"adj. p": numbers.pvalue}, "given"),
-        _with_scale(note, model),
-    ]
+    note = _with_scale(note, model)
+    if (found := frame["adj. p"].notna()).any():
+        note += (
+            " For an event that was found, read adj. p, which allows for the search. "
+            "Events found together share one."
+        )
+    formats: dict[str, Format] = {"p": numbers.pvalue, "adj. p": numbers.pvalue}
+    shown = frame if found.any() else frame.drop(columns="adj. p")
+    return [Table(title, shown, formats, "n/a"), note]
 
 
 def _node_table(model: Fit) -> list[Table]:
@@ -310,6 +360,9 @@ def _node_table(model: Fit) -> list[Table]:
                 else ", ".join(map(numbers.number, centre))
             )
             rows[label] = [nodes.kernel, where, width]
+    for name, term in model.exog_terms.items():
+        if node := term.node:
+            rows[name] = [node.kernel, node.centre, node.width]
     frame = pd.DataFrame.from_dict(rows, "index", columns=["kernel", "centre", "width"])
     return [Table("Radial-basis nodes", frame, {"centre": numbers.number})]
 
@@ -427,7 +480,7 @@ def meaning_parts(model: Fit) -> list[Table | str]:
     if model.predictor.form != "network" or not len(model.positions):
         return []
     parts: list[Table | str] = []
-    if not model.network.terms.is_linear:
+    if model.nodes or model.neurons:
         title = "Slopes of the inputs that have nodes or feed neurons"
         hint = in_python(" (hint: plot_effects() draws the curves)")
         parts += [Table(title, slope_table(model), missing="n/a"), f"{_SLOPES}{hint}."]

@@ -29,6 +29,7 @@ def opening(built: Build, scores: pd.DataFrame) -> str:
     model, alpha = built.final, built.spec.alpha
     sentences = (
         _features(model),
+        *_regressor_shapes(model),
         _memory(built),
         _trust(model, alpha),
         _rank(model, scores, alpha),
@@ -44,6 +45,23 @@ def _features(model: Fit) -> str:
     if model.variance is not None:
         found.append("calm and wild spells")
     return f"The model allows for {listed(found)}." if found else ""
+
+
+def _regressor_shapes(model: Fit) -> Iterator[str]:
+    """Which effects are curved, and which start late."""
+    terms, spec = model.exog_terms, model.sample.spec
+    bent = (
+        spec.group_of(term.column)
+        for name, term in terms.items()
+        if term.node or name in model.network.terms.nonlinear_inputs
+    )
+    if names := [*dict.fromkeys(bent)][:_MOST_NAMED]:
+        yield f"The effect of {listed(names)} is not a straight line."
+    late = [(name, delay) for name, delay in model.exog_delays.items() if delay]
+    for name, delay in late[:_MOST_NAMED]:
+        wait = lengths([delay], model.sample.index)
+        wait = wait.removesuffix("s") if wait.startswith("1 ") else wait
+        yield f"The effect of {name} starts {wait} later."
 
 
 def _in_the_level(model: Fit) -> Iterator[str]:
@@ -66,7 +84,9 @@ def _in_the_calendar(model: Fit) -> Iterator[str]:
 
 def _memory(built: Build) -> str:
     """What the prepared series owes to its own past."""
-    model, doubted = built.final, _linearity_rejected(built)
+    model = built.final
+    # A curve in a regressor may be just what the tests of linearity saw.
+    doubted = _linearity_rejected(built) and not (model.curves or model.neurons)
     subject = "Beyond that, the series" if _features(model) else "The series"
     if model.estimate.exact and not model.predictor.inputs:
         return "Nothing is left for wavelet terms to explain."

@@ -74,6 +74,15 @@ SOFTWARE = _entry(
     },
 )
 REFERENCES = {
+    "benjamini1995": Reference(
+        "Benjamini, Y. and Hochberg, Y.",
+        "1995",
+        "Controlling the false discovery rate: A practical and powerful approach to "
+        "multiple testing",
+        "Journal of the Royal Statistical Society B",
+        "57",
+        "289-300",
+    ),
     "box1964": Reference(
         "Box, G. E. P. and Cox, D. R.",
         "1964",

@@ -12,7 +12,7 @@ from wavestat.builder.record import UNSTABLE, Build, Step
 from wavestat.errors import in_python
 from wavestat.options import BuildSpec
 from wavestat.report.text.evidence import note_on, trace
-from wavestat.report.text.wording import listed
+from wavestat.report.text.wording import listed, term_legend
 from wavestat.stats.result import remarks
 from wavestat.tables import numbers
 from wavestat.tables.markup import Grid
@@ -52,7 +52,7 @@ def question(step: Step) -> str:
     if step.stage == "review":
         return f"{term} significant?"
     if step.stage == "regressors":
-        return "delayed effects?"
+        return "effects build up?"
     if term.kind == "nodes and neurons":
         return "bends stable?" if step.reason in UNSTABLE else "bends forecast better?"
     if term.kind == "nodes" and step.test.applicable:
@@ -61,12 +61,49 @@ def question(step: Step) -> str:
     return f"{'drop' if step.stage == 'prune' else 'add'} {term}"
 
 
-def is_close(step: Step, spec: BuildSpec) -> bool:
+def is_close(step: Step, built: Build) -> bool:
     """Whether the p-value that decided was so near alpha that chance did."""
+    spec = built.spec
     searched = not spec.nominal and not np.isnan(step.pvalue_adjusted)
     pvalue = step.pvalue_adjusted if searched else step.test.pvalue
-    decides = step.stage != "nonlinearity" and not (note_on(step) or step.by_hand)
+    decides = step.stage != "nonlinearity" and not (_note(built, step) or step.by_hand)
     return decides and bool(1 / _CLOSE < pvalue / spec.alpha < _CLOSE)
+
+
+def _note(built: Build, step: Step) -> str:
+    by_bic = step.stage == "regressors" and built.decision("exog_form").found(
+        "form by BIC"
+    )
+    if not by_bic:
+        return note_on(step)
+    form = "dynamic form" if step.accepted else "errors form"
+    agrees = (step.test.pvalue < built.spec.alpha) == step.accepted
+    return (
+        "A trial search found delays, and with them neither form holds the other. So "
+        f"the lower BIC chose the {form}"
+        f"{'.' if agrees else ', though this test points the other way.'}"
+    )
+
+
+def on_regressor(built: Build, step: Step) -> bool:
+    """Whether the builder tested a regressor's lag, smooth, logarithm or curve."""
+    term = built.final.sample.spec.term(step.term.name)
+    return step.stage in ("inputs", "nodes") and not step.by_hand and term is not None
+
+
+def halves_alpha(built: Build) -> bool:
+    """Whether delays and curves were searched for, each with half of alpha."""
+    searched = any(on_regressor(built, step) for step in built.at("nodes"))
+    return searched and not PROCEDURES[built.spec.procedure].as_published
+
+
+def shares_alpha(built: Build) -> bool:
+    """Whether Benjamini and Hochberg's rule bore on a step of the pruning."""
+    groups = built.final.sample.spec.groups
+    return any(
+        step.term.name in groups and not np.isnan(step.pvalue_adjusted)
+        for step in built.at("prune")
+    )
 
 
 def outcome(step: Step) -> str:
@@ -88,10 +125,9 @@ def step_parts(built: Build) -> list[Table | str]:
         legend.insert(0, f"The search began with {listed(names)} in the model.")
     notes = remarks({f"step {i}": step.test for i, step in enumerate(built.steps)})
     notes += [*_shared_rows(built), *_mending(built)]
-    notes += [
-        f"Step {i}: {note_on(s)}" for i, s in enumerate(built.steps) if note_on(s)
-    ]
-    if any(is_close(step, built.spec) for step in built.steps):
+    own = (_note(built, step) for step in built.steps)
+    notes += [f"Step {i}: {note}" for i, note in enumerate(own) if note]
+    if any(is_close(step, built) for step in built.steps):
         hint = in_python(" (hint: bootstrap() shows how often a term enters)")
         hint = hint if built.repeatable else ""
         notes.append(
@@ -104,7 +140,7 @@ def step_parts(built: Build) -> list[Table | str]:
 def one_step_parts(built: Build, step: Step) -> list[Table | str]:
     null = f"Null hypothesis: {step.test.null}." if step.test.applicable else ""
     legend = "" if np.isnan(step.rsquared_increment) else _RSQUARED
-    notes = [null, legend, *remarks({"this test": step.test}), note_on(step)]
+    notes = [null, legend, *remarks({"this test": step.test}), _note(built, step)]
     if names := brought_in(built, step):
         notes.append(f"It brings in {listed(names)}, which the test takes as given.")
     return [_test_table(step), *filter(None, notes)]
@@ -157,6 +193,28 @@ def _legend(built: Build) -> Iterator[str]:
         said.append("Bends are the nodes and neurons together.")
     if said:
         yield " ".join(said).format(alpha=spec.alpha)
+    if said := [*_regressor_legend(built)]:
+        yield " ".join(said)
+
+
+def _regressor_legend(built: Build) -> Iterator[str]:
+    spec = built.final.sample.spec
+    terms = [*filter(None, (spec.term(step.term.name) for step in built.steps))]
+    yield from term_legend(terms)
+    names = {step.term.name for step in built.steps} - {*spec.columns}
+    if any(name.endswith(".L0") for name in names):
+        yield "x.L0 is x itself, apart from its other terms. To drop x is to drop all."
+    if halves_alpha(built):
+        yield (
+            "The searches for the regressors' delays and for their curves get half of "
+            "alpha each, which their adj. p allows for."
+        )
+    if shares_alpha(built):
+        yield (
+            "In pruning the regressors share alpha, by the rule of Benjamini and "
+            "Hochberg (1995). Once one has gone, the adj. p of another is its p times "
+            "the number offered over the number left, and that decides."
+        )
 
 
 def _shared_rows(built: Build) -> list[str]:
@@ -209,7 +267,7 @@ def _row(built: Build, run: Sequence[int]) -> list[str]:
     """Of several steps, the one that came nearest to a change stands for all."""
     i = min(run, key=lambda i: _distance(built.steps[i]))
     step, cells = built.steps[i], _step_cells(built.steps[i])
-    if is_close(step, built.spec):
+    if is_close(step, built):
         cells[-1] += "*"
     if len(run) > 1 and step.accepted:
         cells[0] = f"add {len(run)} events"

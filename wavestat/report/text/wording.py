@@ -1,9 +1,10 @@
-"""Lists and lengths of time, for sentences."""
+"""Lists, legends and lengths of time, for sentences."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 
 import pandas as pd
 
+from wavestat.design.exog_terms import ExogTerm
 from wavestat.design.prepared import Preparation
 from wavestat.wavelets.periods import spacing_of
 
@@ -11,6 +12,21 @@ from wavestat.wavelets.periods import spacing_of
 def listed(items: Iterable[str], word: str = "and") -> str:
     *rest, last = items
     return f"{', '.join(rest)} {word} {last}" if rest else last
+
+
+def term_legend(terms: Collection[ExogTerm]) -> Iterator[str]:
+    """What the names of these regressors' terms mean."""
+    if any(term.lag for term in terms):
+        yield "x.Lk is the regressor x, k steps before the target."
+    if any(term.level for term in terms):
+        yield "x.vj is a smooth of x: the mean of its latest 2^j values."
+    if any(term.log for term in terms):
+        yield "log(x) is the natural logarithm of x."
+    if any(term.node for term in terms):
+        yield (
+            "x_node1 is the first node on x: a bump or bend that is added to its line. "
+            "Read the line and the nodes together, as one curve."
+        )
 
 
 def season_treatments(preparation: Preparation) -> dict[str, list[float]]:
