@@ -15,7 +15,9 @@ from wavestat.design.lags import Lags
 from wavestat.errors import InputError
 from wavestat.fitting.fit import Fit
 from wavestat.numerics.projection import spread
-from wavestat.report.readings import Effect, effect_of, node_centres, training_columns
+from wavestat.report.curves import Effect, effects_of, node_centres, training_columns
+from wavestat.report.readings import on_training_rows
+from wavestat.report.regressor_effects import is_carried_on
 from wavestat.tables import numbers
 from wavestat.terms.radial import thin
 from wavestat.utils import plotting
@@ -62,38 +64,42 @@ def plot_effects(model: Fit, place: plotting.Place | None = None) -> Figure:
         return plotting.notice(title, "The model has no inputs.", place)
     if model.neurons or any(isinstance(key, tuple) for key in model.nodes):
         title += ", other inputs at their means"
-    across = 2 if len(names) == 4 else min(len(names), 3 + (len(names) > 9))
-    down = -(-len(names) // across)
-    figure = plotting.new_figure(
-        title, 1.3 + (2.1 if across > 2 else 2.4) * down, place
-    )
-    grid = plotting.panels(figure, down, across, sharey=True)
-    preparation = model.preparation
-    for axes, name in zip(grid, names, strict=False):
-        group = model.sample.spec.groups.get(name, (name,))
+    shown: list[Effect | str] = []
+    for name in names:
+        first, *others = model.sample.spec.groups.get(name, (name,))
+        shown += [name] if others else effects_of(model, first, columns, resid)
+    figure, grid = _panels(title, len(shown), place, sharey=True)
+    for axes, effect in zip(grid, shown, strict=True):
         axes.axhline(0, color=plotting.GREY, lw=0.5)
-        if len(group) > 1:
-            _coefficients(axes, model, name, group)
+        if isinstance(effect, str):
+            _coefficients(axes, model, effect, model.sample.spec.groups[effect])
         else:
-            _curve(axes, effect_of(model, group[0], columns, resid))
-            _mark_centres(axes, node_centres(model, name))
-        changed = (
-            preparation.differences
-            and name not in preparation.effects
-            and name not in model.predictor.inputs
-        )
-        label = f"{name}, differenced" if changed else name
+            (_two_points if len(effect.grid) == 2 else _curve)(axes, effect)
+            _mark_centres(axes, effect.centres)
+        label = effect if isinstance(effect, str) else effect.label
         axes.set_xlabel(plotting.literal(label, 24))
-    for axes in grid[len(names) :]:
-        axes.remove()
     name_y = grid[0].set_ylabel if len(grid) == 1 else figure.supylabel
-    name_y("effect on the prepared series", size=9.5)
+    first = "first " if is_carried_on(model) else ""
+    name_y(f"{first}effect on the prepared series", size=9.5)
     plotting.legend(figure)
     return figure
 
 
-def _mark_centres(axes: Axes, centres: list[float]) -> None:
-    if centres:
+def _panels(
+    title: str, count: int, place: plotting.Place | None, sharey: bool
+) -> tuple[Any, list[Axes]]:
+    across = 2 if count == 4 else min(count, 3 + (count > 9))
+    down = -(-count // across)
+    height = 1.3 + (2.1 if across > 2 else 2.4) * down
+    figure = plotting.new_figure(title, height, place)
+    grid = plotting.panels(figure, down, across, sharey=sharey)
+    for axes in grid[count:]:
+        axes.remove()
+    return figure, grid[:count]
+
+
+def _mark_centres(axes: Axes, centres: Any) -> None:
+    if len(centres):
         style: Any = {"color": plotting.VERMILION, "clip_on": False, "zorder": 4}
         foot = axes.get_xaxis_transform()
         heights = np.zeros(len(centres))
@@ -116,6 +122,16 @@ def _curve(axes: Axes, effect: Effect) -> None:
     axes.locator_params(axis="x", nbins=4)
 
 
+def _two_points(axes: Axes, effect: Effect) -> None:
+    """A dummy has no values between its two, so no line joins them."""
+    x, points, margin = effect.grid, effect.curve, effect.margin
+    bars: Any = {"color": plotting.SKY, "lw": 4, "label": "95% interval"}
+    axes.vlines(x, points - margin, points + margin, **bars)
+    axes.plot(x, points, "o", color=plotting.BLUE, ms=4, label="effect of a value")
+    axes.set_xticks(x, [f"{value:.4g}" for value in x])
+    axes.margins(x=0.5)
+
+
 def _coefficients(axes: Axes, model: Fit, name: str, group: tuple[str, ...]) -> None:
     """An input of several columns, such as a factor, has a coefficient for each."""
     used = [column for column in group if column in model.estimate.names]
@@ -135,6 +151,10 @@ def plot_dendrogram(
     model: Fit, key: Any = None, place: plotting.Place | None = None
 ) -> Figure:
     columns, resid = training_columns(model)
+    inputs = {term.input.name: term.input for term in model.exog_terms.values()}
+    # Nodes on a regressor were placed before any season or difference was taken.
+    unprepared = inputs.keys() - model.network.terms.nonlinear_inputs | {*model.curves}
+    columns = columns | {n: on_training_rows(model, inputs[n]) for n in unprepared}
     offered = [name for name in model.inputs if name in columns]
     if key is None and not offered:
         return plotting.notice("Clusters", "The model has no inputs to cluster.", place)
@@ -216,6 +236,42 @@ def plot_responses(
     axes.set_xlabel(f"{spacing.unit}s after the shock")
     on = "" if scale.transform is None else f", on the {scale} scale"
     axes.set_ylabel(f"cumulative change{on}" if cumulative else f"change{on}")
+    plotting.legend(figure)
+    return figure
+
+
+def usual_delay(model: Fit) -> int:
+    return 12 + max((term.reach for term in model.exog_terms.values()), default=0)
+
+
+def plot_multipliers(
+    model: Fit,
+    table: pd.DataFrame,
+    cumulative: bool,
+    alpha: float,
+    place: plotting.Place | None = None,
+) -> Figure:
+    span = "for good" if cumulative else "for one step"
+    title = f"Effect on {model.sample.name} of a unit rise {span}"
+    if not (names := [*table.index.unique("regressor")]):
+        return plotting.notice(title, "The model has no regressors.", place)
+    figure, grid = _panels(title, len(names), place, sharey=False)
+    spacing, scale = spacing_of(model.sample.index), model.preparation.scale
+    for axes, name in zip(grid, names, strict=True):
+        effect, lower, upper = table.loc[[name]].to_numpy().T
+        x = np.arange(len(effect)) * spacing.count
+        axes.axhline(0, color=plotting.GREY, lw=0.8)
+        dot = "o" if len(x) <= _MOST_MARKED_STEPS else ""
+        axes.plot(x, effect, color=plotting.BLUE, marker=dot, ms=3, label="effect")
+        if np.isfinite(lower).any():
+            label = f"{100 * (1 - alpha):g}% confidence band"
+            axes.fill_between(x, lower, upper, color="#CBE2F2", lw=0, label=label)
+        plotting.heading(axes, plotting.literal(name, 24))
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+        axes.set_xlabel(f"{spacing.unit}s after the rise")
+    on = "" if scale.transform is None else f", on the {scale} scale"
+    name_y = grid[0].set_ylabel if len(grid) == 1 else figure.supylabel
+    name_y(f"change{on}", size=9.5)
     plotting.legend(figure)
     return figure
 
