@@ -105,7 +105,7 @@ def test_regressors_are_differenced_and_awkward_names_get_symbols(shop):
 def test_a_regressors_terms_give_the_fitted_values(form, level, kind, options):
     rng = np.random.default_rng(0)
     heat = pd.Series(rng.uniform(1, 5, 200), name="heat")
-    y = np.tanh(heat - 3) + 0.3 * rng.normal(size=200).cumsum()
+    y = np.tanh(heat - 3) + lfilter([0.3], [1, -0.5], rng.normal(size=200))
     inputs = ["w1_L1", "v1_L1", "heat.L2", "log(heat).v1.L1", "heat.v4"]
     model = kind(y, heat, inputs=inputs, exog_form=form, **level, **options).fit()
     assert_gives_fitted_values(model, y, first=25, heat=heat)

@@ -63,25 +63,27 @@ def effects_of(model: Fit, name: str, columns: Columns, resid: Array) -> list[Ef
 def _of_regressor(
     model: Fit, axis: ExogTerm, columns: Columns, resid: Array
 ) -> Iterator[Effect]:
-    """In the regressor's own units, but for a neuron that takes it in others."""
+    """In the regressor's own units, but for a neuron that takes its changes."""
     terms = {n: term for n, term in model.exog_terms.items() if axis_of(term) == axis}
     preparation = model.preparation
     bent = [name for name in terms if name in model.network.terms.nonlinear_inputs]
-    how = "less its season" if preparation.exog_seasons else ""
-    how = "differenced" if preparation.differences else how
-    apart = bent if how else []
+    apart = bent if preparation.differences else []
     for name in apart:
-        yield _on_column(model, name, f"{name}, {how}", columns, resid)
+        yield _on_column(model, name, f"{name}, differenced", columns, resid)
     if all(name in apart and name not in preparation.effects for name in terms):
         return
     values = on_training_rows(model, axis)
     points = _points(np.exp(values) if axis.log else values)
     moved = {n: replace(t, level=0, lag=0).values(points) for n, t in terms.items()}
-    inside = {name: moved[name] for name in bent if name not in apart}
+    # A neuron takes the regressor less its season, which is held at its mean.
+    inside = {
+        name: moved[name]
+        + np.mean(columns[name] - on_training_rows(model, terms[name]))
+        for name in bent
+        if name not in apart
+    }
     lines = {
-        name: column
-        for name, column in moved.items()
-        if name not in inside or name in preparation.effects
+        n: x for n, x in moved.items() if n not in bent or n in preparation.effects
     }
     centres = [
         np.exp(centre) if term.log else centre
@@ -89,7 +91,7 @@ def _of_regressor(
         for centre in node_centres(model, term.name)
     ]
     label = replace(axis, log=False).name + ", a geometric mean" * axis.log
-    label += ", without the neurons" * bool(apart)
+    label += ", its further effect" * bool(apart)
     yield _effect(model, label, points, inside, lines, centres, columns, resid)
 
 

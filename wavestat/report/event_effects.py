@@ -115,7 +115,7 @@ def _span_share(span: Event, echo: Array, length: int) -> float:
     """The variance of a span's mean less that of its two sides, over a shock's."""
     stop = span.stop or length
     counts = np.clip([span.start, length - stop], 0, _SIDE)
-    sides = max(np.count_nonzero(counts), 1)
+    sides = max(int(np.count_nonzero(counts)), 1)
     before, after = (np.full(count, -1 / (sides * max(count, 1))) for count in counts)
     inside = np.full(stop - span.start, 1 / (stop - span.start))
     # The response stays at its last value, as it does for good after differences.

@@ -155,7 +155,7 @@ def _by_lag(fit: Fit, unit: ExogTerm, names: list[str], slopes: Slopes) -> Slope
 
 def _mean_slope(term: ExogTerm, x: Array, per_log: bool) -> float:
     """The mean rise in a term when its regressor, or that one's log, rises by one."""
-    slopes = np.ones(len(x))
+    slopes: Array = np.ones(len(x))
     if term.log != per_log:
         positive = np.exp(ExogTerm(term.column, log=True).values(x))
         slopes = 1 / positive if term.log else x
@@ -216,4 +216,4 @@ def _fieller(
     # From the error at the centre, which loses no digits when the ratio is precise.
     spread = np.sum((of_top - centre * of_bottom) ** 2)
     half = np.sqrt(np.maximum(spread - (top - centre * bottom) ** 2, 0) / a)
-    return centre - half, centre + half
+    return float(centre - half), float(centre + half)

@@ -81,7 +81,7 @@ def plot_effects(model: Fit, place: plotting.Place | None = None) -> Figure:
     name_y = grid[0].set_ylabel if len(grid) == 1 else figure.supylabel
     first = "first " if is_carried_on(model) else ""
     name_y(f"{first}effect on the prepared series", size=9.5)
-    plotting.legend(figure)
+    plotting.legend(figure, 4)
     return figure
 
 

@@ -273,7 +273,8 @@ def _pruning(built: Build, steps: list[Step]) -> Text:
         )
     for check in checks:
         result = "failed, and were removed" if check.accepted else "passed"
-        yield f"The nonlinear terms were cross-validated. They {result}."
+        but = ", other than nodes on regressors," if check.model.curves else ""
+        yield f"The nonlinear terms{but} were cross-validated. They {result}."
     if forced:
         terms = listed(str(step.term) for step in forced)
         yield f"Keeping the forecasts stable required the removal of {terms}."

@@ -56,7 +56,8 @@ def _regressor_shapes(model: Fit) -> Iterator[str]:
         if term.node or name in model.network.terms.nonlinear_inputs
     )
     if names := [*dict.fromkeys(bent)][:_MOST_NAMED]:
-        yield f"The effect of {listed(names)} is not a straight line."
+        verb = "do" if names[1:] else "does"
+        yield f"Of these, {listed(names)} {verb} not act in a straight line."
     late = [(name, delay) for name, delay in model.exog_delays.items() if delay]
     for name, delay in late[:_MOST_NAMED]:
         wait = lengths([delay], model.sample.index)

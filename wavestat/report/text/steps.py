@@ -74,6 +74,8 @@ def _note(built: Build, step: Step) -> str:
     by_bic = step.stage == "regressors" and built.decision("exog_form").found(
         "form by BIC"
     )
+    if step.term.kind == "nodes and neurons" and step.model.curves and note_on(step):
+        return f"{note_on(step)} That does not concern the nodes on regressors."
     if not by_bic:
         return note_on(step)
     form = "dynamic form" if step.accepted else "errors form"
@@ -190,7 +192,8 @@ def _legend(built: Build) -> Iterator[str]:
     if dynamic and "prune" in stages and not procedure.as_published:
         said.append("The smooth band stays, since it carries a regressor's effect on.")
     if any(step.term.kind == "nodes and neurons" for step in built.steps):
-        said.append("Bends are the nodes and neurons together.")
+        but = ", apart from the nodes on regressors" if final.curves else ""
+        said.append(f"Bends are the nodes and neurons together{but}.")
     if said:
         yield " ".join(said).format(alpha=spec.alpha)
     if said := [*_regressor_legend(built)]:
@@ -315,9 +318,9 @@ def _step_cells(step: Step) -> list[str]:
         result = outcome(step) if step.by_hand else "-"
         return [question(step), "inapplicable", *[""] * 5, result]
     name = "F" if step.stage == "nonlinearity" else test.name
-    dfs = ",".join(
-        numbers.count(df) for df in (test.df, test.df_denom) if not np.isnan(df)
-    )
+    # Long fractional df would cut the table in two. The trace has them in full.
+    rounded = np.round(test.df, 1), np.round(test.df_denom, int(test.df_denom < 100))
+    dfs = ",".join(numbers.count(df) for df in rounded if not np.isnan(df))
     adjusted = (
         "" if np.isnan(step.pvalue_adjusted) else numbers.pvalue(step.pvalue_adjusted)
     )
