@@ -63,7 +63,8 @@ def dynamic_multipliers(
             f"Dynamic multipliers need a MAR, WRBNN, WNN or ARIMA model, not "
             f"{fit.name}. Compare its forecasts for two futures of the regressor."
         )
-    names, tables, t = [], [np.empty((0, 3))], critical_value(fit, alpha)
+    names, t = [], critical_value(fit, alpha)
+    tables: list[Array] = [np.empty((0, 3))]
     for transfer in _transfers(fit):
         response = _response(transfer, steps)
         if cumulative:
