@@ -1,6 +1,8 @@
 """A build's steps as a table, with the notes that explain it."""
 
+import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -244,7 +246,17 @@ def step_table(title: str, built: Build, latest: int | None = None) -> Table:
     if latest and len(rows) > latest:
         title, rows = f"{title}, the last {latest} rows of {len(rows)}", rows[-latest:]
     grid = Grid(title, ["#", *_HEADER], rows, [True, *_NUMERIC], gap=1)
+    if len(grid.panels()) > 1:  # long fractional df would cut the table in two
+        shorter = [[*row[:2], _with_short_df(row[2]), *row[3:]] for row in rows]
+        grid = replace(grid, rows=shorter)
     return Table(title, trace(built), printed=grid)
+
+
+def _with_short_df(test: str) -> str:
+    def short(df: re.Match[str]) -> str:
+        return f"{round(float(df[0]), int(float(df[0]) < 100)):g}"
+
+    return re.sub(r"\d+\.\d+", short, test)
 
 
 def _runs(built: Build) -> Iterator[list[int]]:
@@ -318,9 +330,9 @@ def _step_cells(step: Step) -> list[str]:
         result = outcome(step) if step.by_hand else "-"
         return [question(step), "inapplicable", *[""] * 5, result]
     name = "F" if step.stage == "nonlinearity" else test.name
-    # Long fractional df would cut the table in two. The trace has them in full.
-    rounded = np.round(test.df, 1), np.round(test.df_denom, int(test.df_denom < 100))
-    dfs = ",".join(numbers.count(df) for df in rounded if not np.isnan(df))
+    dfs = ",".join(
+        numbers.count(df) for df in (test.df, test.df_denom) if not np.isnan(df)
+    )
     adjusted = (
         "" if np.isnan(step.pvalue_adjusted) else numbers.pvalue(step.pvalue_adjusted)
     )
