@@ -63,7 +63,8 @@ def dynamic_multipliers(
             f"Dynamic multipliers need a MAR, WRBNN, WNN or ARIMA model, not "
             f"{fit.name}. Compare its forecasts for two futures of the regressor."
         )
-    names, tables, t = [], [np.empty((0, 3))], critical_value(fit, alpha)
+    names, t = [], critical_value(fit, alpha)
+    tables: list[Array] = [np.empty((0, 3))]
     for transfer in _transfers(fit):
         response = _response(transfer, steps)
         if cumulative:
@@ -155,7 +156,7 @@ def _by_lag(fit: Fit, unit: ExogTerm, names: list[str], slopes: Slopes) -> Slope
 
 def _mean_slope(term: ExogTerm, x: Array, per_log: bool) -> float:
     """The mean rise in a term when its regressor, or that one's log, rises by one."""
-    slopes = np.ones(len(x))
+    slopes: Array = np.ones(len(x))
     if term.log != per_log:
         positive = np.exp(ExogTerm(term.column, log=True).values(x))
         slopes = 1 / positive if term.log else x
@@ -216,4 +217,4 @@ def _fieller(
     # From the error at the centre, which loses no digits when the ratio is precise.
     spread = np.sum((of_top - centre * of_bottom) ** 2)
     half = np.sqrt(np.maximum(spread - (top - centre * bottom) ** 2, 0) / a)
-    return centre - half, centre + half
+    return float(centre - half), float(centre + half)

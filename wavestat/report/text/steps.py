@@ -1,6 +1,8 @@
 """A build's steps as a table, with the notes that explain it."""
 
+import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -74,6 +76,8 @@ def _note(built: Build, step: Step) -> str:
     by_bic = step.stage == "regressors" and built.decision("exog_form").found(
         "form by BIC"
     )
+    if step.term.kind == "nodes and neurons" and step.model.curves and note_on(step):
+        return f"{note_on(step)} That does not concern the nodes on regressors."
     if not by_bic:
         return note_on(step)
     form = "dynamic form" if step.accepted else "errors form"
@@ -190,7 +194,8 @@ def _legend(built: Build) -> Iterator[str]:
     if dynamic and "prune" in stages and not procedure.as_published:
         said.append("The smooth band stays, since it carries a regressor's effect on.")
     if any(step.term.kind == "nodes and neurons" for step in built.steps):
-        said.append("Bends are the nodes and neurons together.")
+        but = ", apart from the nodes on regressors" if final.curves else ""
+        said.append(f"Bends are the nodes and neurons together{but}.")
     if said:
         yield " ".join(said).format(alpha=spec.alpha)
     if said := [*_regressor_legend(built)]:
@@ -241,7 +246,17 @@ def step_table(title: str, built: Build, latest: int | None = None) -> Table:
     if latest and len(rows) > latest:
         title, rows = f"{title}, the last {latest} rows of {len(rows)}", rows[-latest:]
     grid = Grid(title, ["#", *_HEADER], rows, [True, *_NUMERIC], gap=1)
+    if len(grid.panels()) > 1:  # long fractional df would cut the table in two
+        shorter = [[*row[:2], _with_short_df(row[2]), *row[3:]] for row in rows]
+        grid = replace(grid, rows=shorter)
     return Table(title, trace(built), printed=grid)
+
+
+def _with_short_df(test: str) -> str:
+    def short(df: re.Match[str]) -> str:
+        return f"{round(float(df[0]), int(float(df[0]) < 100)):g}"
+
+    return re.sub(r"\d+\.\d+", short, test)
 
 
 def _runs(built: Build) -> Iterator[list[int]]:
