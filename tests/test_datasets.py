@@ -41,6 +41,22 @@ def test_births_are_daily_and_fewest_on_sundays():
     assert y.groupby(y.index.day_name()).mean().idxmin() == "Sunday"
 
 
+def test_the_river_comes_first_and_then_its_regressors():
+    river = ws.datasets.load("river")
+    assert list(river) == ["flow", "rain", "temp"]
+    assert (river.index.freqstr, river.index.name) == ("D", "date")
+    assert list(river.index[[0, -1]].strftime("%F")) == ["1979-01-01", "1980-12-31"]
+    assert list(river.count()) == [731] * 3
+    assert list(river.sum()) == pytest.approx([41_846.19, 2304.0, 7269.5])
+
+
+def test_the_river_rises_most_on_the_day_after_rain():
+    river = ws.datasets.load("river")
+    rise = river["flow"].pct_change()
+    correlations = {lag: rise.corr(river["rain"].shift(lag)) for lag in range(-3, 8)}
+    assert max(correlations, key=correlations.get) == 1
+
+
 def test_balis_two_blocks_of_years_are_joined_in_order(unbundled):
     unbundled("banyaknya-wisatawan-mancanegara-bulanan-ke-bali.xls")
     y = ws.datasets.load("bali")

@@ -52,7 +52,7 @@ _BALI = _File(
     "data/raw",
     "python_calamine",
 )
-_BUNDLED = ("airline", "births", "lynx", "sunspots")
+_BUNDLED = ("airline", "births", "lynx", "river", "sunspots")
 # The file, and the series' position in the list that it holds, if it holds a list.
 _FETCHED = {
     "iipus": (_TSDYN, None),
@@ -67,13 +67,17 @@ def names() -> list[str]:
     return [*_BUNDLED, *_FETCHED, "bali"]
 
 
-def load(name: str) -> pd.Series:
+def load(name: str) -> pd.Series | pd.DataFrame:
     """Load a series with its dates.
 
-    ``airline``, ``births``, ``lynx`` and ``sunspots`` come with the package. We may not
-    bundle ``iipus``, ``iowa_electricity``, ``ontario_traffic`` and ``bali``, so they
-    are downloaded once into the folder that the environment variable ``WAVESTAT_DATA``
-    names, or else the user's cache. They need the ``replication`` extra.
+    ``airline``, ``births``, ``lynx``, ``river`` and ``sunspots`` come with the package.
+    We may not bundle ``iipus``, ``iowa_electricity``, ``ontario_traffic`` and ``bali``,
+    so they are downloaded once into the folder that the environment variable
+    ``WAVESTAT_DATA`` names, or else the user's cache. They need the ``replication``
+    extra.
+
+    ``river`` has regressors. It is the Schuylkill's daily ``flow`` in cubic metres a
+    second, with its basin's ``rain`` in millimetres and ``temp`` in degrees Celsius.
 
     Parameters
     ----------
@@ -81,13 +85,17 @@ def load(name: str) -> pd.Series:
 
     Returns
     -------
-    Series
+    Series or DataFrame
+        A DataFrame if there are regressors. Its first column is the series.
+
+    Examples
+    --------
+    >>> import wavestat as ws
+    >>> list(ws.datasets.load("river"))
+    ['flow', 'rain', 'temp']
     """
     if one_of("The dataset's name", name, names()) in _BUNDLED:
-        with (resources.files("wavestat.data") / f"{name}.csv").open() as file:
-            table = pd.read_csv(file, dtype={"date": str})
-        start = table["date"][0]  # a year, a month or a day
-        return _dated(table["value"], start, (1, 12, 365)[start.count("-")], name)
+        return _read_bundled(name)
     if name == "bali":
         return _read_bali(_fetch(_BALI))["1986-01":"2008-04"]  # Suhartono's span
     source, position = _FETCHED[name]
@@ -95,6 +103,14 @@ def load(name: str) -> pd.Series:
     values, (start, _, frequency) = content if position is None else content[position]
     year, month = divmod(round(start * 12), 12)
     return _dated(values, f"{year}-{month + 1:02d}", round(frequency), name)
+
+
+def _read_bundled(name: str) -> pd.Series | pd.DataFrame:
+    with (resources.files("wavestat.data") / f"{name}.csv").open() as file:
+        table = pd.read_csv(file, dtype={"date": str})
+    start = table.pop("date")[0]  # a year, a month or a day
+    y = _dated(table.iloc[:, 0], start, (1, 12, 365)[start.count("-")], name)
+    return y if table.shape[1] == 1 else table.set_index(y.index)
 
 
 def _read_bali(path: Path) -> pd.Series:

@@ -25,7 +25,7 @@ FILES = {
 def test_the_job_runs_on_every_series(name, unbundled):
     if name in FILES:
         unbundled(FILES[name])
-    y = ws.datasets.load(name)
+    y = pd.DataFrame(ws.datasets.load(name)).iloc[:, 0]
     built = ws.build(y, holdout=24)
     assert list(built.comparison.index) == ["final", "MAR", "ARIMA", "naive"]
     assert built.comparison["rmse_1step"].idxmax() == "naive"

@@ -49,6 +49,19 @@ def test_the_main_job_prints_what_the_library_does(capsys, airline):
     assert without_hints(out) == without_hints(printed)
 
 
+@pytest.mark.parametrize(
+    ("flags", "formula"),
+    [("", "flow"), ("--exog rain", "flow ~ rain"), ("--column temp", "temp")],
+)
+def test_a_dataset_with_regressors_is_read_like_a_file(capsys, flags, formula):
+    quick = "--exog-lags 2 --max-nodes 0 --max-neurons 0 --baselines naive"
+    assert run(capsys, f"build river {flags} {quick} --save river.json")[0] == 0
+    river, (y, *exog) = ws.datasets.load("river"), formula.split(" ~ ")
+    options = {"exog_lags": 2, "max_nodes": 0, "max_neurons": 0, "baselines": "naive"}
+    built = ws.build(river[y], river[exog] if exog else None, **options)
+    assert ws.load("river.json").params.to_dict() == pytest.approx(dict(built.params))
+
+
 def test_flags_reach_build(capsys, airline):
     flags = (
         "--level 2 --order 2,1,1 --transform none --seasonal-lags 12 --baselines naive"

@@ -170,7 +170,7 @@ def make_parser() -> argparse.ArgumentParser:
         "series",
         metavar="SERIES",
         help="a data file, - for standard input, or a dataset: airline, lynx, "
-        "sunspots, births, iipus, bali, iowa_electricity, ontario_traffic",
+        "sunspots, births, river, iipus, bali, iowa_electricity, ontario_traffic",
     )
     model = build.add_argument_group("the model (what is not given is chosen)")
     for name, (placeholder, text) in BUILD_FLAGS.items():

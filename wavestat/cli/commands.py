@@ -55,22 +55,31 @@ class Inputs:
 
     def _as_read(self) -> pd.Series:
         source, arguments = self.arguments.series, self.arguments
+        column = arguments.column
         if source in datasets.names() and not Path(source).is_file():
-            for name in ("column", "exog", *_LISTS):
-                if getattr(arguments, name, None):
-                    flag = option_name(name)
-                    raise InputError(
-                        f"{source} is a single series. {flag} is for a file."
-                    )
-            return datasets.load(source)
-        if source != STANDARD_INPUT and not Path(source).expanduser().exists():
+            data = datasets.load(source)
+            if isinstance(data, pd.Series):
+                self._refuse_flags_of_tables()
+                return data
+            # Read as a file would be, so that every flag means the same for both.
+            self._files[source] = data.to_csv().encode()
+            column = column or data.columns[0]
+        elif source != STANDARD_INPUT and not Path(source).expanduser().exists():
             raise InputError(
                 f"There is no file {source!r}, and no dataset of that name. Check the "
                 f"path, or use one of {', '.join(datasets.names())}."
             )
-        y = read_series(self._open(source), arguments.column, **self._options())
+        y = read_series(self._open(source), column, **self._options())
         _tell(y.attrs["source"])
         return y
+
+    def _refuse_flags_of_tables(self) -> None:
+        for name in ("column", "exog", *_LISTS):
+            if getattr(self.arguments, name, None):
+                raise InputError(
+                    f"{self.arguments.series} is a single series. "
+                    f"{option_name(name)} is for a file."
+                )
 
     def _open(self, source: str) -> io.BytesIO:
         if source not in self._files:
