@@ -57,6 +57,16 @@ def test_the_river_rises_most_on_the_day_after_rain():
     assert max(correlations, key=correlations.get) == 1
 
 
+def test_a_build_shows_the_rivers_delay_and_curve_as_its_vignette_says():
+    river = ws.datasets.load("river")
+    built = ws.build(river["flow"], river[["rain", "temp"]], holdout=61)
+    rain = built.dynamic_multipliers(14).loc["rain", "effect"]
+    assert (rain.idxmax(), rain.max()) == (1, pytest.approx(0.03, abs=0.005))
+    assert any(name.startswith("temp") for name in built.final.nodes)
+    errors = built.comparison["rmse_1step"]
+    assert errors["final"] < min(errors["ARIMA"], errors["naive"])
+
+
 def test_balis_two_blocks_of_years_are_joined_in_order(unbundled):
     unbundled("banyaknya-wisatawan-mancanegara-bulanan-ke-bali.xls")
     y = ws.datasets.load("bali")

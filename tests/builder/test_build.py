@@ -21,11 +21,11 @@ FILES = {
 }
 
 
-@pytest.mark.parametrize("name", ws.datasets.names())
-def test_the_job_runs_on_every_series(name, unbundled):
+@pytest.mark.parametrize("name", [n for n in ws.datasets.names() if n != "river"])
+def test_the_job_runs_on_every_single_series(name, unbundled):
     if name in FILES:
         unbundled(FILES[name])
-    y = pd.DataFrame(ws.datasets.load(name)).iloc[:, 0]
+    y = ws.datasets.load(name)
     built = ws.build(y, holdout=24)
     assert list(built.comparison.index) == ["final", "MAR", "ARIMA", "naive"]
     assert built.comparison["rmse_1step"].idxmax() == "naive"
