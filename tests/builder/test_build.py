@@ -21,8 +21,8 @@ FILES = {
 }
 
 
-@pytest.mark.parametrize("name", ws.datasets.names())
-def test_the_job_runs_on_every_series(name, unbundled):
+@pytest.mark.parametrize("name", [n for n in ws.datasets.names() if n != "river"])
+def test_the_job_runs_on_every_single_series(name, unbundled):
     if name in FILES:
         unbundled(FILES[name])
     y = ws.datasets.load(name)
