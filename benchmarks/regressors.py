@@ -70,7 +70,7 @@ def real(runs):
 
 
 def build(kind, n, regressors, seed):
-    return ws.build(*driven(kind, n, seed, regressors), baselines=())
+    return ws.build(*driven(kind, n, seed, regressors), transform=None, baselines=())
 
 
 def keeps_any(n, seed):
@@ -101,7 +101,7 @@ def outcome(kind, seed):
         return False, False
     row = built.exog_effects().loc["x"]
     effects = built.dynamic_multipliers(24).loc["x", "effect"]
-    slow = effects[3:].sum() > 0.3 > effects[0]
+    slow = effects[1:].sum() > effects[0] and (effects > 0.01).sum() > 3
     found = {
         "line": effects.idxmax() == 0,
         "valley": any(name.startswith("x") for name in built.nodes),

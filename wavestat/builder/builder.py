@@ -20,6 +20,7 @@ from wavestat.builder.regressors import (
     bic_on_common_rows,
     common_factor_test,
     with_delays,
+    with_every_delay,
 )
 from wavestat.builder.safeguards import choose_variance
 from wavestat.design.calendars import warn_beyond_calendar
@@ -52,6 +53,7 @@ from wavestat.utils.jobs import track
 from wavestat.utils.limits import as_list, one_of
 
 _SHORTEST = 4
+_CLEAR_BIC = 2  # a smaller gap is no evidence, by Kass and Raftery (1995)
 
 
 class State(NamedTuple):
@@ -142,6 +144,8 @@ class Builder:
             final = tests[-1].model if tests else final
         elif decisions["variance"].value == "garch":
             final = replace(final, variance=fit_garch(final.estimate.resid)[0])
+        if wider := with_every_delay(self.space, final):
+            final = replace(final, every_delay=replace(wider, sample=self._whole))
         return self._record(final, steps, decisions, self._baselines(final))
 
     def so_far(self, with_baselines: bool) -> Build:
@@ -217,7 +221,7 @@ class Builder:
         if late:
             rival = with_delays(other, start(_kept_terms(space)))
             ours, theirs = bic_on_common_rows([errors, rival])
-            dynamic = theirs < ours
+            dynamic = theirs < ours - _CLEAR_BIC
             evidence = because("form by BIC", errors=ours, dynamic=theirs)
         if dynamic:
             # Without its first lag a regressor could not undo what the lags carry on.
@@ -231,9 +235,11 @@ class Builder:
         return {name: self._baseline(name, final) for name in self._rivals}
 
     def _baseline(self, name: str, final: Fit) -> Fit:
-        space, spec, model = self.space, self.space.spec, self._rivals[name]
-        added = self._added_inputs()
-        key = name, (space, *added) if model == "MAR" else (*final.preparation.effects,)
+        spec, model = self.space.spec, self._rivals[name]
+        added = [
+            s for s in self._states[-1].steps if s.stage == "inputs" and s.accepted
+        ]
+        key = name, (*added,) if model == "MAR" else (*final.preparation.effects,)
         if key in self._fitted:
             return self._fitted[key]
         if model == "MAR":
@@ -243,19 +249,18 @@ class Builder:
             fitted = fit_baseline(model, final.sample, final, *orders, spec.alpha)
         return self._fitted.setdefault(key, fitted)
 
-    def _added_inputs(self) -> list[str]:
-        steps = (step for step in self._states[-1].steps if step.stage == "inputs")
-        return sorted({step.term.name for step in steps if step.accepted})
-
-    def _unpruned(self, added: list[str]) -> Fit:
-        """The starting model with every linear term that was added."""
-        space, first = self.space, self._first
-        exog = [
-            *first.exog_terms.values(),
-            *filter(None, map(first.sample.spec.term, added)),
-        ]
-        terms = space.with_linear(self._linear, added)
-        return space.fit_with(terms, space.widest.preparation, exog)
+    def _unpruned(self, added: list[Step]) -> Fit:
+        """The starting model with these steps' lags, and the regressors' terms."""
+        space, last = self.space, added[-1].model if added else self._first
+        own = [*self._linear.linear, *(step.term.name for step in added)]
+        terms = space.with_linear(
+            Terms(), (n for n in own if not last.sample.spec.term(n))
+        )
+        exog = [term for term in last.exog_terms.values() if not term.node]
+        start = space.widest.preparation.without(
+            self._first.sample, {*last.sample.spec.columns} - {*last.exog_terms}
+        )
+        return space.fit_with(terms, start, exog)
 
     def _offered(self) -> set[str]:
         """The inputs that competed. The spare ones did only if one was tried."""

@@ -358,12 +358,7 @@ class Removal:
     @cached_property
     def smaller(self) -> Fit:
         """The model without the term, on the same rows."""
-        design = self.space.design_of(self.model)
-        if gone := [
-            name for name in self.columns if name in design.preparation.effects
-        ]:
-            design = without_effects(design, gone, self.remaining)
-        return self.space.refit(design, self.remaining)
+        return _refitted(self.space, self.model, self.remaining, self.columns)
 
     @property
     def by_refit(self) -> TestResult:
@@ -477,6 +472,18 @@ def _regressor_inputs(model: Fit) -> Iterator[str]:
         if further and len(inputs) > 1:
             yield from [f"{name}.L0"] if ExogTerm(name) in inputs else []
             yield from further
+
+
+def without_columns(space: ModelSpace, model: Fit, columns: list[str]) -> Fit:
+    """The model without them, on the same rows."""
+    return _refitted(space, model, _without(space, model, columns), columns)
+
+
+def _refitted(space: ModelSpace, model: Fit, terms: Terms, gone: Sequence[str]) -> Fit:
+    design = space.design_of(model)
+    if effects := [name for name in gone if name in design.preparation.effects]:
+        design = without_effects(design, effects, terms)
+    return space.refit(design, terms)
 
 
 def _without(space: ModelSpace, model: Fit, columns: list[str]) -> Terms:

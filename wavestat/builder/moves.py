@@ -166,7 +166,11 @@ def _inputs(space: ModelSpace, model: Fit, *more: str) -> list[Addition]:
     additions = tests.lag_candidates(space, model, lags)
     if space.conventions.lags_by_lm:
         additions = [replace(a, test=a.gain.lm(null=a.test.null)) for a in additions]
-    exog = dict.fromkeys([*regressors.on_offer(space, model), *named.values()])
+    twins = {replace(term, log=True) for term in model.exog_terms.values()}
+    logs = (
+        term for term in space.offer.exog if term in twins and term.name not in used
+    )
+    exog = dict.fromkeys([*regressors.on_offer(space, model), *logs, *named.values()])
     additions += regressors.delay_candidates(space, model, [*exog])
     absent = (n for n, columns in spec.groups.items() if not {*columns} & {*used})
     additions += [regressors.regressor_candidate(space, model, n) for n in absent]

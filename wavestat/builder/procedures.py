@@ -72,6 +72,7 @@ PROCEDURES: dict[ProcedureName, Procedure] = {
             "nonlinearity": (stages.linearity,),
             "inputs": (
                 regressors.delays,
+                regressors.logarithms,
                 stages.stepwise_lags,
                 safeguards.mend_autocorrelation,
             ),

@@ -4,52 +4,46 @@ A regressor gets what the papers give the series' own past. Its lags and smooths
 by F tests, and nodes on them by LM tests. candidates.py has the formulas.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, islice
 
 import numpy as np
 
 from wavestat.builder.adjusted import Searched, search_candidates
-from wavestat.builder.candidates import ROWS_PER_NODE, Addition, basis_of, single_gains
+from wavestat.builder.candidates import (
+    ROWS_PER_NODE,
+    Addition,
+    basis_of,
+    gain_of,
+    single_gains,
+    without_columns,
+)
 from wavestat.builder.model_space import ModelSpace
 from wavestat.builder.stages import Steps, decided
 from wavestat.design.exog_terms import ExogTerm, place_curve
 from wavestat.design.matrix import Design
 from wavestat.fitting.effects import effect_jacobian, jacobian
 from wavestat.fitting.fit import Fit
+from wavestat.fitting.network import Terms
 from wavestat.numerics.projection import new_parts, orthonormal, residualise
-from wavestat.preparation.decisions import Term
+from wavestat.preparation.decisions import Term, because
 from wavestat.stats.nested import between, increment
 from wavestat.stats.result import TestResult
 from wavestat.utils.aliases import Array
 from wavestat.utils.arrays import stack
 
 Curve = tuple[ExogTerm, ...]  # the nodes on one input
-_SEARCHES = 2  # for delays and for curves, which share alpha
+_SEARCHES = 3  # for delays, logarithms and curves, which share alpha
 _ROWS_PER_FREED_LAG = 10
 _BATCH = 50  # terms that are scored at once
 
 
 def delays(space: ModelSpace, model: Fit) -> Steps:
     """Add the most helpful lag, smooth or logarithm while its F test passes."""
-    return _forward(
-        space, model, lambda now: delay_candidates(space, now, on_offer(space, now))
-    )
-
-
-def curves(space: ModelSpace, model: Fit) -> Steps:
-    """Add nodes on a regressor, or on a lag or smooth of it, while LM passes."""
-    return _forward(
-        space, model, lambda now: curve_candidates(space, now, shapes(space, now))
-    )
-
-
-def _forward(
-    space: ModelSpace, model: Fit, candidates: Callable[[Fit], list[Addition]]
-) -> Steps:
-    while not model.estimate.exact and model.df_resid > model.nobs / 2:
-        if not (found := candidates(model)):
+    while _has_room(model):
+        if not (found := delay_candidates(space, model, on_offer(space, model))):
             return
         yield (step := decided(space, model, found))
         if not step.accepted:
@@ -57,32 +51,94 @@ def _forward(
         model = step.model
 
 
-def on_offer(space: ModelSpace, model: Fit) -> list[ExogTerm]:
-    """The linear terms that the model lacks.
+def curves(space: ModelSpace, model: Fit) -> Steps:
+    """Add nodes on a regressor, or on a lag or smooth of it, while LM passes.
 
-    A logarithm is first tried on the terms that the model has. Once one is in, so may
-    its other lags be.
+    In the dynamic form a curve may need its own lag beside it, to undo what the series'
+    lags carry on. That is no search, so it is tested by itself.
     """
+    while _has_room(model):
+        if not (found := curve_candidates(space, model, shapes(space, model))):
+            return
+        yield (step := decided(space, model, found))
+        if not step.accepted:
+            return
+        model = step.model
+        curve = model.curves.get(step.term.name, [])
+        later = tuple(replace(node, lag=node.lag + 1) for node in curve)
+        is_new = later and later[0].input.name not in model.nodes
+        if space.exog_form == "dynamic" and is_new and space.offer.reaches(later[0]):
+            yield (
+                step := decided(
+                    space, model, curve_candidates(space, model, [later], 1)
+                )
+            )
+            model = step.model
+
+
+def _has_room(model: Fit) -> bool:
+    return not model.estimate.exact and model.df_resid > model.nobs / 2
+
+
+def on_offer(space: ModelSpace, model: Fit) -> list[ExogTerm]:
+    """The linear terms that the model lacks: in logs, if their regressor's are."""
     used = {*model.exog_terms.values()}
     logged = {term.column for term in used if term.log}
-    return [
-        term
-        for term in space.offer.exog
-        if term not in used
-        and (not term.log or term.column in logged or replace(term, log=False) in used)
-    ]
+    offered = (term for term in space.offer.exog if term.log == (term.column in logged))
+    return [term for term in offered if term not in used]
+
+
+def logarithms(space: ModelSpace, model: Fit) -> Steps:
+    """Put a regressor's terms in logs, if the F test of those beside them passes.
+
+    The plain terms must add much less beside the logs than the logs do beside them.
+    Otherwise the two together are making a curve, which is left to the nodes.
+    """
+    for name in model.exog_names:
+        plain = [model.exog_terms[column] for column in model.columns_of(name)]
+        logs = [replace(term, log=True) for term in plain]
+        kept = {term.name for term in plain if term.reach} & {*(space.spec.keep or ())}
+        if (
+            model.estimate.exact
+            or kept
+            or plain == logs
+            or {*logs} - {*space.offer.exog}
+        ):
+            continue
+        design, terms = space.design_of(model), model.network.terms
+        columns = _columns(design, model, logs)
+        gain = gain_of(design, basis_of(design, model), columns)
+        both = space.fit(*_with(space, design, terms, logs))
+        swapped = without_columns(space, both, [term.name for term in plain])
+        if gain.df and swapped.ssr - both.ssr < gain.gain / 2:
+            term = Term("input", ExogTerm(name, log=True).name)
+            test, (found,) = (
+                gain.f(null=f"{term} has no effect"),
+                _search(space, design, model, [columns]),
+            )
+            addition = Addition(
+                "inputs", term, test, gain, terms, design, found, exog=(*logs,)
+            )
+            if (step := decided(space, model, [addition])).accepted:
+                model, remark = swapped, because("log in place", name=name)
+                step = replace(step, model=model, remark=remark)
+            yield step
+
+
+def _with(
+    space: ModelSpace, design: Design, terms: Terms, exog: Sequence[ExogTerm]
+) -> tuple[Design, Terms]:
+    larger, preparation = space.with_exog(terms, design.preparation, exog)
+    return design.at(preparation), larger
 
 
 def shapes(space: ModelSpace, model: Fit) -> list[Curve]:
-    """Every shape on the terms in use, and on the next lag of each curve.
+    """Every shape on the terms in use, and one node on each of the others on offer.
 
-    In the dynamic form that lag undoes what the series' lags carry on. The other terms
-    on offer get one node, since a valley has no slope by which to enter first.
+    A valley has no slope, so its delay cannot enter as a line first.
     """
     used = [term.input for term in model.exog_terms.values()]
     others = on_offer(space, model)
-    bent = {term.input for term in model.exog_terms.values() if term.node}
-    used += [term for term in others if replace(term, lag=term.lag - 1) in bent]
     found = curves_on(space, model, dict.fromkeys(used), space.spec.kernels)
     few = replace(
         space, spec=replace(space.spec, max_nodes=min(space.spec.max_nodes, 1))
@@ -122,7 +178,11 @@ def _columns(design: Design, model: Fit, terms: Sequence[ExogTerm]) -> Array:
 
 
 def _search(
-    space: ModelSpace, design: Design, model: Fit, candidates: Sequence[Array]
+    space: ModelSpace,
+    design: Design,
+    model: Fit,
+    candidates: Sequence[Array],
+    n_comparisons: int = _SEARCHES,
 ) -> list[Searched]:
     """The adjusted p-value of each candidate, given as its columns."""
     order = np.argsort([columns.shape[1] for columns in candidates], kind="stable")
@@ -133,7 +193,7 @@ def _search(
             while batch := [candidates[k] for k in islice(group, _BATCH)]:
                 yield np.stack(batch, axis=1)[some]
 
-    found = search_candidates(space.spec, design, model, batches, (), _SEARCHES)
+    found = search_candidates(space.spec, design, model, batches, (), n_comparisons)
     return [found[k] for k in np.argsort(order)]
 
 
@@ -165,7 +225,10 @@ def delay_candidates(
 
 
 def curve_candidates(
-    space: ModelSpace, model: Fit, offered: Sequence[Curve]
+    space: ModelSpace,
+    model: Fit,
+    offered: Sequence[Curve],
+    n_comparisons: int = _SEARCHES,
 ) -> list[Addition]:
     """Each of these curves by the LM test, which takes its input's line as given."""
     if not offered:
@@ -186,7 +249,7 @@ def curve_candidates(
         nodes = stack([rest[node] for node in curve], design.rows)
         bends.append(residualise(nodes, given))
         gains.append(increment(resid, given, nodes, absorbed))
-    searched, additions = _search(space, design, smaller, bends), []
+    searched, additions = _search(space, design, smaller, bends, n_comparisons), []
     for curve, line, gain, found in zip(offered, lines, gains, searched, strict=True):
         term = Term("nodes", line.name, curve[0].kernel, len(curve))
         test, terms = gain.lm(null="the nodes have no effect"), model.network.terms
@@ -202,8 +265,7 @@ def regressor_candidate(space: ModelSpace, model: Fit, name: str) -> Addition:
     """A regressor that has left the model, by the F test of a refit with it."""
     exog = tuple(map(ExogTerm, model.sample.spec.groups[name]))
     terms, design = model.network.terms, space.design_of(model)
-    larger, preparation = space.with_exog(terms, model.preparation, exog)
-    gain = between(model, space.refit(design.at(preparation), larger))
+    gain = between(model, space.refit(*_with(space, design, terms, exog)))
     term, test = Term("input", name), gain.f(null=f"{name} has no effect")
     searched = Searched(test.pvalue)
     return Addition("inputs", term, test, gain, terms, design, searched, exog=exog)
@@ -217,6 +279,28 @@ def with_delays(space: ModelSpace, model: Fit) -> Fit:
     design, start = space.on_common_rows(model, (), space.offer.exog)
     steps = delays(replace(space, first_row=int(design.places[0])), start)
     return [model, *(step.model for step in steps if step.accepted)][-1]
+
+
+def with_every_delay(space: ModelSpace, model: Fit) -> Fit | None:
+    """The model with smooths that cover all the delays on offer; None if it needs none.
+
+    A search misses the faint tail of an effect that is spread over time. The lasting
+    effect's interval would then cover as little as 62% of the time, so it is widened to
+    hold this model's too.
+    """
+    counts = Counter(term.column for term in model.exog_terms.values() if not term.node)
+    spread = {
+        (term.column, term.log)
+        for term in model.exog_terms.values()
+        if space.exog_form == "dynamic" or term.level or counts[term.column] > 1
+    }
+    tails = [t for t in space.offer.exog if t.level and t.lag == 2**t.level]
+    tails = [term for term in tails if (term.column, term.log) in spread]
+    heads = {replace(term, level=0, lag=k) for term in tails for k in (0, 1)}
+    exog = sorted({*heads, *tails} - {*model.exog_terms.values()}, key=lambda t: t.name)
+    if not exog or model.estimate.exact or model.df_resid < 4 * len(exog):
+        return None
+    return space.fit_with(model.network.terms, model.preparation, exog)
 
 
 def common_factor_test(space: ModelSpace, model: Fit) -> TestResult:

@@ -329,6 +329,13 @@ class Preparation:
         )
         return moved._with_drift(sample) if self.drift else moved
 
+    def without(self, sample: Sample, names: Collection[str]) -> "Preparation":
+        """The same steps on the training `sample`, less any effects of these names."""
+        rest = {name: size for name, size in self.effects.items() if name not in names}
+        return (
+            self if len(rest) == len(self.effects) else self.with_effects(sample, rest)
+        )
+
     def with_parts(
         self, sample: Sample, parts: Iterable[DeterministicTerm], exog_form: str
     ) -> "Preparation":

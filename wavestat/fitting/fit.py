@@ -60,6 +60,8 @@ class Fit(Inference):
     selection: dict[str, tuple[int, float]] = field(default_factory=dict)
     variance: Garch | None = None  # None for a constant one
     widening: float = 1.0  # of the prediction intervals, for the choices of a build
+    # A build's model with all the delays that were on offer, for the lasting effects.
+    every_delay: "Fit | None" = None
 
     @property
     def network(self) -> Network:

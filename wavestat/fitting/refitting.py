@@ -77,6 +77,7 @@ def refit_terms(
     earlier: Fit, sample: Sample, cov_type: CovarianceType | None = None
 ) -> Fit:
     """The same terms, or the same ARIMA order, estimated on all of `sample`."""
+    wider = earlier.every_delay and refit_terms(earlier.every_delay, sample, cov_type)
     groups = sample.spec.groups
     used = [column for name in earlier.exog_names for column in groups[name]]
     # Appended rows lack the regressors that were pruned, so those can have no say.
@@ -90,7 +91,9 @@ def refit_terms(
         cov_type = cov_type or earlier.estimate.cov_type
         again = least_squares.refit(earlier, sample, cov_type)
     variance = earlier.variance and fit_garch(again.estimate.resid)[0]
-    return replace(again, selection=earlier.selection, variance=variance)
+    return replace(
+        again, selection=earlier.selection, variance=variance, every_delay=wider
+    )
 
 
 def refit_on_rows(fit: Fit, positions: Positions, terms: Terms | None = None) -> Fit:
@@ -121,4 +124,5 @@ def with_covariance(fit: Fit, cov_type: CovarianceType, use_t: bool) -> Fit:
     cov_type = cov_type.resolved(bool(fit.preparation.effects))
     root = least_squares.covariance(fit.design(), network, estimate.resid, cov_type)[0]
     changed = replace(estimate, root=root, cov_type=cov_type, use_t=use_t)
-    return replace(fit, estimate=changed)
+    wider = fit.every_delay and with_covariance(fit.every_delay, cov_type, use_t)
+    return replace(fit, estimate=changed, every_delay=wider)

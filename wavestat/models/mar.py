@@ -130,9 +130,7 @@ class MAR(Model):
             terms = {}
         named = {term.column for term in terms.values()}
         self._exog = [ExogTerm(c) for c in sample.spec.columns if c not in named]
-        if named & {*preparation.effects}:
-            effects = {k: v for k, v in preparation.effects.items() if k not in named}
-            self._preparation = preparation.with_effects(sample, effects)
+        self._preparation = preparation.without(sample, named)
         self._add_terms([*terms.values()])
         return tuple(dict.fromkeys(term.name for term in terms.values()))
 

@@ -51,6 +51,10 @@ class Offer:
     spare: tuple[str, ...] = ()  # only autocorrelated residuals call these in
     exog: tuple[ExogTerm, ...] = ()  # the regressors' lags, smooths and logarithms
 
+    def reaches(self, term: ExogTerm) -> bool:
+        """Whether the delays on offer for its regressor go back as far as `term`."""
+        return any(t.column == term.column and t.reach >= term.reach for t in self.exog)
+
     @property
     def lags(self) -> Lags:
         """All the wavelet inputs among them."""

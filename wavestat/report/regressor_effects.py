@@ -47,6 +47,11 @@ def exog_effects(fit: Fit, alpha: float) -> pd.DataFrame:
     rows = [[*_impact(fit, each), *_lasting(fit, each, t)] for each in transfers]
     names = [each.unit.name for each in transfers]
     table = pd.DataFrame(rows, names, _EFFECT_COLUMNS, dtype=float)
+    if fit.every_delay:
+        limits = exog_effects(fit.every_delay, alpha).reindex(names)[["lower", "upper"]]
+        lower, upper = limits.where(np.isfinite(limits)).to_numpy().T
+        table["lower"] = table["lower"].mask(lower < table["lower"], lower)
+        table["upper"] = table["upper"].mask(upper > table["upper"], upper)
     if unit := fit.preparation.scale.log_unit:
         rises = np.array([np.log(1.01) if e.unit.log else 1.0 for e in transfers])
         with np.errstate(over="ignore"):

@@ -82,6 +82,7 @@ _IMPLIED_1: dict[str, dict[str, Any]] = {
 }
 # What format 2 implied for the keys that it lacked.
 _IMPLIED_2: dict[str, dict[str, Any]] = {
+    "model": {"every_delay": None},
     "sample": {"calendar_origin": None},
     "preparation": {"exog_seasons": [], "part_inputs": []},
     "drift": {"exog_means": [], "explained": 0.0},

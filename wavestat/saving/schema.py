@@ -75,7 +75,8 @@ RECORDS = {
     "model": Record(
         Fit,
         "name sample preparation rule=predictor estimate seed trained_until "
-        "paths_averaged=paths hidden options selection variance widening",
+        "paths_averaged=paths hidden options selection variance widening "
+        "every_delay",
     ),
     "estimate": Record(
         Estimate,

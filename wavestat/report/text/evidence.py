@@ -136,6 +136,7 @@ WORDING: dict[str, str | Callable[..., str]] = {
     # Remarks on a step
     "autocorrelated": "",  # one note under the table covers all such steps
     "in place of line": "The node on {name} takes the place of its linear term.",
+    "log in place": "The logarithm of {name} takes its place, in all its terms.",
     "overruled": "Wald's test found {name} idle, but the refitted model is worse by an "
     "F test, which decides: a steep neuron's weights have large standard errors.",
     "explosive": "{name} was dropped, whatever its test says, because with it a shock "

@@ -282,6 +282,8 @@ def _how_effects_come(model: Fit) -> Iterator[str]:
         yield "The model has no lags, so each effect comes at once, and lasts."
     if any(term.reach for term in terms):
         yield "A lasting effect includes those of all the regressor's lags and smooths."
+    if model.every_delay:
+        yield "Its interval also allows for delays that were too faint to be found."
     network = model.network.terms if model.predictor.form == "network" else None
     if model.curves or (network and network.nonlinear_inputs & {*model.exog_terms}):
         yield (
