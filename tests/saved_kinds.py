@@ -67,12 +67,23 @@ KINDS = {
         recursion(NONLINEAR["one neuron"], 150, 0), baselines=()
     ),
     "hand_build": lambda: built_by_hand(),
+    "regressor_build": lambda: with_regressors_terms(),
 }
 
 
 def built_by_hand():
     builder = ws.Builder(LYNX, level=1, max_nodes=2, baselines=["MAR"])
     builder.add_nodes("w1_L1", "gaussian", 1)
+    builder.add_neuron()
+    return builder.finish()
+
+
+def with_regressors_terms():
+    data = shop()[:70]
+    options = {"transform": "log", "exog_form": "dynamic", "level": 1, "baselines": ()}
+    builder = ws.Builder(data["sales"], data[["price", "idle"]], **options)
+    builder.add_input("log(price).v1.L1")
+    builder.add_nodes("price", "multiquadric", 1)
     builder.add_neuron()
     return builder.finish()
 

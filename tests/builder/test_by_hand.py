@@ -207,7 +207,7 @@ def test_a_regressor_can_be_dropped_and_brought_back(y, form):
     data = pd.DataFrame({"x": rng.normal(size=len(y))}, y.index)
     data["kind"] = rng.choice(list("abc"), len(y))
     data["y"] = y + 0.3 * data["x"]
-    options = PLAIN | {"exog_form": form, "order": 1}
+    options = PLAIN | {"exog_form": form, "order": 1, "exog_lags": 0}
     builder = ws.Builder("y ~ x + C(kind)", data=data, **options)
     whole = builder.current
     for name, df in (("x", 1), ("C(kind)", 2)):
@@ -236,7 +236,7 @@ def test_a_regressor_can_be_dropped_and_brought_back(y, form):
         (lambda b: b.add_input("w1_L500"), "too short"),
         (lambda b: b.add_input(["w1_L3"]), "Name one input"),
         (lambda b: b.add_nodes("w1_L1"), "has nodes already"),
-        (lambda b: b.add_nodes("const"), "on a wavelet input"),
+        (lambda b: b.add_nodes("const"), "is no input"),
         (lambda b: b.add_nodes("w2_L1", kernel="cubic"), "gaussian"),
         (lambda b: b.add_nodes("w2_L1", count=0), "count"),
         (lambda b: b.add_nodes("w2_L1", count=20), "cannot be placed"),

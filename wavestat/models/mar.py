@@ -137,7 +137,8 @@ class MAR(Model):
     def _add_terms(self, terms: Sequence[ExogTerm]) -> None:
         if terms:
             check_terms(terms, self._sample)
-            self._preparation = self._preparation.with_terms(self._sample, terms)
+            wider = self._preparation.with_terms(self._sample, terms)
+            self._preparation = wider.fitted_to(self._sample, bool(wider.drift))
             self._exog += terms
 
     @property

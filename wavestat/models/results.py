@@ -57,6 +57,7 @@ if TYPE_CHECKING:
 # What the lower floors read. The rest of a fit is for users.
 INTERNAL = {field.name for field in fields(Fit)} - {"name"} | {
     *("design", "forecaster", "forecaster_at", "future", "one_step", "innovations"),
+    *("columns_of", "curves", "exog_terms"),
     *("labels_of", "network", "position", "positions", "predicted"),
     "constant_regressors",
 }

@@ -126,8 +126,8 @@ WORDING: dict[str, str | Callable[..., str]] = {
         f"no sign that effects build up ({why or p_equals(p)})"
     ),
     "form by BIC": lambda errors, dynamic: (
-        f"with the delays that each form needs, its BIC is {abs(errors - dynamic):.1f} "
-        "below the other's"
+        "with the delays that each form needs, the dynamic form's BIC is "
+        f"{abs(errors - dynamic):.1f} {'lower' if dynamic < errors else 'higher'}"
     ),
     # The variance
     "too short for GARCH": "too few errors to model their variance",

@@ -20,9 +20,9 @@ from wavestat.report.text.evidence import exact_shape, written
 from wavestat.report.text.references import cited
 from wavestat.report.text.steps import (
     brought_in,
-    halves_alpha,
     on_regressor,
     shares_alpha,
+    splits_alpha,
 )
 from wavestat.report.text.wording import listed, season_treatments, term_legend
 from wavestat.stats.regression import SMALL_SAMPLE
@@ -286,8 +286,8 @@ def _form(built: Build, steps: list[Step]) -> Text:
     if built.decision("exog_form").found("form by BIC"):
         yield (
             "That test did not decide how the regressors entered. A trial search found "
-            "delays, so each form was given those that it needed, and the one with the "
-            "lower BIC was taken."
+            "delays, so each form was given those that it needed. The errors form was "
+            "kept unless the other's BIC was lower by more than 2."
         )
 
 
@@ -387,10 +387,10 @@ def _pvalues(built: Build) -> Text:
             "Where the best of several candidate terms was tested, its p-value was "
             f"adjusted for the search by a multiplier bootstrap {cited('hansen1996')}."
         )
-        if halves_alpha(built):
+        if splits_alpha(built):
             yield (
-                "The searches for the regressors' delays and for their curves each had "
-                "half of the significance level."
+                "The searches for the regressors' delays, logarithms and curves each "
+                "had a third of the significance level."
             )
 
 

@@ -84,7 +84,7 @@ def _note(built: Build, step: Step) -> str:
     agrees = (step.test.pvalue < built.spec.alpha) == step.accepted
     return (
         "A trial search found delays, and with them neither form holds the other. So "
-        f"the lower BIC chose the {form}"
+        f"BIC chose the {form}"
         f"{'.' if agrees else ', though this test points the other way.'}"
     )
 
@@ -95,9 +95,9 @@ def on_regressor(built: Build, step: Step) -> bool:
     return step.stage in ("inputs", "nodes") and not step.by_hand and term is not None
 
 
-def halves_alpha(built: Build) -> bool:
-    """Whether delays and curves were searched for, each with half of alpha."""
-    searched = any(on_regressor(built, step) for step in built.at("nodes"))
+def splits_alpha(built: Build) -> bool:
+    """Whether the regressors' terms were searched for, with a share of alpha."""
+    searched = any(on_regressor(built, step) for step in built.steps)
     return searched and not PROCEDURES[built.spec.procedure].as_published
 
 
@@ -209,10 +209,10 @@ def _regressor_legend(built: Build) -> Iterator[str]:
     names = {step.term.name for step in built.steps} - {*spec.columns}
     if any(name.endswith(".L0") for name in names):
         yield "x.L0 is x itself, apart from its other terms. To drop x is to drop all."
-    if halves_alpha(built):
+    if splits_alpha(built):
         yield (
-            "The searches for the regressors' delays and for their curves get half of "
-            "alpha each, which their adj. p allows for."
+            "The searches for the regressors' delays, logarithms and curves get a "
+            "third of alpha each, which their adj. p allows for."
         )
     if shares_alpha(built):
         yield (
