@@ -45,9 +45,9 @@ def real(runs):
     )
     ratios = pd.DataFrame(
         {
-            "one step": step / peers["release_f8434c5"],
-            "whole path": path / peers["release_f8434c5_path"],
-            "one step, over the best peer": step / peers[PEERS].min(axis=1),
+            "one step": np.array(step) / peers["release_f8434c5"],
+            "whole path": np.array(path) / peers["release_f8434c5_path"],
+            "one step, over the best peer": np.array(step) / peers[PEERS].min(axis=1),
         }
     )
     rows = [

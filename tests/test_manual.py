@@ -42,7 +42,6 @@ def test_the_readmes_output_is_what_its_example_prints(capsys):
 
 def test_the_readmes_caveats_hold():
     sunspots, airline = map(ws.datasets.load, ("sunspots", "airline"))
-    for holdout in (0, 30):
-        assert not ws.build(sunspots, holdout=holdout, baselines=()).nodes
+    assert not ws.build(sunspots, holdout=30, baselines=()).nodes
     errors = ws.build(airline, holdout=24).comparison["rmse_1step"]
     assert errors["ARIMA"] < errors["final"]

@@ -208,7 +208,7 @@ def test_the_command_line_forecasts_within_a_delay(tmp_path, capsys):
     y, x = driven("delay", 300, 4)
     x.assign(y=y).to_csv(path := tmp_path / "data.csv", index=False)
     line = f"build {path} --column y --exog x,w --exog-lags x=6,w=0 --baselines none"
-    assert main([*line.split(), "--date", "none", "--steps", "5"]) == 0
+    assert main([*line.split(), "--date", "none", "--forecast", "5"]) == 0
     assert "x.L5" in capsys.readouterr().out
-    assert main([*line.split(), "--date", "none", "--steps", "6"]) == 1
+    assert main([*line.split(), "--date", "none", "--forecast", "6"]) == 1
     assert "--future" in capsys.readouterr().err

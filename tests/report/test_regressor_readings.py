@@ -172,6 +172,6 @@ def test_a_build_tells_of_its_form_and_its_pruning():
     built = ws.build(y, x, baselines=())
     assert built.exog_names == ["x"]
     text = " ".join(str(built.summary()).split())
-    assert "starts 3 steps later" in text and "the lower BIC chose" in text
+    assert "starts 3 steps later" in text and "BIC chose the errors form" in text
     assert "allowing for the other regressors" in text
     assert "(Benjamini and Hochberg, 1995)" in built.describe().paragraph

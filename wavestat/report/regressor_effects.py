@@ -150,17 +150,17 @@ def _history(fit: Fit) -> tuple[Array, Array]:
 def _by_lag(fit: Fit, unit: ExogTerm, names: list[str], slopes: Slopes) -> Slopes:
     """Slopes on some terms, as slopes on each lag of one regressor or of its log."""
     terms = [fit.exog_terms[name] for name in names]
-    x = fit.sample.regressor(unit.column)[: fit.trained_until]
+    x = fit.sample.regressor(unit.column)
     shares = np.zeros((1 + max((term.reach for term in terms), default=0), len(terms)))
     for k, term in enumerate(terms):
         if term.column == unit.column:
-            slope = _mean_slope(term.unlagged, x, unit.log)
+            slope = _slopes(term, x, unit.log)[fit.positions].mean()
             shares[term.lag : term.reach + 1, k] = slope / 2**term.level
     return Slopes(shares @ slopes.values, shares @ slopes.gradient)
 
 
-def _mean_slope(term: ExogTerm, x: Array, per_log: bool) -> float:
-    """The mean rise in a term when its regressor, or that one's log, rises by one."""
+def _slopes(term: ExogTerm, x: Array, per_log: bool) -> Array:
+    """The rise in a term when its regressor, or that one's log, rises by one."""
     slopes: Array = np.ones(len(x))
     if term.log != per_log:
         positive = np.exp(ExogTerm(term.column, log=True).values(x))
@@ -168,7 +168,7 @@ def _mean_slope(term: ExogTerm, x: Array, per_log: bool) -> float:
     slopes = replace(term.input, log=False).values(slopes)
     if term.node:
         slopes = slopes * term.node.slope(term.input.values(x))
-    return float(slopes[min(term.reach, len(x) - 1) :].mean())
+    return slopes
 
 
 def _response(transfer: Transfer, steps: int) -> Slopes:
