@@ -77,7 +77,9 @@ class ModelSpace:
 
     def fit(self, design: Design, terms: Terms | Trained) -> Fit:
         """The model on the rows of `design`."""
-        fitted = fit_terms(design, terms, self._covariance, self.spec.random_state)
+        # Each step trains the neurons afresh, so they need not follow the effects here.
+        seed, follow = self.spec.random_state, self.as_published
+        fitted = fit_terms(design, terms, self._covariance, seed, follow)
         if self.as_published:
             return fitted
         widening = 1 + _CHOICES_COST / max(len(fitted.sample), 2 * _CHOICES_COST)

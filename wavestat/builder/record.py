@@ -46,7 +46,8 @@ class Trial:
         training = model.sample.between(0, model.trained_until or 0)
         places = true_rows(training, self.preparation, self.first)
         design = lay_out(training, self.preparation, self.lags, places)
-        fitted = fit_terms(design, self.trained, model.estimate.cov_type, model.seed)
+        how = model.estimate.cov_type, model.seed, not self.paths  # as the build did
+        fitted = fit_terms(design, self.trained, *how)
         return replace(
             fitted, sample=model.sample, paths=self.paths, widening=model.widening
         )

@@ -60,11 +60,11 @@ class ExogTerm:
     @property
     def input(self) -> "ExogTerm":
         """The term without its node."""
-        return replace(self, node=None)
+        return ExogTerm(self.column, self.log, self.level, self.lag)
 
     @property
     def unlagged(self) -> "ExogTerm":
-        return replace(self, lag=0)
+        return ExogTerm(self.column, self.log, self.level, 0, self.node)
 
     @property
     def kernel(self) -> str:

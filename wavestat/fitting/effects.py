@@ -55,10 +55,12 @@ def without_effects(design: Design, names: list[str], terms: Terms) -> Design:
     return design.at(preparation.with_effects(design.sample, rest, not terms.is_linear))
 
 
-def settle_effects(design: Design, trained: Trained) -> tuple[Design, Trained]:
-    """The effects and the inner parameters that together fit best."""
+def settle_effects(
+    design: Design, trained: Trained, retrain: bool
+) -> tuple[Design, Trained]:
+    """The effects that fit best; with `retrain`, together with the inner parameters."""
     design = _descend(design, trained.terms)
-    if any(block.inner.size for block in trained.terms.blocks):
+    if retrain and any(block.inner.size for block in trained.terms.blocks):
         for _ in range(_ROUNDS):
             again = train(design, trained.terms, _ITERATIONS_A_ROUND)
             trained = replace(

@@ -114,5 +114,6 @@ class Estimate:
 
 def gaps_in(positions: Positions, length: int) -> tuple[int, ...]:
     """The positions that are absent, from the first of `positions` to `length`."""
-    absent = np.setdiff1d(np.arange(positions[0], length), positions)
-    return tuple((absent - positions[0]).tolist())
+    absent = np.ones(length - positions[0], dtype=bool)
+    absent[positions - positions[0]] = False
+    return tuple(np.flatnonzero(absent).tolist())

@@ -49,14 +49,19 @@ def fit_terms(
     terms: Terms | Trained,
     cov_type: CovarianceType,
     seed: int,
+    follow: bool = True,
 ) -> Fit:
-    """Least squares for the coefficients, with the inner parameters as they stand."""
+    """Least squares for the coefficients, with the inner parameters as they stand.
+
+    If effects come off the series they are estimated too. With `follow` the inner
+    parameters then follow them.
+    """
     trained = terms if isinstance(terms, Trained) else Trained(terms, np.nan)
     aliased: list[str] = []
     if design.preparation.effects:
         design, aliased = drop_aliased_effects(design, trained.terms)
     if design.preparation.effects:
-        design, trained = settle_effects(design, trained)
+        design, trained = settle_effects(design, trained, follow)
     terms, repeated = drop_aliased(design, trained.terms)
     columns, effects = basis_matrix(design, terms.blocks), design.preparation.effects
     cov_type = cov_type.resolved(bool(effects))

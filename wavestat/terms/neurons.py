@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import block_diag
-from scipy.special import expit
 
 from wavestat.numerics.projection import spread
 from wavestat.terms.block import Block, SearchBox
@@ -36,7 +35,7 @@ class Layer(Block):
         return x @ self.weights[:, 1:].T + self.weights[:, 0]
 
     def columns(self, x: Array) -> Array:
-        return expit(self._net(x))
+        return (1 + np.tanh(self._net(x) / 2)) / 2  # faster than SciPy's logistic
 
     @property
     def inner(self) -> Array:
