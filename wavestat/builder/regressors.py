@@ -21,6 +21,7 @@ from wavestat.builder.candidates import (
     without_columns,
 )
 from wavestat.builder.model_space import ModelSpace
+from wavestat.builder.record import Step
 from wavestat.builder.stages import Steps, decided
 from wavestat.design.exog_terms import ExogTerm, place_curve
 from wavestat.design.matrix import Design
@@ -41,7 +42,7 @@ _BATCH = 50  # terms that are scored at once
 
 
 def delays(space: ModelSpace, model: Fit) -> Steps:
-    """Add the most helpful lag, smooth or logarithm while its F test passes."""
+    """Add the most helpful lag or smooth while its F test passes."""
     while _has_room(model):
         if not (found := delay_candidates(space, model, on_offer(space, model))):
             return
@@ -68,11 +69,8 @@ def curves(space: ModelSpace, model: Fit) -> Steps:
         later = tuple(replace(node, lag=node.lag + 1) for node in curve)
         is_new = later and later[0].input.name not in model.nodes
         if space.exog_form == "dynamic" and is_new and space.offer.reaches(later[0]):
-            yield (
-                step := decided(
-                    space, model, curve_candidates(space, model, [later], 1)
-                )
-            )
+            alone = curve_candidates(space, model, [later], n_comparisons=1)
+            yield (step := decided(space, model, alone))
             model = step.model
 
 
@@ -81,10 +79,11 @@ def _has_room(model: Fit) -> bool:
 
 
 def on_offer(space: ModelSpace, model: Fit) -> list[ExogTerm]:
-    """The linear terms that the model lacks: in logs, if their regressor's are."""
+    """The linear terms that the model's regressors lack, on the scale that each has."""
     used = {*model.exog_terms.values()}
-    logged = {term.column for term in used if term.log}
-    offered = (term for term in space.offer.exog if term.log == (term.column in logged))
+    logged = {term.column: False for term in used}
+    logged |= {term.column: True for term in used if term.log}
+    offered = (t for t in space.offer.exog if t.log is logged.get(t.column))
     return [term for term in offered if term not in used]
 
 
@@ -95,34 +94,32 @@ def logarithms(space: ModelSpace, model: Fit) -> Steps:
     Otherwise the two together are making a curve, which is left to the nodes.
     """
     for name in model.exog_names:
-        plain = [model.exog_terms[column] for column in model.columns_of(name)]
-        logs = [replace(term, log=True) for term in plain]
-        kept = {term.name for term in plain if term.reach} & {*(space.spec.keep or ())}
-        if (
-            model.estimate.exact
-            or kept
-            or plain == logs
-            or {*logs} - {*space.offer.exog}
-        ):
-            continue
-        design, terms = space.design_of(model), model.network.terms
-        columns = _columns(design, model, logs)
-        gain = gain_of(design, basis_of(design, model), columns)
-        both = space.fit(*_with(space, design, terms, logs))
-        swapped = without_columns(space, both, [term.name for term in plain])
-        if gain.df and swapped.ssr - both.ssr < gain.gain / 2:
-            term = Term("input", ExogTerm(name, log=True).name)
-            test, (found,) = (
-                gain.f(null=f"{term} has no effect"),
-                _search(space, design, model, [columns]),
-            )
-            addition = Addition(
-                "inputs", term, test, gain, terms, design, found, exog=(*logs,)
-            )
-            if (step := decided(space, model, [addition])).accepted:
-                model, remark = swapped, because("log in place", name=name)
-                step = replace(step, model=model, remark=remark)
+        if step := _logarithm_step(space, model, name):
             yield step
+            model = step.model
+
+
+def _logarithm_step(space: ModelSpace, model: Fit, name: str) -> Step | None:
+    plain = [model.exog_terms[column] for column in model.columns_of(name)]
+    logs = tuple(replace(term, log=True) for term in plain if not term.log)
+    kept = {term.name for term in plain if term.reach} & {*(space.spec.keep or ())}
+    are_offered = len(logs) == len(plain) and {*logs} <= {*space.offer.exog}
+    if model.estimate.exact or kept or not are_offered:
+        return None
+    design, terms = space.design_of(model), model.network.terms
+    columns = _columns(design, model, logs)
+    gain = gain_of(design, basis_of(design, model), columns)
+    both = space.fit(*_with(space, design, terms, logs))
+    swapped = without_columns(space, both, [term.name for term in plain])
+    if not gain.df or swapped.ssr - both.ssr >= gain.gain / 2:
+        return None
+    term = Term("input", ExogTerm(name, log=True).name)
+    test = gain.f(null=f"{term} has no effect")
+    (found,) = _search(space, design, model, [columns])
+    addition = Addition("inputs", term, test, gain, terms, design, found, exog=logs)
+    if not (step := decided(space, model, [addition])).accepted:
+        return step
+    return replace(step, model=swapped, remark=because("log in place", name=name))
 
 
 def _with(
