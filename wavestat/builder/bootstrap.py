@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from wavestat.builder.builder import Builder
-from wavestat.builder.record import NOT_VALIDATED, UNSTABLE, Build
+from wavestat.builder.record import UNSTABLE, Build
 from wavestat.design.sample import Sample
 from wavestat.errors import InputError, WavestatWarning, option
 from wavestat.fitting.fit import Fit
@@ -134,7 +134,7 @@ def bootstrap(
 def _before_pruning(built: Build) -> Fit:
     """Simulating from the pruned model would take each dropped term for a true zero."""
     forward = [s.model for s in built.steps if s.stage not in ("prune", "variance")]
-    vetoed = any(step.reason in (*UNSTABLE, *NOT_VALIDATED) for step in built.steps)
+    vetoed = any(step.reason in (*UNSTABLE, "no gain") for step in built.steps)
     return forward[-1] if forward and not vetoed else built.final
 
 

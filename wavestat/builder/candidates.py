@@ -53,7 +53,7 @@ from wavestat.fitting.network import Terms
 from wavestat.fitting.training import Trained, add_neuron, basis_matrix, trial_neurons
 from wavestat.numerics.projection import new_directions, orthonormal
 from wavestat.preparation.decisions import Evidence, Stage, Term
-from wavestat.stats.nested import Increment, between, increment, single_increments
+from wavestat.stats.nested import Increment, between, increment, increments
 from wavestat.stats.result import EXACT_FIT, NO_ROWS_LEFT, TestResult
 from wavestat.terms.radial import Nodes, place_nodes
 from wavestat.utils.aliases import Array
@@ -187,9 +187,8 @@ def gain_of(design: Design, basis: Array, columns: Array) -> Increment:
     return increment(design.target, basis, columns, design.preparation.df_absorbed)
 
 
-def single_gains(design: Design, basis: Array, columns: Array) -> list[Increment]:
-    absorbed = design.preparation.df_absorbed
-    return single_increments(design.target, basis, columns, absorbed)
+def gains_of(design: Design, basis: Array, blocks: Sequence[Array]) -> list[Increment]:
+    return increments(design.target, basis, blocks, design.preparation.df_absorbed)
 
 
 def lag_candidates(
@@ -201,7 +200,7 @@ def lag_candidates(
     """
     design, smaller = space.on_common_rows(model, names)
     basis, terms = basis_of(design, smaller), model.network.terms
-    each = single_gains(design, basis, design.matrix([*names]))
+    each = gains_of(design, basis, [design.matrix([name]) for name in names])
     gains = dict(zip(names, each, strict=True))
     new = [name for name in names if gains[name].df]
     if not new:
@@ -252,26 +251,31 @@ def node_candidates(
     design, smaller = space.on_common_rows(model, linear)
     basis, terms, additions = basis_of(design, smaller), model.network.terms, []
 
+    on_input = {key: [*group] for key, group in groupby(shapes, lambda n: n.inputs)}
+
     def batches(rows: Design) -> Iterator[Array]:
         for _, alike in groupby(shapes, lambda n: (n.inputs, len(n.labels))):
             yield np.stack([basis_matrix(rows, [nodes]) for nodes in alike], axis=1)
 
-    searched = search_candidates(
-        space.spec, design, smaller, batches, linear, n_comparisons
+    searched = iter(
+        search_candidates(space.spec, design, smaller, batches, linear, n_comparisons)
     )
-    pairs = zip(shapes, searched, strict=True)
-    for inputs, group in groupby(pairs, lambda pair: pair[0].inputs):
+    for inputs, group in on_input.items():
         given = (
             space.with_linear(terms, space.intercept + inputs) if beside_line else terms
         )
         absent = design.matrix([n for n in given.linear if n not in terms.linear])
-        wider = np.c_[basis, new_directions(absent, basis)]
-        for nodes, found in group:
-            gain = gain_of(design, wider, basis_matrix(design, [nodes]))
+        wider = np.c_[basis, new_directions(absent, basis)] if absent.size else basis
+        blocks = [basis_matrix(design, [nodes]) for nodes in group]
+        for nodes, gain in zip(group, gains_of(design, wider, blocks), strict=True):
             term = Term("nodes", inputs[0], nodes.kernel, len(nodes.labels))
-            test = gain.lm(null=_NO_NODES)
-            larger = replace(given, nodes=(*terms.nodes, nodes))
-            additions.append(Addition("nodes", term, test, gain, larger, design, found))
+            test, larger = (
+                gain.lm(null=_NO_NODES),
+                replace(given, nodes=(*terms.nodes, nodes)),
+            )
+            additions.append(
+                Addition("nodes", term, test, gain, larger, design, next(searched))
+            )
     return additions
 
 

@@ -79,8 +79,8 @@ PROCEDURES: dict[ProcedureName, Procedure] = {
             "nodes": (regressors.curves, stages.nodes_beside_lines),
             "neurons": (stages.neurons,),
             "prune": (
-                stages.prune,
                 safeguards.cross_validate,
+                stages.prune,
                 safeguards.retry_latest_values,
                 safeguards.stabilise,
             ),

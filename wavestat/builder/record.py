@@ -18,9 +18,8 @@ from wavestat.stats.result import TestResult
 from wavestat.utils.aliases import Array
 
 FIGURES = ("statistic", "df", "pvalue", "pvalue_adjusted", "rsquared_increment")
-# Why a safeguard removes terms, whatever their own tests say.
+# Why the stability check removes terms, whatever their own tests say.
 UNSTABLE = ("explosive", "runaway")
-NOT_VALIDATED = ("no gain", "no recent gain", "gain only after shocks")
 
 
 @dataclass(frozen=True, repr=False, eq=False)

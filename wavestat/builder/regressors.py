@@ -17,7 +17,7 @@ from wavestat.builder.candidates import (
     Addition,
     basis_of,
     gain_of,
-    single_gains,
+    gains_of,
     without_columns,
 )
 from wavestat.builder.model_space import ModelSpace
@@ -202,7 +202,7 @@ def delay_candidates(
         return []
     design, smaller = space.on_common_rows(model, (), terms)
     columns = _columns(design, smaller, terms)
-    gains = single_gains(design, basis_of(design, smaller), columns)
+    gains = gains_of(design, basis_of(design, smaller), np.hsplit(columns, len(terms)))
     if not (new := [k for k, gain in enumerate(gains) if gain.df]):
         return []
     searched = _search(space, design, smaller, [columns[:, [k]] for k in new])

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from wavestat.builder.adjusted import FIXED_SEED
 from wavestat.builder.candidates import lag_candidates, removal_step
@@ -24,24 +23,15 @@ from wavestat.fitting.fit import Fit
 from wavestat.fitting.garch import fit_garch
 from wavestat.fitting.network import Terms
 from wavestat.numerics.projection import orthonormal, residualise
-from wavestat.numerics.time_series import robust_scale
 from wavestat.preparation.decisions import Decision, Term, because, decide
 from wavestat.stats.accuracy import diebold_mariano
 from wavestat.stats.diagnostics import arch_test
 from wavestat.stats.nested import between
-from wavestat.utils.aliases import Array, Mask
+from wavestat.utils.aliases import Array
 
 _NONLINEAR = Term("nodes and neurons")
 _MOST_MENDS = 10
 _FOLDS = 5
-# In RMSE. On M4 and library series, terms that gained less forecast no better later.
-_LEAST_GAIN = 0.03
-# The terms have passed a test at alpha already. A second one as strict would lose a
-# true exponential autoregression in one series of twenty.
-_LENIENCE = 2
-_LATEST = 0.4  # the share of the rows that must show a gain on their own
-_SHOCK = 3.2  # robust standard deviations
-_AFTERMATH = 9  # a shock's own row, and those that have it among their main inputs
 _PATHS, _STEPS, _BURN_IN = 200, 60, 20
 _STEPS_WITH_EXOG = 240
 _FEWEST_FOR_GARCH = 150  # rows; on fewer its three parameters are too uncertain to help
@@ -78,53 +68,36 @@ def retry_latest_values(space: ModelSpace, model: Fit) -> Steps:
 
 
 def cross_validate(space: ModelSpace, model: Fit) -> Steps:
-    """Keep the nonlinear terms only if they forecast rows left out of the fit."""
+    """Keep the nonlinear terms only if they forecast rows left out of the fit better.
+
+    Diebold and Mariano's test decides. It comes before the pruning, which would spend
+    most of a build's time on terms that are about to go.
+    """
     if model.network.terms.is_linear or model.estimate.exact or space.spec.nominal:
         return
     names = {*model.network.terms.inputs, *space.offer.start.names} - {*space.intercept}
     design, nonlinear = space.on_common_rows(model, names)
     linear = space.fit(design, space.with_linear(Terms(), names))
-
-    def unseen(rows: Mask) -> list[Array]:
-        return [_unseen_errors(space, fit, rows) for fit in (nonlinear, linear)]
-
-    errors = unseen(np.ones(design.rows, dtype=bool))
-    test = diebold_mariano(errors[0], errors[1], alternative="less")
+    ours, theirs = (_unseen_errors(space, fit) for fit in (nonlinear, linear))
+    test = diebold_mariano(ours, theirs, alternative="less")
     test = replace(test, name="DM", null="the nonlinear terms forecast no better")
-    latest, calm = int(_LATEST * design.rows), _calm_rows(nonlinear.estimate.resid)
-    if _gain(errors) < _LEAST_GAIN or not test.pvalue < _LENIENCE * space.spec.alpha:
-        objection = "no gain"
-    elif _gain([e[-latest:] for e in errors]) < 0:
-        objection = "no recent gain"
-    elif not calm.all() and (calm.mean() < 0.25 or _gain(unseen(calm)) < _LEAST_GAIN):
-        objection = "gain only after shocks"
+    if test.pvalue < space.spec.alpha:
+        gain = float(1 - np.linalg.norm(ours) / np.linalg.norm(theirs))
+        yield unchanged(
+            "prune", _NONLINEAR, test, model, because("validated", gain=gain)
+        )
     else:
-        remark = because("validated", gain=_gain(errors))
-        yield unchanged("prune", _NONLINEAR, test, model, remark)
-        return
-    yield removal_step(space, _NONLINEAR, test, nonlinear, linear, because(objection))
-    yield from prune(space, linear)
+        yield removal_step(
+            space, _NONLINEAR, test, nonlinear, linear, because("no gain")
+        )
 
 
-def _gain(errors: list[Array]) -> float:
-    """By what share the first model's RMSE is below the second's."""
-    return float(1 - np.linalg.norm(errors[0]) / np.linalg.norm(errors[1]))
-
-
-def _calm_rows(resid: Array) -> Mask:
-    """The rows with no shock among their recent inputs."""
-    shocks = np.abs(resid - np.median(resid)) > _SHOCK * robust_scale(resid)
-    return ~maximum_filter1d(
-        shocks, _AFTERMATH, mode="constant", origin=_AFTERMATH // 2
-    )
-
-
-def _unseen_errors(space: ModelSpace, model: Fit, rows: Mask) -> Array:
-    """The errors on each fifth of `rows`, after a Gauss-Newton refit on the others."""
+def _unseen_errors(space: ModelSpace, model: Fit) -> Array:
+    """The errors on each fifth of the rows, after a Gauss-Newton refit on the rest."""
     slopes = jacobian(space.design_of(model), model.network)
     identified = ~np.isnan(model.estimate.restrict(np.eye(slopes.shape[1]))).any(axis=1)
-    basis = orthonormal(slopes[rows][:, identified])
-    errors = residualise(model.estimate.resid[rows], basis)
+    basis = orthonormal(slopes[:, identified])
+    errors = residualise(model.estimate.resid, basis)
     for fold in np.array_split(np.arange(len(errors)), _FOLDS):
         part = basis[fold]
         others = np.linalg.pinv(

@@ -48,6 +48,10 @@ _IN_PLACE_OF_LINES = (
 # Of the prior on a standardised weight. On real series, 1 cuts the holdout RMSE from
 # 1.65 times MAR's to 1.03, and 3 or 10 gains little more (benchmarks/decay.py).
 _PRIOR_PRECISION = 1.0
+# On a long series every input has some slight curvature. More of these than the next
+# two made a build of 15,000 values take seven times as long as its linear one.
+_MOST_BENT = 10  # inputs on offer to nodes and neurons
+_MOST_WITH_NODES = 4  # inputs that get nodes by test
 
 
 def decided(space: ModelSpace, model: Fit, candidates: Sequence[Addition]) -> Step:
@@ -99,8 +103,15 @@ def stepwise_lags(space: ModelSpace, model: Fit) -> Steps:
 
 
 def nonlinear_inputs(space: ModelSpace, model: Fit) -> tuple[str, ...]:
-    """The model's inputs and ``w1_L3``, with which they span the last four values."""
+    """The model's inputs and ``w1_L3``, with which they span the last four values.
+
+    Ours: of very many, only each band's first lag and the most significant others.
+    """
     wanted = {*model.predictor.inputs, *{"w1_L3"} & {*space.offer.further}}
+    if len(wanted) > _MOST_BENT and not space.as_published:
+        first = wanted & {*space.offer.start.names, "w1_L3"}
+        ratios = model.tvalues.reindex(sorted(wanted - first)).abs().round(6)
+        wanted = first | {*ratios.nlargest(max(_MOST_BENT - len(first), 0)).index}
     return tuple(name for name in space.widest.lags.names if name in wanted)
 
 
@@ -134,7 +145,9 @@ def nodes_beside_lines(space: ModelSpace, model: Fit) -> Steps:
         reason = EXACT_FIT if model.estimate.exact else NO_ROWS_LEFT
         test = TestResult("LM", "", reason=reason)
         yield unchanged("nodes", Term("any nodes"), test, model)
-    while shapes and not model.estimate.exact:
+    for _ in range(_MOST_WITH_NODES):
+        if not shapes or model.estimate.exact:
+            return
         candidates = nodes_beside(space, model, shapes, inputs)
         yield (step := decided(space, model, candidates))
         if not step.accepted:

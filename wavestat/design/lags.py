@@ -13,7 +13,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from wavestat.errors import InputError, option_name
-from wavestat.utils.aliases import Array
+from wavestat.utils.aliases import Array, Positions
+from wavestat.utils.arrays import stack
 from wavestat.utils.limits import (
     MAX_LEVEL,
     MAX_ORDER,
@@ -24,6 +25,7 @@ from wavestat.utils.limits import (
 from wavestat.wavelets.filters import band_filter, band_width
 
 _NAME = re.compile(r"(z|[wv][1-9]\d*)_L([1-9]\d*)")
+_SHORT_MEMORY = 32  # values, up to which one matrix product is faster
 _CELLS_AT_ONCE = 2_000_000
 
 
@@ -68,6 +70,24 @@ class Lags:
             back = (lag - 1 + np.arange(len(taps))) % self.memory
             np.add.at(weights[:, column], self.memory - 1 - back, taps)
         return weights
+
+    def on_rows(self, z: Array, places: Positions, wrap: int | None = None) -> Array:
+        """The regressors before these places in z. Each band is filtered only once."""
+        start = self.first_row
+        if self.window or self.memory <= _SHORT_MEMORY:
+            return self.read(past_windows(z, self.memory, start, wrap))[places - start]
+        padded = np.r_[z[:wrap].take(np.arange(-self.memory, 0), mode="wrap"), z]
+        parsed = [*map(parse_name, self.names)]
+        bands = {
+            (kind, j): np.convolve(
+                padded, band_filter(self.wavelet, j, smooth=kind == "v")
+            )
+            for kind, j in {name[:2] for name in parsed}
+        }
+        ends = places + self.memory
+        return stack(
+            [bands[kind, j][ends - lag] for kind, j, lag in parsed], len(places)
+        )
 
     def read(self, windows: Array) -> Array:
         """The regressors after each row of `windows`."""

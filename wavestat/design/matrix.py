@@ -15,7 +15,6 @@ from wavestat.design.lags import (
     in_band_order,
     lag_names,
     parse_name,
-    past_windows,
 )
 from wavestat.design.prepared import Preparation
 from wavestat.design.sample import Sample
@@ -126,9 +125,9 @@ class Design:
 
     def less(self, taken: Array) -> "Design":
         """The same rows, once `taken` has come off z. Its preparation is not told."""
-        lags, start = self.lags, self.lags.first_row
-        lagged = lags.read(past_windows(taken, lags.memory, start))[self.places - start]
-        pairs = zip(lags.names, lagged.T, strict=True)
+        pairs = zip(
+            self.lags.names, self.lags.on_rows(taken, self.places).T, strict=True
+        )
         columns = self.columns | {name: self.columns[name] - x for name, x in pairs}
         target = self.target - taken[self.places]
         return self._sharing(replace(self, columns=columns, target=target))
@@ -212,8 +211,8 @@ def lay_out(
     places: Positions,
     wrap: int | None = None,
 ) -> Design:
-    z, start = preparation.target(sample), lags.first_row
-    lagged = lags.read(past_windows(z, lags.memory, start, wrap))[places - start]
+    z = preparation.target(sample)
+    lagged = lags.on_rows(z, places, wrap)
     table = np.hstack([lagged, preparation.known(sample)[places]]).T.copy()
     names = lags.names + preparation.known_names(sample)
     columns = dict(zip(names, table, strict=True))

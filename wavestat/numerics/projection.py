@@ -29,7 +29,14 @@ def residualise(values: Array, basis: Array) -> Array:
 
 def new_directions(columns: Array, basis: Array) -> Array:
     """An orthonormal basis of what `columns` add to an orthonormal `basis`."""
-    rest = residualise(columns / lengths(columns), basis)
+    return spanning(residualise(columns / lengths(columns), basis))
+
+
+def spanning(rest: Array) -> Array:
+    """An orthonormal basis of what is left of columns that had length one."""
+    if rest.shape[1] == 1:  # the commonest case, and the SVD is slow to start
+        size = np.linalg.norm(rest)
+        return rest / size if size > 100 * RANK_TOLERANCE else rest[:, :0]
     directions, singular, _ = np.linalg.svd(rest, full_matrices=False)
     return directions[:, singular > 100 * RANK_TOLERANCE]
 

@@ -1,5 +1,6 @@
 """The three tests between nested models: LM and F to add terms, Wald to drop them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,10 +9,9 @@ import numpy as np
 from wavestat.errors import InputError
 from wavestat.numerics.projection import (
     lengths,
-    new_directions,
-    new_parts,
     orthonormal,
     residualise,
+    spanning,
 )
 from wavestat.stats.result import (
     EXACT_FIT,
@@ -22,7 +22,7 @@ from wavestat.stats.result import (
     f_test,
 )
 from wavestat.utils.aliases import Array
-from wavestat.utils.arrays import as_complete, as_matrix
+from wavestat.utils.arrays import as_complete, as_matrix, stack
 
 _NULL = "the added terms have no effect"
 
@@ -114,26 +114,23 @@ def increment(
     y: Array, basis: Array, added: Array, df_absorbed: float = 0
 ) -> Increment:
     """The effect of adding columns to the regression on an orthonormal `basis`."""
-    resid = residualise(y, basis)
-    directions = new_directions(added, basis)
-    after = residualise(resid, directions)
-    before = resid @ resid if resid @ resid > 1e-24 * (y @ y) else 0.0
-    df = directions.shape[1]
-    df_resid = len(y) - basis.shape[1] - df - df_absorbed
-    return Increment(float(before), float(after @ after), len(y), df, df_resid)
+    return increments(y, basis, [added], df_absorbed)[0]
 
 
-def single_increments(
-    y: Array, basis: Array, added: Array, df_absorbed: float = 0
+def increments(
+    y: Array, basis: Array, blocks: Sequence[Array], df_absorbed: float = 0
 ) -> list[Increment]:
-    """`increment` for each column of `added` by itself."""
-    none, resid = increment(y, basis, added[:, :0], df_absorbed), residualise(y, basis)
-    rest = new_parts(added, basis)
-    after = np.sum((resid[:, None] - rest * (resid @ rest)) ** 2, axis=0)
-    return [
-        Increment(none.before, float(ssr), len(y), int(df), none.df_resid - int(df))
-        for ssr, df in zip(after, np.any(rest, axis=0), strict=True)
-    ]
+    """`increment` for each block of columns by itself, all projected at once."""
+    resid = residualise(y, basis)
+    before = float(resid @ resid) if resid @ resid > 1e-24 * (y @ y) else 0.0
+    columns, found, start = stack([*blocks], len(y)), [], 0
+    rest = np.asfortranarray(residualise(columns / lengths(columns), basis))
+    for block in blocks:
+        directions = spanning(rest[:, start : (start := start + block.shape[1])])
+        after, df = residualise(resid, directions), directions.shape[1]
+        df_resid = len(y) - basis.shape[1] - df - df_absorbed
+        found.append(Increment(before, float(after @ after), len(y), df, df_resid))
+    return found
 
 
 def lm_test(y: Any, x: Any, added: Any = None) -> TestResult:

@@ -17,7 +17,6 @@ _WIDEST = 24  # a longer list is counted
 _POLYNOMIALS = ("a constant", "a line", "a parabola")
 _RATIOS = "likelihood ratio over none: log {log:.1f}, root {root:.1f}"
 _KPSS = "KPSS = {kpss:.2f} ({percent:g}% limit {limit})"
-_PASSED = "The nodes and neurons were dropped, though their tests passed: they "
 _CONDITIONAL = (
     "The estimates minimise the conditional sum of squares: the exact likelihood "
 )
@@ -146,10 +145,8 @@ WORDING: dict[str, str | Callable[..., str]] = {
     "series' level, so forecasts would run away.",
     "validated": "On rows left out of the fit, the nodes and neurons lower the RMSE by "
     "{gain:.0%}.",
-    "no gain": _PASSED + "do not clearly forecast better on rows left out of the fit.",
-    "no recent gain": _PASSED + "forecast the latest part of the series no better.",
-    "gain only after shocks": _PASSED
-    + "help only just after unusual values, such as holidays or errors.",
+    "no gain": "The nodes and neurons were dropped, though their tests passed: they do "
+    "not clearly forecast better on rows left out of the fit.",
     # Notes on a fit by least squares
     "aliased terms": _naming(
         "Dropped as aliased, being collinear with earlier terms: {}."

@@ -1,0 +1,235 @@
+"""Turn each of our own rules off in turn, and see what it was worth.
+
+Usage: python benchmarks/ablation.py [--half even] [WORD ...]
+
+Only the rules whose names hold one of the words are run. Rules are set on the
+odd-numbered series, so the even-numbered ones give blind figures. The long series
+need unbundled data: see data/README.md.
+"""
+
+import argparse
+import warnings
+from contextlib import nullcontext
+from functools import partial
+from unittest.mock import patch
+
+from common import each, print_table
+
+import numpy as np
+
+import wavestat as ws
+from wavestat.builder.procedures import PROCEDURES
+from wavestat.design import prepared
+
+from competitions import collections
+from library import long_series, m4_series
+from simulated import (
+    ar1,
+    ar1_garch,
+    driven,
+    with_holidays,
+    with_outliers,
+    with_regressor,
+    with_shift,
+)
+
+A_SET = 50  # competition series
+SIMULATED = 20  # series of each kind
+
+
+def setting(target, value):
+    return partial(patch, f"wavestat.{target}", value)
+
+
+def giving(target, result):
+    return setting(target, lambda *args, **options: result)
+
+
+def without_stage(name):
+    stages = PROCEDURES["combined"].stages
+    rest = {k: tuple(f for f in v if f.__name__ != name) for k, v in stages.items()}
+    assert rest != stages, name
+    return partial(patch.dict, stages, rest)
+
+
+def with_drift(**changes):
+    """A patch that sets fields of the drift, each from the drift as it was."""
+    usual = prepared.estimate_drift
+
+    def changed(*args):
+        drift = usual(*args)
+        return prepared.replace(drift, **{k: f(drift) for k, f in changes.items()})
+
+    return setting("design.prepared.estimate_drift", changed)
+
+
+def rules():
+    """For each rule, a patch that turns it off, or options of `build` that do."""
+    return {
+        "cross-validation": without_stage("cross_validate"),
+        "stability check": without_stage("stabilise"),
+        "explosive": giving("builder.safeguards._drop_explosive", None),
+        "runaway": giving("builder.safeguards._drop_runaway", None),
+        "lags against autocorrelation": without_stage("mend_autocorrelation"),
+        "F overrules Wald": giving("builder.stages.refit_overrules", False),
+        "averaged paths": setting("builder.model_space._PATHS_AVERAGED", 0),
+        "level by BIC": setting("preparation.lag_selection._HIGHEST_LEVEL", 3),
+        "ADF overrules KPSS": setting("preparation.choose._FIRM", 1e300),
+        "no difference without memory": setting("preparation.choose._LEAST_MEMORY", -1),
+        "shrunk drift": with_drift(value=lambda drift: drift.lasting * drift.mean),
+        "fading growth": setting("design.prepared._STEADY", -np.inf),
+        "seasonal difference": setting("preparation.seasonality._MOVING_SEASON", 0),
+        "shrunk STL": setting("design.seasons._SHRINKAGE", 0),
+        "recursive season when long": setting(
+            "preparation.seasonality._LONG", (1e9, 0)
+        ),
+        "event search": {"events": None},
+        "GARCH": {"variance": "constant"},
+        "widening for choices": setting("builder.model_space._CHOICES_COST", 1e-9),
+        "widening for the drift": with_drift(uncertainty=lambda drift: 0.0),
+        "widening for STL": giving("design.seasons.STLSeasonal.error_variance", 0.0),
+        "widening for a moving season": giving(
+            "design.seasons.RecursiveSeasonal.error_variance", 0.0
+        ),
+        "widening for pulses": setting("design.prepared.Preparation.recurrence", 0.0),
+        "widening for a last pulse": setting("fitting.forecaster._REACH", np.inf),
+    }
+
+
+def regressor_rules():
+    ones = setting(
+        "fitting.least_squares.small_sample_factors",
+        lambda design, *rest: np.ones(len(design.preparation.effects)),
+    )
+    return {
+        "regressors: small-sample errors": ones,
+        "regressors: errors of every band": giving(
+            "fitting.least_squares._omitted_band_factors", np.ones(1)
+        ),
+        "regressors: interval of every delay": giving(
+            "builder.builder.with_every_delay", None
+        ),
+        "regressors: shared alpha": setting("builder.stages.with_shared_alpha", iter),
+        "regressors: fewer differences": setting(
+            "preparation.choose._FIRM_WITH_EXOG", 50
+        ),
+    }
+
+
+def score(build, train, test, period, lag):
+    """MASE, and the share of the test values within the 95% intervals."""
+    forecast = build(train, period=period).get_forecast(len(test)).summary_frame()
+    point, _, lower, upper = forecast.to_numpy().T
+    scale = np.abs(train[lag:] - train[:-lag]).mean()
+    return np.abs(test - point).mean() / scale, np.mean(
+        (lower <= test) & (test <= upper)
+    )
+
+
+def is_nonlinear(build, make, n, seed):
+    built = build(make(n, seed))
+    return (bool(built.nodes or built.neurons),)
+
+
+def covers(build, y, x, truth):
+    effects = build(y, x, transform=None, max_nodes=0, max_neurons=0).exog_effects()
+    row = effects.reindex(["x"]).iloc[0]
+    return (row["lower"] <= truth <= row["upper"],)
+
+
+def keeps_any(build, y, x):
+    return (bool(build(y, x, max_nodes=0, max_neurons=0).exog_names),)
+
+
+def run(rule, job):
+    off = (rules() | regressor_rules()).get(rule, {})
+    options = off if isinstance(off, dict) else {}
+    build = partial(ws.build, baselines=(), progress=False, **options)
+    with nullcontext() if off is options else off(), warnings.catch_warnings():
+        warnings.simplefilter("ignore", ws.WavestatWarning)
+        return job[0](build, *job[1:])
+
+
+def series_jobs(start):
+    short = [
+        (score, *case, case.period)
+        for cases in collections().values()
+        for case in cases[start :: 2 * max(len(cases) // (2 * A_SET), 1)][:A_SET]
+    ]
+    long = [(score, *case, (24, 168), 24) for case in m4_series("hourly")[start::10]]
+    long += [(score, *case, 52, 1) for case in m4_series("weekly")[start::10]]
+    for y, period, holdout, _ in [*long_series().values()][start::4]:
+        long.append((score, y[:-holdout], y[-holdout:][:24], period, 1))
+    linear = {ar1: 100, ar1_garch: 300, with_outliers: 300, with_shift: 300}
+    alarms = [
+        (is_nonlinear, make, n, 2 * seed + start)
+        for make, n in (linear | {with_holidays: 800}).items()
+        for seed in range(SIMULATED)
+    ]
+    return short, long, alarms
+
+
+def regressor_jobs(start):
+    seeds = range(start, 6 * SIMULATED, 2)
+    kinds = ("step", "smooth", "slow step")
+    short = [(covers, *with_regressor(k, 200, s), -3) for k in kinds for s in seeds]
+    slow = [(covers, *driven("build-up", 500, s, "x"), 1) for s in seeds]
+    return short, slow, [(keeps_any, *driven("none", 200, s, "xwu")) for s in seeds]
+
+
+def outcomes(rule, groups):
+    return [np.array(each(partial(run, rule), jobs), float) for jobs in groups]
+
+
+def series_row(rule, found, usual):
+    cells = [rule]
+    for ours, theirs in zip(found[:2], usual[:2], strict=True):
+        (mase, coverage), (before, _) = ours.mean(axis=0), theirs.mean(axis=0)
+        changed = int((np.abs(ours - theirs) > 1e-9).any(axis=1).sum())
+        cells += [changed, f"{mase / before - 1:+.1%}", f"{coverage:.1%}"]
+    return [*cells, f"{found[2].mean():.0%}"]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("words", nargs="*")
+    parser.add_argument("--half", choices=["even", "odd"], default="even")
+    arguments = parser.parse_args()
+    start = int(arguments.half == "odd")
+
+    def chosen(names):
+        return [n for n in names if any(w in n for w in arguments.words or [""])]
+
+    if names := chosen(rules()):
+        groups = series_jobs(start)
+        usual = outcomes("nothing", groups)
+        figures = ("changed", "MASE", "coverage")
+        sizes = (
+            f"{len(jobs)} {k}"
+            for jobs, k in zip(groups, ("short", "long"), strict=False)
+        )
+        header = [f"{size}: {name}" for size in sizes for name in figures]
+        rows = (
+            series_row(
+                rule, usual if rule == "nothing" else outcomes(rule, groups), usual
+            )
+            for rule in ["nothing", *names]
+        )
+        print_table("Without each rule", ["off", *header, "false nodes"], rows)
+    if names := chosen(regressor_rules()):
+        groups = regressor_jobs(start)
+        rows = (
+            [rule, *(f"{found.mean():.0%}" for found in outcomes(rule, groups))]
+            for rule in ["nothing", *names]
+        )
+        header = [
+            "off",
+            "covered, 200 values",
+            "covered, a build-up",
+            "false regressors",
+        ]
+        print_table("Without each rule on regressors", header, rows)
+
+
+if __name__ == "__main__":
+    main()
