@@ -67,9 +67,8 @@ def rules():
     """For each rule, a patch that turns it off, or options of `build` that do."""
     return {
         "cross-validation": without_stage("cross_validate"),
-        "stability check": without_stage("stabilise"),
-        "explosive": giving("builder.safeguards._drop_explosive", None),
-        "runaway": giving("builder.safeguards._drop_runaway", None),
+        "no runaway paths": giving("builder.safeguards._drop_runaway", None),
+        "no explosive lags": giving("builder.safeguards._drop_explosive", None),
         "lags against autocorrelation": without_stage("mend_autocorrelation"),
         "F overrules Wald": giving("builder.stages.refit_overrules", False),
         "averaged paths": setting("builder.model_space._PATHS_AVERAGED", 0),

@@ -63,6 +63,8 @@ _ROWS_PER_WEIGHT = 2.5
 _RESTARTS = 3
 _BATCH = 25  # trial neurons that are scored at once
 _ITERATIONS_IF_REFUSED = 25  # that neuron's F statistic is only for the record
+_HASTY = 6  # iterations, which do most of the work from so near a start
+BEYOND_DOUBT = 1e-3  # of alpha
 _NO_NODES = "the nodes have no effect"
 _BY_F = (
     "An F test of the refitted model stands in for Wald's, which fails where a "
@@ -364,8 +366,16 @@ class Removal:
         """The model without the term, on the same rows."""
         return _refitted(self.space, self.model, self.remaining, self.columns)
 
-    @property
+    @cached_property
     def by_refit(self) -> TestResult:
+        """The F test. Most refits for it end far worse, so a short one comes first."""
+        if self.model.neurons and not self.space.as_published:
+            hasty = _refitted(
+                self.space, self.model, self.remaining, self.columns, _HASTY
+            )
+            test = between(hasty, self.model).f(null=self.wald.null)
+            if test.pvalue < self.space.spec.alpha * BEYOND_DOUBT:
+                return test
         return between(self.smaller, self.model).f(null=self.wald.null)
 
     @cached_property
@@ -483,11 +493,17 @@ def without_columns(space: ModelSpace, model: Fit, columns: list[str]) -> Fit:
     return _refitted(space, model, _without(space, model, columns), columns)
 
 
-def _refitted(space: ModelSpace, model: Fit, terms: Terms, gone: Sequence[str]) -> Fit:
+def _refitted(
+    space: ModelSpace,
+    model: Fit,
+    terms: Terms,
+    gone: Sequence[str],
+    most: int | None = None,
+) -> Fit:
     design = space.design_of(model)
     if effects := [name for name in gone if name in design.preparation.effects]:
         design = without_effects(design, effects, terms)
-    return space.refit(design, terms)
+    return space.refit(design, terms, most)
 
 
 def _without(space: ModelSpace, model: Fit, columns: list[str]) -> Terms:

@@ -91,9 +91,9 @@ class ModelSpace:
         """The papers feed a network its own forecasts; we average simulated paths."""
         return 0 if self.as_published or terms.is_linear else _PATHS_AVERAGED
 
-    def refit(self, design: Design, terms: Terms) -> Fit:
+    def refit(self, design: Design, terms: Terms, most: int | None = None) -> Fit:
         """As `fit`, with any neurons' weights trained again from where they stand."""
-        return self.fit(design, train(design, terms, iterations(design, terms)))
+        return self.fit(design, train(design, terms, most or iterations(design, terms)))
 
     def fit_alone(self, terms: Terms | Trained, preparation: Preparation) -> Fit:
         """The model on its own rows. Its effects start from those of `preparation`."""

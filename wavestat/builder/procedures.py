@@ -80,6 +80,7 @@ PROCEDURES: dict[ProcedureName, Procedure] = {
             "neurons": (stages.neurons,),
             "prune": (
                 safeguards.cross_validate,
+                safeguards.check_paths,
                 stages.prune,
                 safeguards.retry_latest_values,
                 safeguards.stabilise,

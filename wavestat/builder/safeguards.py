@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.signal import lfilter
 
 from wavestat.builder.adjusted import FIXED_SEED
 from wavestat.builder.candidates import lag_candidates, removal_step
@@ -15,9 +16,7 @@ from wavestat.builder.stages import (
     removable,
     stepwise_lags,
 )
-from wavestat.design.exog import DETERMINISTIC
 from wavestat.design.lags import is_band_name, is_lag_name
-from wavestat.design.prepared import error_of_mean
 from wavestat.fitting.effects import jacobian
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.garch import fit_garch
@@ -32,8 +31,10 @@ from wavestat.utils.aliases import Array
 _NONLINEAR = Term("nodes and neurons")
 _MOST_MENDS = 10
 _FOLDS = 5
-_PATHS, _STEPS, _BURN_IN = 200, 60, 20
-_STEPS_WITH_EXOG = 240
+_ORIGINS, _PATHS, _STEPS = 100, 10, 48
+# Truly nonlinear series come to 1.01, by the noise of so few paths. On odd-numbered M4
+# series, all five models above this forecast the test span worse than the linear one.
+_WORST_RATIO = 1.05
 _FEWEST_FOR_GARCH = 150  # rows; on fewer its three parameters are too uncertain to help
 
 
@@ -107,6 +108,12 @@ def _unseen_errors(space: ModelSpace, model: Fit) -> Array:
     return errors
 
 
+def check_paths(space: ModelSpace, model: Fit) -> Steps:
+    """The stability check on nonlinear terms, which is also run before any pruning."""
+    if not (model.network.terms.is_linear or model.estimate.exact):
+        yield from filter(None, [_drop_runaway(space, model)])
+
+
 def stabilise(space: ModelSpace, model: Fit) -> Steps:
     """Simplify until forecasts do not run away, pruning again after each change."""
     while not model.estimate.exact:
@@ -133,38 +140,37 @@ def _drop_explosive(space: ModelSpace, model: Fit) -> Step | None:
 
 
 def _drop_runaway(space: ModelSpace, model: Fit) -> Step | None:
-    """Drop nodes and neurons whose simulated paths leave the series' own level.
+    """Drop nodes and neurons whose paths stray further than the linear model's.
 
-    That happens when they have fitted a few outliers. The linear model, which keeps
-    to that level by construction, is the yardstick.
+    Terms that help one step ahead can feed on their own forecasts.
     """
-    design = space.design_of(model)
     names = model.network.terms.inputs - {*space.intercept}
-    linear, z = space.fit(design, space.with_linear(Terms(), names)), design.target
-    replay = bool({*model.predictor.known_inputs} & {*model.exog_terms})
-    gap = abs(_long_run_mean(model, replay) - _long_run_mean(linear, replay))
-    # A gap in the differences adds up from step to step; one in the level does not.
-    floor = (0.15 if design.preparation.differences else 0.75) * float(z.std())
-    if gap <= max(3 * error_of_mean(z), floor):
+    linear = space.fit(space.design_of(model), space.with_linear(Terms(), names))
+    steps = min(_STEPS, model.nobs // 5 + 1)
+    ours, theirs = (_path_error(fit, steps) for fit in (model, linear))
+    if not ours > _WORST_RATIO * theirs:
         return None
     test = between(linear, model).f(null="the nonlinear terms have no effect")
-    remark = because("runaway", gap=float(gap / z.std()))
+    remark = because("runaway", steps=steps, excess=ours / theirs - 1)
     return removal_step(space, _NONLINEAR, test, model, linear, remark)
 
 
-def _long_run_mean(model: Fit, replay: bool) -> float:
-    z = model.preparation.target(model.sample)
-    known = model.preparation.known(model.sample)
-    ahead = np.tile(known[-1], (_STEPS, 1))
-    if replay:
-        # Held still, a regressor would itself move the level. So its past is replayed.
-        ahead = known[-_STEPS_WITH_EXOG:].copy()
-        ahead[:, : len(DETERMINISTIC)] = known[-1, : len(DETERMINISTIC)]
-    size = _PATHS * _STEPS // len(ahead), len(ahead)
+def _path_error(model: Fit, steps: int) -> float:
+    """The mean absolute error of forecasts from origins all over the training rows."""
+    network, preparation = model.network, model.preparation
+    z, known = preparation.target(model.sample), preparation.known(model.sample)
+    count = 1 if network.terms.is_linear else _PATHS
+    first = model.positions[0] - preparation.nobs_burn
+    origins = np.linspace(first, len(z) - steps, _ORIGINS).astype(int).repeat(count)
+    rows = origins[:, None] + np.arange(steps)
+    size = _ORIGINS, count, steps
     shocks = np.random.default_rng(FIXED_SEED).choice(model.estimate.shocks, size)
-    shocks -= shocks.mean(axis=0)
-    paths, _ = model.predictor.recurse(z, np.vstack([known, ahead]), shocks)
-    return float(paths[:, _BURN_IN:].mean() - z.mean())  # effects may move the level
+    shocks = (shocks - shocks.mean(axis=1, keepdims=True)).reshape(-1, steps)
+    windows = z.take(origins[:, None] + np.arange(-network.memory, 0), mode="wrap")
+    bounds = (np.full(steps, x) for x in (z.min() - np.ptp(z), z.max() + np.ptp(z)))
+    paths, _ = network.walk(windows, known[rows.T], shocks, *bounds)
+    errors = (z[rows] - paths).reshape(size).mean(axis=1)
+    return float(np.abs(lfilter([1], preparation.polynomial, errors)).mean())
 
 
 def choose_variance(model: Fit, alpha: float) -> tuple[Decision, list[Step]]:

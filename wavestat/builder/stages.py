@@ -17,6 +17,7 @@ from dataclasses import replace
 from functools import partial
 
 from wavestat.builder.candidates import (
+    BEYOND_DOUBT,
     Addition,
     Removal,
     lag_candidates,
@@ -247,7 +248,7 @@ def prune(space: ModelSpace, model: Fit) -> Steps:
         weakest = next(filter(_is_idle_regressor, testable), weakest)
         # Each F test costs a refit, so one that is beyond doubt is not run again.
         by_f = (removal for removal in testable if not removal.wald.applicable)
-        beyond_doubt |= {r.term for r in by_f if r.test.pvalue < alpha / 1000}
+        beyond_doubt |= {r.term for r in by_f if r.test.pvalue < alpha * BEYOND_DOUBT}
         if refit_overrules(weakest):
             beyond_doubt.add(weakest.term)
             remark = because("overruled", name=weakest.term.name)

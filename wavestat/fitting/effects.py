@@ -22,6 +22,7 @@ from wavestat.numerics.projection import (
 from wavestat.utils.aliases import Array, Positions
 
 _MOST_STEPS = 50
+_STEPS_BESIDE_NEURONS = 2  # whose weights will move again, and undo any finer work
 _SETTLED = 1e-3  # a step of this many standard errors changes no printed digit
 _ROUNDS = 3  # of training a network's inner parameters, each after moving the effects
 _ITERATIONS_A_ROUND = 30
@@ -59,8 +60,10 @@ def settle_effects(
     design: Design, trained: Trained, retrain: bool
 ) -> tuple[Design, Trained]:
     """The effects that fit best; with `retrain`, together with the inner parameters."""
-    design = _descend(design, trained.terms)
-    if retrain and any(block.inner.size for block in trained.terms.blocks):
+    moving = any(block.inner.size for block in trained.terms.blocks)
+    steps = _STEPS_BESIDE_NEURONS if moving and not retrain else _MOST_STEPS
+    design = _descend(design, trained.terms, steps)
+    if moving and retrain:
         for _ in range(_ROUNDS):
             again = train(design, trained.terms, _ITERATIONS_A_ROUND)
             trained = replace(
@@ -68,19 +71,19 @@ def settle_effects(
                 converged=trained.converged or again.converged,
                 epochs=trained.epochs + again.epochs,
             )
-            before, design = design, _descend(design, trained.terms)
+            before, design = design, _descend(design, trained.terms, steps)
             if design is before:
                 break
     return design, trained
 
 
-def _descend(design: Design, terms: Terms) -> Design:
+def _descend(design: Design, terms: Terms, steps: int) -> Design:
     """The design at the best effects. It is laid out afresh only once they are found.
 
     z is linear in the effects, but for a drift's shrinkage, which a second round mends.
     """
-    for _ in range(_MOST_STEPS if design.preparation.drift else 1):
-        change, ssr = _best_change(design, terms)
+    for _ in range(steps if design.preparation.drift else 1):
+        change, ssr = _best_change(design, terms, steps)
         if not change.any():
             break
         preparation = design.preparation
@@ -95,7 +98,7 @@ def _descend(design: Design, terms: Terms) -> Design:
     return design
 
 
-def _best_change(design: Design, terms: Terms) -> tuple[Array, float]:
+def _best_change(design: Design, terms: Terms, steps: int) -> tuple[Array, float]:
     """Gauss-Newton steps in the effects, with the coefficients solved at each.
 
     Also returns the sum of squares before them.
@@ -103,7 +106,7 @@ def _best_change(design: Design, terms: Terms) -> tuple[Array, float]:
     taken = _level_held(design, terms, design.effect_columns)
     change, solved = np.zeros(taken.shape[1]), _Solved.of(design, terms)
     before = solved.ssr
-    for _ in range(_MOST_STEPS):
+    for _ in range(steps):
         slopes = through_lags(solved.network, design.columns, taken, design.places)
         slopes = residualise(slopes, orthonormal(solved.columns))
         step = least_squares(slopes, solved.resid)

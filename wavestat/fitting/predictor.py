@@ -115,13 +115,16 @@ class WindowPredictor(Predictor):
     def walk(
         self, start: Array, known: Array, shocks: Array, lower: Array, upper: Array
     ) -> tuple[Array, float]:
-        """`recurse` from the window `start`, over the rows `known`, within bounds."""
+        """`recurse` from the window `start`, over the rows `known`, within bounds.
+
+        Each path may have a window and rows of its own.
+        """
         (count, steps), memory = shocks.shape, self.memory
         paths = np.empty((count, memory + steps))
         paths[:, :memory] = start
         held = np.zeros(count, dtype=bool)
         for h, row in enumerate(known):
-            rows = np.broadcast_to(row, (count, len(row)))
+            rows = np.broadcast_to(row, (count, row.shape[-1]))
             predicted = self.predict(paths[:, h : h + memory], rows)
             # One step ahead rests on data alone, and must equal the fitted value.
             bounded = np.clip(predicted, lower[h], upper[h]) if h else predicted

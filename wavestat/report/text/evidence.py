@@ -141,8 +141,8 @@ WORDING: dict[str, str | Callable[..., str]] = {
     "explosive": "{name} was dropped, whatever its test says, because with it a shock "
     "grows by a factor of {growth:.4f} a step and forecasts would explode.",
     "runaway": "The nodes and neurons were dropped, whatever their tests say, because "
-    "simulated paths settle {gap:.1f} standard deviations away from the prepared "
-    "series' level, so forecasts would run away.",
+    "their forecasts run away: over {steps} steps within the sample, they err "
+    "{excess:.0%} more than the linear model's.",
     "validated": "On rows left out of the fit, the nodes and neurons lower the RMSE by "
     "{gain:.0%}.",
     "no gain": "The nodes and neurons were dropped, though their tests passed: they do "
