@@ -313,7 +313,8 @@ class BuildSpec:
         AUTO,
         """(low, high) or None
         Limits for the forecasts and their intervals. Either may be None.""",
-        auto="sets a floor of 0 for counts, and where the lowest value is 0.",
+        auto="sets a floor of 0 for counts, and where the lowest value is 0. Times at "
+        "which the series is always 0 are forecast as 0.",
         flag=("LOW,HIGH", "the limits of forecasts, as 0,100 or 0,none"),
         model=None,
         model_auto=True,

@@ -155,7 +155,9 @@ def simulate_training(model: Fit, training: Sample, count: int, seed: int) -> Ar
     if network.terms.is_linear and not network.explosive:
         lower, upper = lower - np.inf, upper + np.inf
     paths, _ = network.walk(window, known[first:], shocks, lower, upper)
-    values = preparation.scale.inverse(preparation.restore_within(training, paths))
+    values = preparation.scale.restored(
+        preparation.restore_within(training, paths), training
+    )
     return np.where(np.isnan(training.observed), np.nan, values)
 
 

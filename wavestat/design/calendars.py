@@ -4,6 +4,7 @@ import re
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -26,14 +27,20 @@ _MOVING = 7  # a holiday whose date varies by more days is a moving feast
 _REGULAR = 0.8  # the share of the years in which such a feast comes
 # What a name says of one year alone: "(estimated)", "(substituted from 01/04/2015)".
 _OF_ONE_YEAR = re.compile(r" \(estimated\)|, estimated| \([^()]*\d[^()]*\)")
+# A day off in lieu, as the package names it after its holiday.
+_OBSERVED = re.compile(r" \((observed|in lieu)\)$|^(Day off|Alternative holiday) for ")
 Days = dict[str, tuple[int, ...]]
 Years = tuple[int, int]
 
 
 def holiday_windows(
-    sample: Sample, holidays: Any
+    sample: Sample, holidays: Any, joined: bool = False
 ) -> tuple[list[Holiday], list[Holiday]]:
-    """The holidays themselves, and the windows beside them, that the sample meets."""
+    """The holidays themselves, and the windows beside them, that the sample meets.
+
+    If they are `joined`, a holiday includes its observed days. Those then stand
+    among the windows too, since they may differ from it.
+    """
     if not isinstance(sample.index, pd.DatetimeIndex | pd.PeriodIndex):
         raise InputError("holidays needs dates as the series' index. Give it some.")
     (named, years), days = _read(sample, holidays), timeline.days_a_row(sample.index)
@@ -48,10 +55,38 @@ def holiday_windows(
     beside = [
         Holiday(k, dates, a, b, years) for k, dates in named.items() for a, b in windows
     ]
+    if joined and own:
+        whole = _with_observed(named)
+        beside = [_apart(h, whole[_holiday_of(h.name, named)]) for h in beside]
+        beside += [h for h in own if h.name not in whole]
+        own = [Holiday(name, dates, years=years) for name, dates in whole.items()]
     own, beside = (
         [h for h in some if np.ptp(h.columns(sample))] for some in (own, beside)
     )
     return own, beside
+
+
+def holiday_dates(sample: Sample, holidays: Any) -> Days:
+    """Each holiday's dates, with those on which it is observed."""
+    return _with_observed(_read(sample, holidays)[0])
+
+
+def _holiday_of(name: str, named: Days) -> str:
+    plain = _OBSERVED.sub("", name)
+    return plain if plain in named else name
+
+
+def _with_observed(named: Days) -> Days:
+    whole = defaultdict(set)
+    for name, dates in named.items():
+        whole[_holiday_of(name, named)].update(dates)
+    return {name: tuple(sorted(dates)) for name, dates in whole.items()}
+
+
+def _apart(window: Holiday, dates: tuple[int, ...]) -> Holiday:
+    """The window, except where it would fall on its own holiday."""
+    taken = {date - window.first for date in dates}
+    return replace(window, days=tuple(d for d in window.days if d not in taken))
 
 
 def beyond_calendar(parts: Iterable[DeterministicTerm], index: pd.Index) -> str:

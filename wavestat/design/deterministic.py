@@ -1,4 +1,4 @@
-"""Terms that the dates alone give: harmonics, holidays and events.
+"""Terms that the dates alone give: harmonics, holidays, days of the month, events.
 
 Each column gets an effect, which is estimated and taken out of the series just as a
 regressor's is.
@@ -13,7 +13,7 @@ import numpy as np
 
 from wavestat.design import timeline
 from wavestat.design.sample import Sample
-from wavestat.design.season_periods import Period
+from wavestat.design.season_periods import Period, places_in_week
 from wavestat.utils.aliases import Array, Mask, Positions
 from wavestat.utils.arrays import stack
 
@@ -119,6 +119,10 @@ class Holiday(DeterministicTerm):
     first: int = 0
     last: int = 0
     years: tuple[int, int] | None = None  # for which a country's calendar is whole
+    # The share of its effect that it has on each row of a week, from Monday on. With
+    # none it has the whole effect whenever it falls.
+    profile: tuple[float, ...] = ()
+    like: int | None = None  # the day of the week from which it has that; Monday is 0
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -134,7 +138,46 @@ class Holiday(DeterministicTerm):
         window = np.arange(self.first, self.last + 1)
         days = np.unique(np.add.outer(np.array(self.days, dtype=int), window))
         inside = np.searchsorted(days, ends, "right") - np.searchsorted(days, begins)
-        return (inside / len(window))[:, None]
+        shares = inside / len(window)
+        if self.profile:
+            places = places_in_week(sample, len(self.profile), steps)
+            shares = shares * np.array(self.profile)[places]
+        return shares[:, None]
+
+
+@dataclass(frozen=True)
+class MonthDay(DeterministicTerm):
+    """One day of every month. The last is -1."""
+
+    noun, rank = "days of the month", 1
+
+    day: int
+    moved: int = 0  # from a weekend: -1 to the Friday before, 1 to the Monday after
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        ends = {-1: "last day", -2: "last day but one", -3: "last day but two"}
+        moved = {-1: " or Friday before", 0: "", 1: " or Monday after"}[self.moved]
+        return (f"{ends.get(self.day, f'day {self.day}')} of month{moved}",)
+
+    @property
+    def component(self) -> str:
+        return "month"
+
+    def falls_on(self, days: Positions) -> Mask:
+        """Which of these days, in order and counted from 1970-01-01, are it."""
+        first, last = days[[0, -1]].astype("datetime64[D]").astype("datetime64[M]")
+        starts = np.arange(first - 1, last + 3).astype("datetime64[D]")
+        dates = starts + (self.day - (self.day > 0))
+        if self.moved:
+            dates = np.busday_offset(
+                dates, 0, "forward" if self.moved > 0 else "backward"
+            )
+        own = dates.astype(int)
+        return own[np.searchsorted(own[:-1], days)] == days
+
+    def _make(self, sample: Sample, steps: int) -> Array:
+        return 1.0 * self.falls_on(timeline.day_numbers(sample.dates(steps)))[:, None]
 
 
 @dataclass(frozen=True, eq=False)

@@ -138,10 +138,15 @@ class Preparation:
             if e.offsets is not None
         )
 
+    def offsets(self, sample: Sample) -> Array:
+        """What the events take from their own values."""
+        return self.scale.held(np.nan_to_num(offsets_of(self.parts, sample)), sample)
+
     def unfitted(self, sample: Sample) -> Mask:
         """Which values of z owe something to a filled-in value or to an event's own."""
         kept = true_targets(np.isnan(sample.observed), self.differences)
         own = ~np.isnan(offsets_of(self.parts, sample))
+        kept &= ~self.scale.closed(sample)[sum(self.differences) :]
         return ~(kept & true_targets(own, self.differences, interpolated=False))[
             self._warm_up :
         ]
@@ -291,7 +296,8 @@ class Preparation:
         for part in self.parts if names else ():
             made = part.columns(sample, len(exog) - len(sample))
             columns |= zip(part.names, made.T, strict=True)
-        return stack([columns[name] for name in names], len(exog))
+        table = stack([columns[name] for name in names], len(exog))
+        return self.scale.held(table, sample)
 
     def prepared_columns(
         self, sample: Sample, future_exog: Array | None = None
@@ -384,7 +390,7 @@ class Preparation:
         return sample.slots(self.period if by_slot else 1)
 
     def _first_effects(self, sample: Sample) -> dict[str, float]:
-        values = self.scale.of(sample) - np.nan_to_num(offsets_of(self.parts, sample))
+        values = self.scale.of(sample) - self.offsets(sample)
         table = np.column_stack([values, self.effect_columns(sample)])
         table = (table - total_season(self.seasons, table, sample))[self._warm_up :]
         first = refined_effects(table[:, 0], table[:, 1:], self.slots(sample))
@@ -438,7 +444,7 @@ class Preparation:
         """The series less its effects and events, and those, into any future too."""
         sizes, n = np.array([*self.effects.values()]), len(sample)
         removed = self.effect_columns(sample, future_exog) @ sizes - self.level
-        removed[:n] += np.nan_to_num(offsets_of(self.parts, sample))
+        removed[:n] += self.offsets(sample)
         return self.scale.of(sample) - removed[:n], removed
 
     def _adjust(

@@ -72,6 +72,14 @@ class Period:
         return len(np.unique(pairs)) == len(np.unique(places))
 
 
+def places_in_week(sample: Sample, count: int, steps: int = 0) -> Positions:
+    """In which of `count` equal parts of the week, from Monday on, each row lies."""
+    if ("week", count, steps) not in sample.memo:
+        slots = Period(count, "week").slots(sample, steps)
+        sample.memo["week", count, steps] = slots // 7
+    return sample.memo["week", count, steps]
+
+
 def calendar_periods(index: pd.Index) -> list[Period]:
     """The day, the week and the year, as far as the dates are finer than they."""
     days = timeline.days_a_row(index)

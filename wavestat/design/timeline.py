@@ -174,6 +174,11 @@ def local_times(index: pd.Index) -> pd.DatetimeIndex:
         return index.end_time.normalize() if weekly else index.start_time
 
 
+def day_numbers(index: pd.Index) -> Positions:
+    """Each row's day on the local clock, counted from 1970-01-01."""
+    return local_times(index).to_numpy().astype("datetime64[D]").astype(int)
+
+
 def day_spans(index: pd.Index, step: Any) -> tuple[Positions, Positions]:
     """The first and the last day of each row, counted from 1970-01-01.
 

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from wavestat.design.closures import Closure, closed_rows, held_over
 from wavestat.design.sample import Sample
 from wavestat.errors import InputError, option, option_name
-from wavestat.utils.aliases import Array
+from wavestat.utils.aliases import Array, Mask
 from wavestat.utils.arrays import place
 from wavestat.utils.limits import as_list
 
@@ -25,6 +26,7 @@ class Transform:
     # read as this value.
     stand_in: float | None = None
     bounds: tuple[float, float] = (-np.inf, np.inf)  # of any forecast or limit
+    closures: tuple[Closure, ...] = ()  # the times at which the series is always zero
 
     def __str__(self) -> str:
         if isinstance(self.transform, float):
@@ -52,9 +54,27 @@ class Transform:
         takes_zero = isinstance(self.transform, float) and self.transform > 0
         return values < 0 if takes_zero else values <= 0
 
+    def closed(self, sample: Sample, steps: int = 0) -> Mask:
+        """Which of the sample's rows, and of `steps` more, are always zero."""
+        return closed_rows(self.closures, sample, steps)
+
+    def held(self, table: Array, sample: Sample) -> Array:
+        """Rows from the sample's first on, each closed one as the last open one."""
+        return held_over(table, self.closed(sample, len(table) - len(sample)))
+
+    def inputs(self, sample: Sample) -> Array:
+        """The sample's values as the model reads them, before the transform."""
+        return self.held(sample.values, sample)
+
+    def restored(self, values: Array, sample: Sample, first: int = 0) -> Array:
+        """`inverse` of the rows from position `first` on, with zero at closed times."""
+        stop = first + values.shape[-1]
+        closed = self.closed(sample, max(stop - len(sample), 0))[first:stop]
+        return np.where(closed & ~np.isnan(values), 0.0, self.inverse(values))
+
     def of(self, sample: Sample) -> Array:
         """The sample's values, transformed."""
-        values = sample.values
+        values = self.inputs(sample)
         outside = self.outside(values)
         if outside.any():
             if self.stand_in is None:

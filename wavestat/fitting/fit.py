@@ -208,7 +208,9 @@ class Fit(Inference):
     @property
     def fittedvalues(self) -> pd.Series:
         """One-step forecasts on the data's scale and index; NaN before the first."""
-        values = self.preparation.scale.inverse(self.predicted[self.hidden :])
+        values = self.preparation.scale.restored(self.predicted, self.sample)[
+            self.hidden :
+        ]
         return self.sample.series(values, self.hidden, self.sample.name)
 
     @property
@@ -220,7 +222,10 @@ class Fit(Inference):
             return np.delete(span, list(skipped))
         first = self.preparation.nobs_burn + self.predictor.first_row
         positions = np.arange(max(first, self.hidden), len(self.sample))
-        return positions[~np.isnan(self.sample.observed[positions])]
+        unseen = np.isnan(self.sample.observed) | self.preparation.scale.closed(
+            self.sample
+        )
+        return positions[~unseen[positions]]
 
     @property
     def resid(self) -> pd.Series:

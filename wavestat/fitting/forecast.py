@@ -11,7 +11,7 @@ from wavestat.design import timeline
 from wavestat.design.transform import Transform
 from wavestat.errors import InputError
 from wavestat.tables.summary import Printable, Summary, Table
-from wavestat.utils.aliases import Array
+from wavestat.utils.aliases import Array, Mask
 from wavestat.utils.arrays import as_complete
 from wavestat.utils.limits import check_cells, probability
 
@@ -150,11 +150,12 @@ class Forecast(Printable):
     notes: tuple[str, ...]
     _spread: Analytic | Simulated | Joined
     _scale: Transform
+    _closed: Mask  # the dates at which the series is always zero
 
     @property
     def se_mean(self) -> pd.Series:
         """The standard deviation of the forecast error."""
-        deviation = self._spread.moments(self._scale)[1]
+        deviation = np.where(self._closed, 0.0, self._spread.moments(self._scale)[1])
         return pd.Series(deviation, self.predicted_mean.index, name="mean_se")
 
     @property
@@ -169,6 +170,7 @@ class Forecast(Printable):
             f"{side} {name}": self._scale.inverse(self._spread.quantile(level))
             for side, level in (("lower", tail), ("upper", 1 - tail))
         }
+        limits = {k: np.where(self._closed, 0.0, v) for k, v in limits.items()}
         return pd.DataFrame(limits, index=self.predicted_mean.index)
 
     def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
@@ -208,6 +210,7 @@ class Forecast(Printable):
         inside, heights = grid[possible], np.zeros((len(grid), len(dates)))
         heights[possible] = spread.density(scale.forward(inside))
         heights[possible] *= _slope(scale, inside)[:, None]
+        heights[:, self._closed] = np.nan  # a certain zero has no density
         index = pd.Index(grid, name=self.predicted_mean.name)
         return pd.DataFrame(heights, index, dates)
 

@@ -120,7 +120,10 @@ class Forecaster:
         return timeline.span(self.sample.calendar, len(self.sample), self._steps)
 
     def values(self) -> Array:
-        return self.preparation.scale.inverse(self._centre)
+        return self.on_data_scale(self._centre)
+
+    def on_data_scale(self, paths: Array) -> Array:
+        return self.preparation.scale.restored(paths, self.sample, len(self.sample))
 
     def point(self) -> pd.Series:
         return self._dated(self.values())
@@ -144,15 +147,17 @@ class Forecaster:
             spread = Simulated(self.simulate(repetitions, seed))
         else:
             spread = self.analytic(impulse)
+        closed = scale.closed(self.sample, self._steps)[len(self.sample) :]
         if point == "mean":
-            values = self._dated(spread.moments(scale)[0])
+            values = self._dated(np.where(closed, 0.0, spread.moments(scale)[0]))
         elif point == "median":
-            values = self._dated(scale.inverse(spread.quantile(0.5)))
+            values = self._dated(self.on_data_scale(spread.quantile(0.5)))
         else:
             linear = "mean" if scale.transform is None else "median"
             recursive = impulse is None and self._steps > 1 and not self.paths
             values, point = self.point(), "plug-in" if recursive else linear
-        return Forecast(values, point, tuple(self._notes(point, spread)), spread, scale)
+        remarks = tuple(self._notes(point, spread))
+        return Forecast(values, point, remarks, spread, scale, closed)
 
     def _notes(self, point: str, spread: Analytic | Simulated) -> Iterator[str]:
         scale = self.preparation.scale

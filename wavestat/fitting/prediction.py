@@ -29,7 +29,9 @@ class Prediction:
 
     def point(self) -> pd.Series:
         sample = self.fit.sample
-        values = self.fit.preparation.scale.inverse(self.fit.predicted[: self.origin])
+        values = self.fit.preparation.scale.restored(
+            self.fit.predicted[: self.origin], sample
+        )
         if self.ahead is not None:
             values = np.r_[values, self.ahead.values()]
         dates = sample.index if self.ahead is None else self.ahead.sample.calendar
@@ -41,6 +43,7 @@ class Prediction:
         kind = "mean" if scale.transform is None else "median"
         parts: list[Any] = []
         notes: list[str] = []
+        closed = scale.closed(self.fit.sample)[: self.origin]
         if self.first < self.origin:
             rows = slice(self.first, min(self.origin, self.last + 1))
             parts.append((one_step_spread(self.fit, rows), slice(None)))
@@ -49,7 +52,9 @@ class Prediction:
             path = self.ahead.forecast(None, None, PATHS, self.fit.seed)
             parts.append((path._spread, slice(max(self.first - self.origin, 0), None)))
             kind, notes = path.point, [*notes, *path.notes]
-        return Forecast(self.point(), kind, tuple(notes), Joined(tuple(parts)), scale)
+            closed = np.r_[closed, path._closed]
+        spread, closed = Joined(tuple(parts)), closed[self.first : self.last + 1]
+        return Forecast(self.point(), kind, tuple(notes), spread, scale, closed)
 
 
 def one_step_spread(fit: Fit, rows: slice) -> Analytic | Simulated:

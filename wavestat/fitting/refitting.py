@@ -9,6 +9,7 @@ from wavestat.design.calendars import warn_beyond_calendar
 from wavestat.design.exog_terms import check_logarithms
 from wavestat.design.matrix import lay_out
 from wavestat.design.sample import Sample
+from wavestat.design.transform import Transform
 from wavestat.errors import InputError, WavestatWarning, option
 from wavestat.fitting import least_squares
 from wavestat.fitting.arima_fit import refit_arima
@@ -35,7 +36,7 @@ def applied_to(fit: Fit, sample: Sample, before_refit: bool) -> Fit:
     first = preparation.nobs_burn + rule.first_row
     timed = any(season.is_estimated for season in preparation.seasons)
     timed |= rule.follows_time or "trend" in rule.known_inputs
-    if preparation.parts or (timed and not before_refit):
+    if preparation.parts or preparation.scale.closures or (timed and not before_refit):
         sample = sample.placed_like(fit.sample)
     if preparation.events and not sample.goes_on_from(fit.sample, first):
         preparation = preparation.with_events_idle()
@@ -55,7 +56,15 @@ def _check_new_values(fit: Fit, sample: Sample) -> None:
     """Warn of values and dates for which the model was not made."""
     parts, scale, old = fit.preparation.parts, fit.preparation.scale, fit.sample
     scale.of(sample)  # refuses now what the transform cannot take
-    if scale.outside(sample.values).sum() > scale.outside(old.values).sum():
+    if _opened(scale, sample) > _opened(scale, old):
+        warnings.warn(
+            "Some new values are not zero at times when the series always was. The "
+            "model ignores them, and still forecasts zero there. Build again.",
+            WavestatWarning,
+            stacklevel=4,
+        )
+    now, before = (scale.outside(scale.inputs(s)).sum() for s in (sample, old))
+    if now > before:
         warnings.warn(scale.stand_in_note, WavestatWarning, stacklevel=4)
     if parts:
         warn_beyond_calendar(parts, sample.index[~sample.index.isin(old.index)])
@@ -71,6 +80,10 @@ def _check_new_values(fit: Fit, sample: Sample) -> None:
             WavestatWarning,
             stacklevel=4,
         )
+
+
+def _opened(scale: Transform, sample: Sample) -> int:
+    return np.count_nonzero(np.nan_to_num(sample.observed[scale.closed(sample)]))
 
 
 def refit_terms(

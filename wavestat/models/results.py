@@ -144,7 +144,7 @@ class Results(Fit):
         """
         forecaster = self.forecaster(steps, exog)
         paths = forecaster.simulate(*self._draws(repetitions, random_state))
-        return pd.DataFrame(self.preparation.scale.inverse(paths.T), forecaster.index)
+        return pd.DataFrame(forecaster.on_data_scale(paths).T, forecaster.index)
 
     def _draws(self, repetitions: int, random_state: int | None) -> tuple[int, int]:
         seed = self.seed if random_state is None else read_seed(random_state)
@@ -496,12 +496,13 @@ class Results(Fit):
         DataFrame
             A row for each date from the first that can be predicted. The model has
             some of these columns: a season for each period, as in ``season 12``;
-            ``holidays``, ``events`` and ``regressors``; ``carried``, which is what the
-            differences carry over from earlier values; ``drift``, ``constant`` and
+            ``holidays``, ``month``, ``events`` and ``regressors``; ``carried``, which
+            the differences carry over from earlier values; ``drift``, ``constant`` and
             ``trend``; and ``linear``, ``nodes`` and ``neurons``. Models other than
             MAR, WRBNN and WNN have their own prediction in one column, ``model``.
             ``adjustment`` appears where a forecast is a mean of simulated paths, or
             ran away and was held. ``residual`` is NaN where there is no value.
+            ``closed`` brings the sum to zero at times when the series always is.
         """
         if steps is None and exog is not None:
             raise InputError("exog is for a forecast. Pass steps= too.")

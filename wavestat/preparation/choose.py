@@ -13,7 +13,14 @@ import numpy as np
 from scipy import special
 from statsmodels.tsa.stattools import acf
 
-from wavestat.design.deterministic import DeterministicTerm, Event, Holiday, offsets_of
+from wavestat.design.closures import Closure, closed_rows, held_over
+from wavestat.design.deterministic import (
+    DeterministicTerm,
+    Event,
+    Holiday,
+    MonthDay,
+    offsets_of,
+)
 from wavestat.design.exog import ExogSpec
 from wavestat.design.first_effects import delayed, net_of_exog, refined_effects
 from wavestat.design.prepared import Preparation
@@ -24,10 +31,12 @@ from wavestat.design.transform import Transform, read_bounds, read_transform
 from wavestat.errors import InputError, option
 from wavestat.numerics.time_series import kpss_limit
 from wavestat.preparation import pretests
-from wavestat.preparation.decisions import Decision, Decisions, Pretest, decide
+from wavestat.preparation.decisions import EXACT, Decision, Decisions, Pretest, decide
 from wavestat.preparation.events import OutlierSearch, event_pretest
 from wavestat.preparation.holidays import choose_holidays
+from wavestat.preparation.month_days import choose_month_days
 from wavestat.preparation.seasonality import Seasons, SeasonSearch
+from wavestat.preparation.zeros import find_closures
 from wavestat.utils.aliases import Array
 from wavestat.utils.arrays import stack
 
@@ -47,9 +56,9 @@ class Prepared(NamedTuple):
 
 
 class _Known(NamedTuple):
-    """The holidays and the events on one scale, and the tests that found them."""
+    """The holidays, days of the month and events on one scale, and their tests."""
 
-    holidays: list[Holiday]
+    holidays: list[Holiday | MonthDay]
     events: list[Event]
     pretests: list[Pretest]
 
@@ -61,18 +70,20 @@ def prepare(
     fixed = _exact_pattern(sample, fixed) | _from_formula(sample) | fixed
     periods = periods_of(sample, fixed)
     period = periods[0].rows if periods else 1
+    closures = _closures(sample, fixed, test_holidays)
+    original, sample, searched = sample, *_open_times(sample, closures)
 
     @cache
     def known_on(transform: Any) -> _Known:
         values = read_transform(transform).of(sample)
-        search = OutlierSearch(sample, values, periods, [], alpha)
+        search = OutlierSearch(searched, values, periods, [], alpha)
         return _holidays_and_events(search, fixed, test_holidays)
 
     transform = fixed.get("transform") or _transform(sample, fixed, known_on, alpha)
-    bounds = fixed.get("bounds") or _bounds(sample)
+    bounds = fixed.get("bounds") or _bounds(original)
     scale = read_transform(transform.value)
     known = known_on(scale.transform)
-    scale = replace(scale, bounds=read_bounds(bounds.value, sample))
+    scale = replace(scale, bounds=read_bounds(bounds.value, original))
     preparation = Preparation(scale, period=period)
     parts: list[DeterministicTerm] = [*known.holidays, *known.events]
 
@@ -90,6 +101,7 @@ def prepare(
         )
 
     form = fixed["exog_form"].value if "exog_form" in fixed else "errors"
+    preparation = replace(preparation, scale=replace(scale, closures=closures))
     preparation = preparation.with_parts(sample, parts, form)
     chosen = {
         "transform": transform,
@@ -101,7 +113,7 @@ def prepare(
         "trend": trend,
     }
     return Prepared(
-        preparation.fitted_to(sample, trend.value == "drift"),
+        preparation.fitted_to(original, trend.value == "drift"),
         chosen | fixed,
         [*known.pretests, *seasons.pretests],
     )
@@ -114,6 +126,26 @@ def periods_of(sample: Sample, fixed: Decisions) -> list[Period]:
 
 def _is_off(fixed: Decisions, name: str) -> bool:
     return name in fixed and fixed[name].value is None
+
+
+def _closures(sample: Sample, fixed: Decisions, is_build: bool) -> tuple[Closure, ...]:
+    """They go with the bounds, but a model class takes given bounds as they are."""
+    exact = "diff" in fixed and fixed["diff"].found(*EXACT)
+    if exact or _is_off(fixed, "bounds") or ("bounds" in fixed and not is_build):
+        return ()
+    return find_closures(sample, periods_of(sample, fixed), fixed["holidays"].value)
+
+
+def _open_times(sample: Sample, closures: Sequence[Closure]) -> tuple[Sample, Sample]:
+    """The sample with the open rows held over the closed, and with those missing."""
+    if not closures:
+        return sample, sample
+    closed = closed_rows(closures, sample)
+    values = np.where(
+        np.isnan(sample.observed), np.nan, held_over(sample.values, closed)
+    )
+    held = replace(sample, observed=values, exog=held_over(sample.exog, closed))
+    return held, replace(held, observed=np.where(closed, np.nan, values))
 
 
 def _from_formula(sample: Sample) -> Decisions:
@@ -180,7 +212,12 @@ def _net(
 def _holidays_and_events(
     search: OutlierSearch, fixed: Decisions, test_holidays: bool
 ) -> _Known:
-    holidays, tests = choose_holidays(search, fixed["holidays"].value, test_holidays)
+    named, tests = choose_holidays(search, fixed["holidays"].value, test_holidays)
+    holidays: list[Holiday | MonthDay] = [*named]
+    # They are a kind of season, and the event search would take them for outliers.
+    if "seasonal" not in fixed or (test_holidays and "events" not in fixed):
+        days, more = choose_month_days(replace(search, parts=named))
+        holidays, tests = [*named, *days], [*tests, *more]
     search = replace(search, parts=holidays)
     if "events" in fixed:
         return _Known(holidays, search.given(fixed["events"].value), tests)

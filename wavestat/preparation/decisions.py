@@ -17,6 +17,7 @@ CHOSEN = (
 EXACT = ("exact polynomial", "exact cycle")
 Stage = Literal[
     "holidays",
+    "month",
     "events",
     "seasons",
     "regressors",
@@ -39,6 +40,7 @@ TermKind = Literal[
     "season",
     "holidays",
     "holiday",
+    "day of month",
     "event",
     "dynamic form",
     "GARCH(1, 1)",

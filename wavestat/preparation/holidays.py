@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,11 @@ import pandas as pd
 from scipy.signal import lfilter
 
 from wavestat.design.calendars import holiday_windows
+from wavestat.design.closures import held_over
 from wavestat.design.deterministic import Holiday
 from wavestat.errors import WavestatWarning
 from wavestat.numerics.projection import lengths, orthonormal, residualise
+from wavestat.preparation.days_off import Week
 from wavestat.preparation.decisions import Pretest, Term
 from wavestat.preparation.events import OutlierSearch
 from wavestat.preparation.outliers import Filter
@@ -36,11 +39,18 @@ def choose_holidays(
     """
     if holidays is None:
         return [], []
-    own, beside = holiday_windows(search.sample, holidays)
+    own, beside = holiday_windows(search.sample, holidays, joined=tested)
     if not own + beside:
         warnings.warn(_NONE_MET, WavestatWarning, stacklevel=2)
-    if not tested or not own + beside:
+    if not tested:
         return own or beside, []
+    own, beside = _met(search, own), _met(search, beside)
+    if not own + beside:
+        return [], []
+    week = Week.of(search, own)
+    if week:
+        own = _shaped(search, week, own, [])
+        beside += _met(search, week.bridges(own))
     table = _whitened(search, [*own, *beside])
     target, days, windows = (
         table[:, 0],
@@ -68,20 +78,37 @@ def choose_holidays(
             break
         basis = orthonormal(np.c_[basis, windows[:, best]])
         chosen = [*chosen, beside[best]]
+    if week and (added := [h for h in chosen if h not in own]):
+        known = [h for h in chosen if h in own]
+        chosen = known + _shaped(search, week, added, known)
     return chosen, tests
+
+
+def _met(search: OutlierSearch, holidays: list[Holiday]) -> list[Holiday]:
+    """Those that fall on some row which is neither missing nor always zero."""
+    return [h for h in holidays if h.columns(search.sample)[search.usable].any()]
+
+
+def _shaped(
+    search: OutlierSearch, week: Week, holidays: list[Holiday], known: list[Holiday]
+) -> list[Holiday]:
+    """The holidays as days of the kind that they resemble, beside those `known`."""
+    table = _whitened(replace(search, parts=known), week.variants(holidays))
+    return week.shaped(holidays, table[:, 0], table[:, 1:], search.alpha)
 
 
 def _whitened(search: OutlierSearch, windows: Sequence[Holiday]) -> Array:
     """The series and the windows, alike without their season and their memory."""
     n = len(search.values)
-    columns = [search.values, *(window.columns(search.sample) for window in windows)]
+    own = stack([window.columns(search.sample) for window in windows], n)
+    columns = [search.values, held_over(own, ~search.usable)]
     model = Filter.fitted(search.net(), search.lags, search.usable)
     table = lfilter(model.weights, [1], stack([*columns, search.known], n), axis=0)
     table = np.hstack([table[model.first :], model.trend])
     for period in search.seasons:
         slots = period.slots(search.sample)[model.first :]
         table = table - pd.DataFrame(table).groupby(slots).transform("mean").to_numpy()
-    own = 1 + len(windows)
-    known = table[:, own:]
+    count = 1 + len(windows)
+    known = table[:, count:]
     varying = known[:, np.abs(known).max(axis=0) > 1e-9]
-    return residualise(table[:, :own], orthonormal(varying))
+    return residualise(table[:, :count], orthonormal(varying))

@@ -7,9 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from wavestat.design.deterministic import (
-    offsets_of,
-)
 from wavestat.design.lags import past_windows
 from wavestat.design.seasons import season_patterns
 from wavestat.fitting.fit import Fit
@@ -21,8 +18,17 @@ from wavestat.utils.aliases import Array
 
 _DETERMINISTIC = {"const": "constant", "trend": "trend"}
 _ORDER = (
-    *("season", "holidays", "events", "regressors", "carried", "drift", "constant"),
-    *("trend", "linear", "nodes", "neurons", "model", "adjustment", "residual"),
+    *("season", "holidays", "month", "events", "regressors", "carried", "drift"),
+    *(
+        "constant",
+        "trend",
+        "linear",
+        "nodes",
+        "neurons",
+        "model",
+        "adjustment",
+        "residual",
+    ),
 )
 
 
@@ -55,6 +61,12 @@ def components(
         if by_regressor and part == "regressors" and term in model.exog_terms:
             key = part, sample.spec.group_of(model.exog_terms[term].column)
         columns[key] = columns.get(key, 0) + values[len(values) - rows :]
+    if (scale := model.preparation.scale).closures:
+        # It brings the sum to zero on the data's scale: in logs, to minus infinity.
+        with np.errstate(divide="ignore"):
+            gap = scale.forward(np.zeros(rows)) - np.nansum([*columns.values()], axis=0)
+        closed = scale.closed(model.sample, len(path))[first:]
+        columns["closed", "closed"] = np.where(closed, gap, 0.0)
     table = np.column_stack([*columns.values()])
     return pd.DataFrame(table, index[first:], [name for _, name in columns])
 
@@ -102,7 +114,7 @@ def _known(model: Fit, future: Array) -> Iterator[Piece]:
         yield Piece(owners.get(name, "regressors"), name, size * column)
     for part in preparation.parts:
         if not part.names:  # it has no column, but comes off its own values
-            own = np.nan_to_num(offsets_of([part], sample))
+            own = replace(preparation, parts=(part,)).offsets(sample)
             yield Piece(part.component, part.label, np.r_[own, np.zeros(len(future))])
     if preparation.level:
         yield Piece("constant", "const", np.full(len(columns), -preparation.level))

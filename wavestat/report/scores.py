@@ -80,7 +80,9 @@ def _interval_scores(model: Fit, rows: Mask, rounding: float) -> dict[str, float
     held = slice(int(rows.argmax()), None)
     spread, actual = one_step_spread(model, held), model.sample.observed[rows]
     lower, upper = (
-        model.preparation.scale.inverse(spread.quantile(level)[rows[held]])
+        model.preparation.scale.restored(
+            spread.quantile(level), model.sample, held.start
+        )[rows[held]]
         for level in (_ALPHA / 2, 1 - _ALPHA / 2)
     )
     miss = np.maximum(np.maximum(lower - actual, actual - upper), 0)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from wavestat import arima
 from wavestat.builder.record import Build, Candidates, Step, Trial
-from wavestat.design.deterministic import Event, Harmonics, Holiday
+from wavestat.design.closures import Closure
+from wavestat.design.deterministic import Event, Harmonics, Holiday, MonthDay
 from wavestat.design.exog import ExogSpec
 from wavestat.design.exog_terms import ExogTerm, Node
 from wavestat.design.formula import Formula
@@ -99,12 +100,14 @@ RECORDS = {
     ),
     "regressor_term": Record(ExogTerm, "column log level lag node"),
     "regressor_node": Record(Node, "number kernel centre width span"),
-    "scale": Record(Transform, "transform stand_in bounds"),
+    "scale": Record(Transform, "transform stand_in bounds closures"),
+    "closure": Record(Closure, "period slots"),
     "season": Record(STLSeasonal, "values period spent=df_absorbed gain weights"),
     "period": Record(Period, "length clock"),
     "cycle": Record(RecursiveSeasonal, "period gain weight"),
     "harmonics": Record(Harmonics, "period orders"),
-    "holiday": Record(Holiday, "name days first last years"),
+    "holiday": Record(Holiday, "name days first last years profile like"),
+    "month_day": Record(MonthDay, "day moved"),
     "event": Record(Event, "kind start stop dates pvalue score offsets share"),
     "garch": Record(Garch, "omega alpha beta unit tails"),
     "drift": Record(

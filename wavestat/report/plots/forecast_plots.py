@@ -89,7 +89,7 @@ def _overview(
 ) -> None:
     n = len(model.sample)
     _data(axes, x, model, slice(start, n))
-    fitted = model.preparation.scale.inverse(model.predicted[start:])
+    fitted = model.preparation.scale.restored(model.predicted, model.sample)[start:]
     width = 0.85 * plotting.line_width(n - start)
     axes.plot(x[start:n], fitted, color=plotting.ORANGE, lw=width, label="one-step fit")
     text = f"The last {n - start:,} of {n:,} values" if start else "The whole series"

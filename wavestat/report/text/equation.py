@@ -66,6 +66,8 @@ class _Writer:
     def preparation(self) -> list[tuple[str, str]]:
         preparation = self.model.preparation
         level = _transformed(preparation.scale.transform)
+        if preparation.scale.closures:
+            self.legend["y[t]"] += "; where it is always zero, its last other value"
         if preparation.effects or preparation.level:
             taken = [(-b, self._effect(n)) for n, b in preparation.effects.items()]
             held = [(preparation.level, "")] if preparation.level else []

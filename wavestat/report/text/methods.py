@@ -24,7 +24,13 @@ from wavestat.report.text.steps import (
     shares_alpha,
     splits_alpha,
 )
-from wavestat.report.text.wording import listed, season_treatments, term_legend
+from wavestat.report.text.wording import (
+    closed_times,
+    holiday_likeness,
+    listed,
+    season_treatments,
+    term_legend,
+)
 from wavestat.stats.regression import SMALL_SAMPLE
 from wavestat.tables.numbers import p_equals
 from wavestat.utils.plurals import counted
@@ -78,6 +84,7 @@ def _data(built: Build) -> Text:
     yield f"The series{name} has {len(sample):,} values{span}."
     if gaps := int(np.isnan(sample.observed).sum()):
         yield f"Of these, {gaps:,} had to be filled in, and served only as inputs."
+    yield from closed_times(built.final.preparation, sample)
     if built.holdout:
         yield (
             f"A holdout of the last {counted(built.holdout, 'value')} took no part in "
@@ -315,8 +322,17 @@ def _holidays(built: Build, steps: list[Step]) -> Text:
     for step in together:
         result = found if step.accepted else "no effect"
         yield f"An F test of all the holidays together found {result}."
+    if like := holiday_likeness(built.final.preparation):
+        yield like
     if beside := [step for step in steps if step not in together]:
         yield f"The days around each holiday were tried {outcome(beside)}."
+
+
+def _month_days(built: Build, steps: list[Step]) -> Text:
+    yield (
+        "The days of the month were searched by t tests with Bonferroni's correction, "
+        f"which found {listed(step.term.name for step in steps)}."
+    )
 
 
 def _seasons(built: Build, steps: list[Step]) -> Text:
@@ -351,6 +367,7 @@ def _other_stage(built: Build, steps: list[Step]) -> Text:
 
 _STAGES: dict[str, Callable[[Build, list[Step]], Text]] = {
     "holidays": _holidays,
+    "month": _month_days,
     "events": _events,
     "seasons": _seasons,
     "variance": _variance,

@@ -21,7 +21,13 @@ from wavestat.report.readings import (
 )
 from wavestat.report.regressor_effects import exog_effects, is_carried_on, takes_time
 from wavestat.report.text.evidence import in_words
-from wavestat.report.text.wording import lengths, listed, term_legend
+from wavestat.report.text.wording import (
+    closed_times,
+    holiday_likeness,
+    lengths,
+    listed,
+    term_legend,
+)
 from wavestat.stats.regression import SMALL_SAMPLE
 from wavestat.stats.result import tabulate
 from wavestat.tables import numbers
@@ -154,6 +160,8 @@ def _holiday_table(model: Fit, table: Table) -> list[Table | str]:
     note += "." if scale.transform is None else f", on the {scale} scale."
     if any(name.endswith("]") for name in names):
         note += " Brackets count the days from the holiday: [-1] is the day before."
+    if like := holiday_likeness(model.preparation):
+        note += f" {like} Its effect is shown where it is largest in the week."
     frame = frame.rename(columns={"coef": "effect"})
     return [replace(table, title="Holidays", frame=frame), note]
 
@@ -380,7 +388,8 @@ def _cautions(model: Fit) -> list[str]:
             f"Missing values filled: {filled}, by interpolation in the training span "
             "and by the last value after it. They serve as inputs, never as targets."
         )
-    if preparation.scale.outside(sample.values).any():
+    notes += closed_times(preparation, sample)
+    if preparation.scale.outside(preparation.scale.inputs(sample)).any():
         notes.append(preparation.scale.stand_in_note)
     if (
         preparation.differences

@@ -79,8 +79,10 @@ def _in_the_calendar(model: Fit) -> Iterator[str]:
     if periods := season_lengths(model.preparation):
         noun = "seasons" if periods[1:] else "a season"
         yield f"{noun} of {lengths(periods, model.sample.index)}"
-    if any(part.noun == "holidays" for part in model.preparation.parts):
-        yield "holidays"
+    nouns = {part.noun for part in model.preparation.parts}
+    yield from (noun for noun in ("holidays", "days of the month") if noun in nouns)
+    if model.preparation.scale.closures:
+        yield "times at which it is always zero"
 
 
 def _memory(built: Build) -> str:

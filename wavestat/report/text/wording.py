@@ -4,9 +4,24 @@ from collections.abc import Collection, Iterable, Iterator
 
 import pandas as pd
 
+from wavestat.design.closures import Closure
+from wavestat.design.deterministic import Holiday
 from wavestat.design.exog_terms import ExogTerm
 from wavestat.design.prepared import Preparation
+from wavestat.design.sample import Sample
+from wavestat.utils.plurals import counted
 from wavestat.wavelets.periods import spacing_of
+
+# The standard library's names follow the locale.
+_WEEKDAYS = (
+    "Monday",
+    "Tuesday",
+    "Wednesday",
+    "Thursday",
+    "Friday",
+    "Saturday",
+    "Sunday",
+)
 
 
 def listed(items: Iterable[str], word: str = "and") -> str:
@@ -48,6 +63,37 @@ def season_lengths(preparation: Preparation) -> list[float]:
     return sorted(
         {p for periods in season_treatments(preparation).values() for p in periods}
     )
+
+
+def holiday_likeness(preparation: Preparation) -> str:
+    """Which day of the week the holidays resemble, if any do."""
+    days = (part.like for part in preparation.parts if isinstance(part, Holiday))
+    if (day := next((day for day in days if day is not None), None)) is None:
+        return ""
+    return (
+        f"A holiday that resembles a {_WEEKDAYS[day]} moves its day toward the usual "
+        f"{_WEEKDAYS[day]}, so it is not counted twice on one."
+    )
+
+
+def closed_times(preparation: Preparation, sample: Sample) -> Iterator[str]:
+    """The times at which the series is always zero, if it has any."""
+    if times := [_closure(c, sample) for c in preparation.scale.closures]:
+        yield (
+            f"The series has always been zero {listed(times)}. Those values are not "
+            "fitted, and are forecast as zero."
+        )
+
+
+def _closure(closure: Closure, sample: Sample) -> str:
+    if closure.period is None:
+        return "on some holidays"
+    if closure.period.clock == "week" and closure.period.length <= len(_WEEKDAYS):
+        days = sample.local_times()[closure.covers(sample)].day_of_week
+        if len(days):
+            return "on " + listed(f"{_WEEKDAYS[day]}s" for day in sorted({*days}))
+    cycle = "cycle of " * (closure.period.clock == "rows") + closure.period.name
+    return f"at {counted(len(closure.slots), 'point')} of each {cycle}"
 
 
 def lengths(counts: Iterable[float], index: pd.Index, decimals: int = 2) -> str:
