@@ -55,6 +55,7 @@ KINDS = {
         events=["2019-03-05", ("2019-04-01", None)],
         bounds=(0, 53),
     ).fit(),
+    "closed_build": lambda: closed_on_sundays(),
     "fourier": lambda: ws.MAR(AIRLINE, level=1, diff=1, seasonal="fourier").fit(),
     "trading_build": lambda: ws.build(
         pd.Series(
@@ -69,6 +70,12 @@ KINDS = {
     "hand_build": lambda: built_by_hand(),
     "regressor_build": lambda: with_regressors_terms(),
 }
+
+
+def closed_on_sundays():
+    y = with_holidays(250, 0)
+    y = (y + 20 * (y.index.day == 15)) * (y.index.day_of_week < 6)
+    return ws.build(y, max_nodes=0, max_neurons=0, baselines=())
 
 
 def built_by_hand():

@@ -77,7 +77,7 @@ def _holiday_of(name: str, named: Days) -> str:
 
 
 def _with_observed(named: Days) -> Days:
-    whole = defaultdict(set)
+    whole: dict[str, set[int]] = defaultdict(set)
     for name, dates in named.items():
         whole[_holiday_of(name, named)].update(dates)
     return {name: tuple(sorted(dates)) for name, dates in whole.items()}

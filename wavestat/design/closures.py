@@ -1,6 +1,6 @@
 """Times at which a series is always zero, such as a shop's Sundays.
 
-Such a row says nothing of the others. So the model reads it as a repeat of the last
+Such a row says nothing of the others. So the model reads it as a repeat of an earlier
 open row, does not fit it, and forecasts it as zero.
 """
 
@@ -21,6 +21,8 @@ class Closure:
 
     period: Period | None
     slots: tuple[int, ...]
+    # How many rows back it finds a value. A whole cycle keeps a shorter season intact.
+    back: int = 1
 
     def covers(self, sample: Sample, steps: int = 0) -> Mask:
         if (self, steps) not in sample.memo:
@@ -41,9 +43,19 @@ def closed_rows(closures: Sequence[Closure], sample: Sample, steps: int = 0) -> 
     return closed
 
 
-def held_over(table: Array, closed: Mask) -> Array:
-    """Each closed row as the last open one. Those at the start take the first."""
-    if not closed.any():
+def held_over(table: Array, closures: Sequence[Closure], sample: Sample) -> Array:
+    """Rows from the sample's first on, with open ones in place of the closed."""
+    if not closures:
         return table
-    rows = np.where(closed, closed.argmin(), np.arange(len(closed)))
-    return table[np.maximum.accumulate(rows)]
+    key = "held", tuple(closures), (steps := len(table) - len(sample))
+    if key not in sample.memo:
+        backs = np.zeros(len(table), dtype=int)
+        for closure in reversed(closures):
+            backs[closure.covers(sample, steps)] = closure.back
+        # The first rows have no past. They take the first open row's value instead.
+        rows = np.arange(len(table)) - backs
+        rows[rows < 0] = backs.argmin()
+        for _ in range(len(table).bit_length()):  # each pass doubles the reach
+            rows = rows[rows]
+        sample.memo[key] = rows
+    return table[sample.memo[key]]

@@ -59,8 +59,8 @@ class Transform:
         return closed_rows(self.closures, sample, steps)
 
     def held(self, table: Array, sample: Sample) -> Array:
-        """Rows from the sample's first on, each closed one as the last open one."""
-        return held_over(table, self.closed(sample, len(table) - len(sample)))
+        """Rows from the sample's first on, each closed one as an earlier open one."""
+        return held_over(table, self.closures, sample)
 
     def inputs(self, sample: Sample) -> Array:
         """The sample's values as the model reads them, before the transform."""

@@ -83,7 +83,7 @@ def _check_new_values(fit: Fit, sample: Sample) -> None:
 
 
 def _opened(scale: Transform, sample: Sample) -> int:
-    return np.count_nonzero(np.nan_to_num(sample.observed[scale.closed(sample)]))
+    return int((np.abs(sample.observed[scale.closed(sample)]) > 0).sum())
 
 
 def refit_terms(

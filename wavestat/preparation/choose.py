@@ -142,9 +142,11 @@ def _open_times(sample: Sample, closures: Sequence[Closure]) -> tuple[Sample, Sa
         return sample, sample
     closed = closed_rows(closures, sample)
     values = np.where(
-        np.isnan(sample.observed), np.nan, held_over(sample.values, closed)
+        np.isnan(sample.observed), np.nan, held_over(sample.values, closures, sample)
     )
-    held = replace(sample, observed=values, exog=held_over(sample.exog, closed))
+    held = replace(
+        sample, observed=values, exog=held_over(sample.exog, closures, sample)
+    )
     return held, replace(held, observed=np.where(closed, np.nan, values))
 
 

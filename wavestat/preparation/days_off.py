@@ -12,13 +12,14 @@ import pandas as pd
 from scipy import special
 
 from wavestat.design import timeline
+from wavestat.design.calendars import Days
 from wavestat.design.deterministic import Holiday
 from wavestat.design.first_effects import refined_effects
 from wavestat.design.season_periods import places_in_week
 from wavestat.design.seasons import deviations
 from wavestat.numerics.projection import least_squares, lengths
 from wavestat.preparation.events import OutlierSearch
-from wavestat.utils.aliases import Array
+from wavestat.utils.aliases import Array, Mask, Positions
 from wavestat.utils.arrays import stack
 
 _FEWEST_WEEKS = 3  # for a median at each point of the week
@@ -31,6 +32,7 @@ class Week:
     """The usual week, with a row for each day. NaN marks a time that has no values."""
 
     usual: Array
+    days: Positions  # the dates that have values
 
     @classmethod
     def of(cls, search: OutlierSearch, holidays: Sequence[Holiday]) -> "Week | None":
@@ -48,11 +50,22 @@ class Week:
         rows = search.usable & ~special_days.any(axis=1)
         rest = pd.Series(deviations(values, len(np.unique(places)))[rows])
         medians = rest.groupby(places[rows]).median().reindex(range(count))
-        return cls(medians.to_numpy().reshape(_DAYS, -1))
+        days = np.unique(timeline.day_numbers(sample.index)[search.usable])
+        return cls(medians.to_numpy().reshape(_DAYS, -1), days)
 
     def gap(self, day: int) -> Array:
         """What each row of the week would gain by being on that day."""
         return np.nan_to_num(self.usual[day] - self.usual).ravel()
+
+    def is_weekend(self, dates: Sequence[int] | Positions, day_off: int) -> Mask:
+        """Whether each date is nearer to the day off than to a typical day."""
+        distances = np.abs(self.gap(day_off)).reshape(_DAYS, -1).sum(axis=1)
+        weekend = distances < np.median(distances) / 2
+        return weekend[(np.array(dates, dtype=int) + _THURSDAY) % _DAYS]
+
+    def _met_at_work(self, holiday: Holiday, day_off: int) -> bool:
+        met = np.intersect1d(np.add(holiday.days, holiday.first), self.days)
+        return not self.is_weekend(met, day_off).all()
 
     def variants(self, holidays: Sequence[Holiday]) -> list[Holiday]:
         """The holidays as they are, and then as each day of the week in turn."""
@@ -61,14 +74,18 @@ class Week:
 
     def shaped(
         self, holidays: list[Holiday], target: Array, variants: Array, alpha: float
-    ) -> list[Holiday]:
-        """The holidays with their profiles, from a regression on the `variants`."""
+    ) -> tuple[list[Holiday], Array]:
+        """The holidays with their profiles, and their effects at the fullest.
+
+        They come from a regression on the whitened columns of the `variants`.
+        """
         flat, *gaps = np.hsplit(variants, 1 + _DAYS)
         # At first the gap explains all that it can, from none of it to the whole.
         first = [np.clip(least_squares(gap, target), 0, 1) for gap in gaps]
         left = [target - gap @ shares for gap, shares in zip(gaps, first, strict=True)]
         day = int(np.argmin([rest @ rest for rest in left]))
         shares = _revised(first[day], gaps[day], flat, target, alpha)
+        shares *= [self._met_at_work(holiday, day) for holiday in holidays]
         own = least_squares(flat, target - gaps[day] @ shares)
         effects = np.outer(shares, self.gap(day)) + own[:, None]
         fullest = effects[np.arange(len(own)), np.abs(effects).argmax(axis=1)]
@@ -80,19 +97,41 @@ class Week:
                 holidays, shares, effects, fullest, strict=True
             )
         ]
-        return _once_a_day(shaped, np.abs(fullest))
+        return _once_a_day(shaped, np.abs(fullest)), fullest
+
+    def with_unmet(
+        self, holidays: list[Holiday], sizes: Array, named: Days
+    ) -> list[Holiday]:
+        """The holiday of median size stands for those never met on a working day."""
+        day = next((h.like for h in holidays if h.like is not None), None)
+        if day is None:
+            return holidays
+        met = [holidays[i] for i in np.argsort(sizes)]
+        if not (met := [h for h in met if self._met_at_work(h, day)]):
+            return holidays
+        unmet = {date for dates in named.values() for date in dates}
+        unmet -= {*self.days.tolist()}
+        result = []
+        for holiday in holidays:
+            dates = np.array(holiday.days, dtype=int)
+            if holiday not in met:
+                dates = dates[self.is_weekend(dates, day)]
+            result.append(replace(holiday, days=tuple(dates.tolist())))
+            unmet -= {*result[-1].days}
+        i = holidays.index(met[len(met) // 2])
+        result[i] = replace(result[i], days=tuple(sorted({*result[i].days, *unmet})))
+        return result
 
     def bridges(self, holidays: Sequence[Holiday]) -> list[Holiday]:
         """The working days that stand alone between a holiday and a day off."""
         off = [h for h in holidays if h.like is not None]
         if not off:
             return []
-        distances = np.abs(self.gap(off[0].like or 0)).reshape(_DAYS, -1).sum(axis=1)
-        weekend = distances < np.median(distances) / 2
         dates = {day for h in off for day in h.days}
+        weekend = self.is_weekend(range(_DAYS), off[0].like or 0)
 
         def is_off(day: int) -> bool:
-            return day in dates or weekend[(day + _THURSDAY) % _DAYS]
+            return day in dates or weekend[day % _DAYS]
 
         beside = sorted({day + side for day in dates for side in (-1, 1)})
         days = [d for d in beside if is_off(d - 1) and is_off(d + 1) and not is_off(d)]

@@ -11,7 +11,7 @@ from scipy import special
 from scipy.ndimage import median_filter
 
 from wavestat.design import timeline
-from wavestat.design.deterministic import DeterministicTerm, Event, Harmonics
+from wavestat.design.deterministic import DeterministicTerm, Event, Harmonics, MonthDay
 from wavestat.design.first_effects import refined_effects
 from wavestat.design.matrix import rounding_error
 from wavestat.design.sample import Sample
@@ -81,6 +81,12 @@ class OutlierSearch:
         for period in self.seasons:
             slots = period.slots(self.sample)
             rest = rest - _usual(deviations(rest, period.rows), slots)
+        for part in self.parts:
+            if isinstance(part, MonthDay):
+                # Else one outlier on such a day would make outliers of the rest.
+                days, rows = part.columns(self.sample)[:, 0] > 0, np.arange(len(rest))
+                jumps = rest[days] - np.interp(rows[days], rows[~days], rest[~days])
+                rest = rest - days * np.median(jumps)
         return rest + removed
 
     @cached_property

@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from wavestat.design.calendars import holiday_windows
-from wavestat.design.closures import held_over
+from wavestat.design.calendars import holiday_dates, holiday_windows
 from wavestat.design.deterministic import Holiday
 from wavestat.errors import WavestatWarning
 from wavestat.numerics.projection import lengths, orthonormal, residualise
@@ -49,7 +48,9 @@ def choose_holidays(
         return [], []
     week = Week.of(search, own)
     if week:
-        own = _shaped(search, week, own, [])
+        own, sizes = _shaped(search, week, own, [])
+        named = holiday_dates(search.sample, holidays)
+        own = week.with_unmet(own, sizes, named)
         beside += _met(search, week.bridges(own))
     table = _whitened(search, [*own, *beside])
     target, days, windows = (
@@ -80,7 +81,7 @@ def choose_holidays(
         chosen = [*chosen, beside[best]]
     if week and (added := [h for h in chosen if h not in own]):
         known = [h for h in chosen if h in own]
-        chosen = known + _shaped(search, week, added, known)
+        chosen = known + _shaped(search, week, added, known)[0]
     return chosen, tests
 
 
@@ -91,7 +92,7 @@ def _met(search: OutlierSearch, holidays: list[Holiday]) -> list[Holiday]:
 
 def _shaped(
     search: OutlierSearch, week: Week, holidays: list[Holiday], known: list[Holiday]
-) -> list[Holiday]:
+) -> tuple[list[Holiday], Array]:
     """The holidays as days of the kind that they resemble, beside those `known`."""
     table = _whitened(replace(search, parts=known), week.variants(holidays))
     return week.shaped(holidays, table[:, 0], table[:, 1:], search.alpha)
@@ -100,8 +101,8 @@ def _shaped(
 def _whitened(search: OutlierSearch, windows: Sequence[Holiday]) -> Array:
     """The series and the windows, alike without their season and their memory."""
     n = len(search.values)
-    own = stack([window.columns(search.sample) for window in windows], n)
-    columns = [search.values, held_over(own, ~search.usable)]
+    columns = [search.values, *(w.columns(search.sample) for w in windows)]
+    columns[1:] = [column * search.usable[:, None] for column in columns[1:]]
     model = Filter.fitted(search.net(), search.lags, search.usable)
     table = lfilter(model.weights, [1], stack([*columns, search.known], n), axis=0)
     table = np.hstack([table[model.first :], model.trend])

@@ -11,13 +11,14 @@ from wavestat.numerics.pilot import pilot_autoregression
 from wavestat.numerics.projection import orthonormal, residualise
 from wavestat.preparation.decisions import Pretest, Term
 from wavestat.preparation.events import OutlierSearch
-from wavestat.stats.result import TestResult
-from wavestat.utils.aliases import Array, Positions
+from wavestat.stats.nested import single_increments
+from wavestat.utils.aliases import Array, Mask, Positions
 
 _NULL = "this day of the month has no effect"
 _FEWEST_MONTHS = 4  # a t test of fewer could hardly pass, after such a search
 _TRIMMED = 0.1  # of the months at each end, so that outliers and holidays have no say
 _LAGS = [1, 2, 3]
+_SPENT = 7 + len(_LAGS)  # parameters: the days of the week, and the lags
 _PAY_DAYS = (1, 5, 10, 15, 20, 25, -1)
 CANDIDATES = (
     *(MonthDay(day) for day in (*range(1, 29), -3, -2, -1)),
@@ -26,7 +27,7 @@ CANDIDATES = (
 
 
 def choose_month_days(search: OutlierSearch) -> tuple[list[MonthDay], list[Pretest]]:
-    """Add the best day while its effect recurs, by Bonferroni's correction."""
+    """Add the best day while it passes two tests, with Bonferroni's correction."""
     index = search.sample.index
     if (timeline.days_a_row(index) or 2) > 1 or not CANDIDATES:
         return [], []
@@ -40,22 +41,31 @@ def choose_month_days(search: OutlierSearch) -> tuple[list[MonthDay], list[Prete
     table = np.column_stack([values, *(day.falls_on(days) for day in CANDIDATES)])
     plain = within_slots(table, days % 7)
     chosen: list[int] = []
-    tests = []
-    while True:
-        target, columns = _whitened(plain, chosen)
-        scores = _tests(target, columns, table[len(_LAGS) :, 1:] > 0)
-        adjusted = np.minimum(scores[:, 2] * len(CANDIDATES), 1)
-        adjusted[chosen] = 1
-        if not (passing := adjusted < search.alpha).any():
-            return [CANDIDATES[i] for i in sorted(chosen)], tests
-        # A day and the working day nearest to it both pass. The better fit decides.
-        gains = (target @ columns) ** 2 / np.maximum((columns**2).sum(axis=0), 1e-9)
-        best = int(np.argmax(np.where(passing, gains, -1)))
-        t, df, pvalue = scores[best].tolist()
-        term = Term("day of month", CANDIDATES[best].names[0])
-        test = TestResult("t", _NULL, t, pvalue, int(df))
-        tests.append(Pretest("month", term, test, float(adjusted[best]), True))
-        chosen.append(best)
+    tests: list[Pretest] = []
+    while found := _best(plain, table[len(_LAGS) :, 1:] > 0, chosen, search.alpha):
+        chosen.append(found[0])
+        tests.append(found[1])
+    return [CANDIDATES[i] for i in sorted(chosen)], tests
+
+
+def _best(
+    table: Array, falls: Mask, chosen: list[int], alpha: float
+) -> tuple[int, Pretest] | None:
+    """The candidate that fits best, of those that pass an F test and recur.
+
+    One outlier can pass the F test, and skewed errors the test of recurrence.
+    """
+    target, columns = _whitened(table, chosen)
+    fits = single_increments(target, columns[:, :0], columns, _SPENT + len(chosen))
+    for i in sorted({*range(len(fits))} - {*chosen}, key=lambda i: -fits[i].gain):
+        test = fits[i].f(null=_NULL)
+        if not test.pvalue * len(CANDIDATES) < alpha:
+            break
+        recurs = _recurrence(target * columns[:, i], np.flatnonzero(falls[:, i]))
+        if (adjusted := max(test.pvalue, recurs) * len(CANDIDATES)) < alpha:
+            term = Term("day of month", CANDIDATES[i].names[0])
+            return i, Pretest("month", term, test, adjusted, True)
+    return None
 
 
 def _whitened(table: Array, chosen: list[int]) -> tuple[Array, Array]:
@@ -69,18 +79,14 @@ def _whitened(table: Array, chosen: list[int]) -> tuple[Array, Array]:
     return table[:, 0], table[:, 1:]
 
 
-def _tests(target: Array, columns: Array, falls: Array) -> Array:
-    """For each candidate, the t ratio of its months' effects, its df and p-value."""
-    scores = np.tile([0.0, 1.0, 1.0], (columns.shape[1], 1))
-    for score, column, days in zip(scores, columns.T, falls.T, strict=True):
-        rows: Positions = np.flatnonzero(days)
-        if len(rows) >= _FEWEST_MONTHS and column @ column > 1e-9:
-            # Through the autoregression a day shows in the next few errors too.
-            products = np.r_[column * target, np.zeros(len(_LAGS))]
-            effects = products[rows[:, None] + [0, *_LAGS]].sum(axis=1)
-            score[:2] = _trimmed_t(effects)
-    scores[:, 2] = 2 * special.stdtr(scores[:, 1], -np.abs(scores[:, 0]))
-    return scores
+def _recurrence(products: Array, rows: Positions) -> float:
+    """The p-value of a t test that takes one estimate of the effect from each month."""
+    if len(rows) < _FEWEST_MONTHS:
+        return 1.0
+    # Through the autoregression a day shows in the next few errors too.
+    padded = np.r_[products, np.zeros(len(_LAGS))]
+    t, df = _trimmed_t(padded[rows[:, None] + [0, *_LAGS]].sum(axis=1))
+    return float(2 * special.stdtr(df, -abs(t)))
 
 
 def _trimmed_t(effects: Array) -> tuple[float, int]:

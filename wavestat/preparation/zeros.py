@@ -20,13 +20,15 @@ def find_closures(
     sample: Sample, periods: list[Period], holidays: Any
 ) -> tuple[Closure, ...]:
     """Search each period from the shortest on, and the holidays before the year."""
-    zero, found = sample.observed == 0, []
+    zero = sample.observed == 0
+    found: list[Closure] = []
     if not zero.any():
         return ()
     clocks: list[Period | None] = [*{*periods, *calendar_periods(sample.index)}]
     if holidays is not None and (timeline.days_a_row(sample.index) or 2) <= 1:
         clocks.append(None)
     clocks.sort(key=lambda p: (p.clock == "year", p.length) if p else (True, 0))
+    back = 1
     for period in clocks:
         rows = ~closed_rows(found, sample) & ~np.isnan(sample.observed)
         if not zero[rows].any():
@@ -38,7 +40,9 @@ def find_closures(
             visits = np.cumsum(np.diff(every, prepend=-1) != 0)
             slots = _always_zero(every[rows], visits[rows], zero[rows])
         if slots:
-            found.append(Closure(period, slots))
+            found.append(Closure(period, slots, back))
+        if period and period.clock != "year":
+            back = period.rows
     return tuple(found)
 
 

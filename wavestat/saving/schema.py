@@ -101,7 +101,7 @@ RECORDS = {
     "regressor_term": Record(ExogTerm, "column log level lag node"),
     "regressor_node": Record(Node, "number kernel centre width span"),
     "scale": Record(Transform, "transform stand_in bounds closures"),
-    "closure": Record(Closure, "period slots"),
+    "closure": Record(Closure, "period slots back"),
     "season": Record(STLSeasonal, "values period spent=df_absorbed gain weights"),
     "period": Record(Period, "length clock"),
     "cycle": Record(RecursiveSeasonal, "period gain weight"),

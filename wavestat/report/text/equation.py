@@ -67,7 +67,7 @@ class _Writer:
         preparation = self.model.preparation
         level = _transformed(preparation.scale.transform)
         if preparation.scale.closures:
-            self.legend["y[t]"] += "; where it is always zero, its last other value"
+            self.legend["y[t]"] += "; where it is always zero, an earlier value"
         if preparation.effects or preparation.level:
             taken = [(-b, self._effect(n)) for n, b in preparation.effects.items()]
             held = [(preparation.level, "")] if preparation.level else []

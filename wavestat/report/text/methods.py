@@ -330,7 +330,7 @@ def _holidays(built: Build, steps: list[Step]) -> Text:
 
 def _month_days(built: Build, steps: list[Step]) -> Text:
     yield (
-        "The days of the month were searched by t tests with Bonferroni's correction, "
+        "The days of the month were searched with Bonferroni's correction, "
         f"which found {listed(step.term.name for step in steps)}."
     )
 
