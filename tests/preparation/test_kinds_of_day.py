@@ -165,7 +165,7 @@ def test_baselines_know_the_closed_days(shop):
 
 
 def test_opening_on_a_closed_day_is_warned_of(shop):
-    built = linear(shop["sales"][:200])
+    built = linear(shop["sales"][:200], transform="log")
     with pytest.warns(ws.WavestatWarning, match="not zero at times"):
         built.append(shop["sales"][200:210] + 1)
 

@@ -166,7 +166,8 @@ def _exact_pattern(sample: Sample, fixed: Decisions) -> Decisions:
     )
     if "transform" in fixed:
         scales = [read_transform(fixed["transform"].value)]
-    for scale in scales:
+    # Zeros at closed times are no bar to a given log, and are found later.
+    for scale in (s for s in scales if not s.outside(sample.values).any()):
         values, figures = scale.of(sample), {}
         settings: dict[str, Any] = {"transform": scale, "trend": "c", "events": None}
         settings |= {"order": NO_INPUTS, "level": 1}

@@ -106,8 +106,9 @@ def _whitened(search: OutlierSearch, windows: Sequence[Holiday]) -> Array:
     model = Filter.fitted(search.net(), search.lags, search.usable)
     table = lfilter(model.weights, [1], stack([*columns, search.known], n), axis=0)
     table = np.hstack([table[model.first :], model.trend])
+    table = table[rows := search.usable[model.first :]]
     for period in search.seasons:
-        slots = period.slots(search.sample)[model.first :]
+        slots = period.slots(search.sample)[model.first :][rows]
         table = table - pd.DataFrame(table).groupby(slots).transform("mean").to_numpy()
     count = 1 + len(windows)
     known = table[:, count:]
