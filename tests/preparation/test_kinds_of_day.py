@@ -179,7 +179,9 @@ def test_nights_holidays_and_months_can_be_closed():
     assert_allclose(hotel.forecast(3), [100, 0, 100], rtol=0.05)
     mean = np.where(HOLIDAY | (WEEKDAY == 6), 0, 100)
     store = linear((noisy(100, DAYS) * (mean > 0))[:-80], holidays="US")
-    assert_allclose(store.forecast(80), mean[-80:], rtol=0.05)
+    forecast = store.forecast(80)
+    assert ((forecast == 0) == (mean[-80:] == 0)).all()
+    assert forecast[forecast > 0].mean() == pytest.approx(100, abs=1)
 
 
 def test_only_a_build_or_automatic_bounds_close_any_time(shop):

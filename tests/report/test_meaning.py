@@ -176,7 +176,10 @@ def assert_adds_up(fit, steps, exog=None):
     expected = pd.concat([fit.fittedvalues.dropna(), forecast])
     assert list(total.index) == list(expected.index)
     np.testing.assert_allclose(scale.inverse(total.to_numpy()), expected, rtol=1e-9)
-    data = scale.of(fit.sample)[-len(past) :]
+    data = scale.of(fit.sample)
+    with np.errstate(divide="ignore"):
+        zero = scale.forward(np.zeros(1))
+    data = np.where(scale.closed(fit.sample), zero, data)[-len(past) :]
     np.testing.assert_allclose(past.sum(axis=1), data, rtol=1e-9, atol=1e-9)
     np.testing.assert_allclose(fit.components(), past[fit.components().columns])
     terms = fit.components(steps, exog, by_term=True)

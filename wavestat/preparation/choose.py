@@ -84,7 +84,7 @@ def prepare(
     scale = read_transform(transform.value)
     known = known_on(scale.transform)
     scale = replace(scale, bounds=read_bounds(bounds.value, original))
-    preparation = Preparation(scale, period=period)
+    preparation = Preparation(replace(scale, closures=closures), period=period)
     parts: list[DeterministicTerm] = [*known.holidays, *known.events]
 
     seasons = _seasons(sample, preparation, parts, fixed, alpha)
@@ -101,7 +101,6 @@ def prepare(
         )
 
     form = fixed["exog_form"].value if "exog_form" in fixed else "errors"
-    preparation = replace(preparation, scale=replace(scale, closures=closures))
     preparation = preparation.with_parts(sample, parts, form)
     chosen = {
         "transform": transform,
@@ -203,12 +202,13 @@ def _net(
     values = preparation.scale.of(sample) - offsets
     known = stack([part.columns(sample) for part in parts], len(sample))
     table = np.column_stack([values, known, delayed(sample.exog)])
+    table = preparation.scale.held(table, sample)
     if table.shape[1] > 1:
         start = replace(preparation, seasonal=None).nobs_burn
         used = (table - total_season(preparation.seasons, table, sample))[start:]
         sizes = refined_effects(used[:, 0], used[:, 1:], sample.slots(period))
         count = known.shape[1] if keep_exog else len(sizes)
-        values = values - table[:, 1 : 1 + count] @ sizes[:count]
+        values = table[:, 0] - table[:, 1 : 1 + count] @ sizes[:count]
     return replace(sample, observed=values, exog=sample.exog[:, :0], spec=ExogSpec())
 
 
