@@ -31,7 +31,7 @@ ProcedureName = Literal[
 PValues = Literal["adjusted", "nominal"]
 Boundary = Literal["drop", "periodic"]
 Trend = Literal["n", "c", "ct", "drift"]
-Logarithm = Literal["log", "log10"]
+ScaleName = Literal["log", "log10", "logit"]
 Differences = Literal[0, 1, 2]
 Seasonal = Literal[None, "lags", "diff", "stl", "recursive", "fourier"]
 Variance = Literal["constant", "garch"]
@@ -90,13 +90,13 @@ def _as_given(name: str, value: Any) -> Any:
 
 
 def _transform(name: str, value: Any) -> Any:
-    named = isinstance(value, str | None) and value in (None, *get_args(Logarithm))
+    named = isinstance(value, str | None) and value in (None, *get_args(ScaleName))
     number = isinstance(value, Real) and not isinstance(value, bool)
     if named or (number and abs(value) <= 3) or hasattr(value, "stand_in"):
         return value
     raise InputError(
-        f"{option_name(name)} must be {in_python('None', 'none')}, 'log', 'log10' or a "
-        f"Box-Cox lambda from -3 to 3, not {value!r}."
+        f"{option_name(name)} must be {in_python('None', 'none')}, 'log', 'log10', "
+        f"'logit' or a Box-Cox lambda from -3 to 3, not {value!r}."
     )
 
 
@@ -225,13 +225,14 @@ class BuildSpec:
         model="c",
         model_auto=True,
     )
-    transform: Logarithm | float | Auto | None = _option(
+    transform: ScaleName | float | Auto | None = _option(
         AUTO,
-        """{None, "log", "log10"} or float
+        """{None, "log", "log10", "logit"} or float
         The scale on which the series is modelled. A float is a Box-Cox lambda.
+        "logit" is log((y - low) / (high - y)), for a share between two `bounds`.
         Forecasts come back on the data's scale.""",
-        auto="chooses among none, the square root and the log.",
-        flag=("KIND", "none, log, log10 or a Box-Cox lambda"),
+        auto="chooses among none, the square root, the log and any logit.",
+        flag=("KIND", "none, log, log10, logit (with --bounds) or a Box-Cox lambda"),
         check=_transform,
         model=None,
         model_auto=True,
@@ -312,7 +313,8 @@ class BuildSpec:
     bounds: Bounds | Auto | None = _option(
         AUTO,
         """(low, high) or None
-        Limits for the forecasts and their intervals. Either may be None.""",
+        Limits for the forecasts and their intervals. Either may be None. With both,
+        the transform can be the logit.""",
         auto="sets a floor of 0 for counts, and where the lowest value is 0.",
         flag=("LOW,HIGH", "the limits of forecasts, as 0,100 or 0,none"),
         model=None,

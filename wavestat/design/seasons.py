@@ -11,7 +11,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import lfilter
 
-from wavestat.design.first_effects import net_of_delayed_exog
+from wavestat.design.first_effects import net_of_delayed_exog, within_slots
 from wavestat.design.sample import Sample
 from wavestat.design.season_periods import Period
 from wavestat.errors import InputError, option
@@ -259,12 +259,17 @@ def by_cycle(values: Array, period: int) -> Array:
     return values[len(values) % period :].reshape(-1, period)
 
 
+def fewest_for_season(period: int) -> int:
+    """The values that show a pattern: half of it twice, and more than it and a line."""
+    return period + max(ceil(period / 2), 3)
+
+
 def estimate_season(series: Array, period: int, times: Positions) -> STLSeasonal:
     """STL's seasonal component, each harmonic shrunk by its sampling noise."""
-    if len(series) <= 2 * period:
+    if len(series) < fewest_for_season(period):
         raise InputError(
             f"The series is too short: {option('seasonal', 'stl')} needs at least "
-            f"{2 * period + 1} values, over two cycles, and it has {len(series)}. Pass "
+            f"{fewest_for_season(period)} values, and it has {len(series)}. Pass "
             f"{option('seasonal', None)}."
         )
     series = fill_gaps(series, times, period)
@@ -280,16 +285,41 @@ def estimate_season(series: Array, period: int, times: Positions) -> STLSeasonal
 
 
 def stl_seasonal(series: Array, period: int) -> Array:
+    if len(series) <= 2 * period:
+        return _about_a_line(series, period)[0]
     return stl(series, period, _WINDOW)[0]
+
+
+def _about_a_line(series: Array, period: int) -> tuple[Array, Array]:
+    """The season and the residuals of a regression on seasonal dummies and time.
+
+    STL needs over two cycles. This is its limit as its windows grow.
+    """
+    time = np.arange(len(series))
+    slots, table = time % period, np.column_stack([time, series])
+    within = within_slots(table, slots)
+    slope = within[:, 0] @ within[:, 1] / (within[:, 0] @ within[:, 0])
+    resid = within[:, 1] - slope * within[:, 0]
+    means = series - slope * time - resid
+    return means - means[:period].mean(), resid
+
+
+def _harmonic_noise(series: Array, seasonal: Array, period: int) -> Array:
+    """The power that noise alone gives each harmonic of one cycle."""
+    if len(series) <= 2 * period:
+        resid = _about_a_line(series, period)[1]
+        variance = resid @ resid / (len(series) - period - 1)
+        return np.full(period // 2 + 1, period * variance)
+    remainder = by_cycle(deviations(series, period) - seasonal, period)
+    noise = (np.abs(np.fft.rfft(remainder)) ** 2).sum(axis=0)
+    return (noise + noise[1:].mean()) / 2 / max(len(remainder) - 1, 1)
 
 
 def _harmonic_weights(
     series: Array, seasonal: Array, period: int, averaged: float
 ) -> Array:
     """James-Stein weights: noise that STL took for season would be forecast too."""
-    remainder = by_cycle(deviations(series, period) - seasonal, period)
-    noise = (np.abs(np.fft.rfft(remainder)) ** 2).sum(axis=0)
-    noise = (noise + noise[1:].mean()) / 2 / max(len(remainder) - 1, 1)
+    noise = _harmonic_noise(series, seasonal, period)
     power = np.abs(np.fft.rfft(seasonal[-period:])) ** 2
     share = np.divide(noise / averaged, power, np.zeros(len(power)), where=power > 0)
     weights = np.clip(1 - _SHRINKAGE * share, 0, 1)

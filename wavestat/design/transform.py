@@ -1,4 +1,4 @@
-"""Transforms of the data's scale: none, logs, or Box-Cox."""
+"""Transforms of the data's scale: none, logs, Box-Cox, or the logit."""
 
 from dataclasses import dataclass
 from numbers import Real
@@ -22,7 +22,7 @@ class Transform:
 
     transform: str | float | None = None
     # A transform that was chosen, not asked for, must survive a later zero: it is
-    # read as this value.
+    # read as this value. The logit reads a value on a bound as this far inside it.
     stand_in: float | None = None
     bounds: tuple[float, float] = (-np.inf, np.inf)  # of any forecast or limit
 
@@ -37,7 +37,18 @@ class Transform:
         return {"log": 1.0, "log10": float(np.log(10))}.get(str(self))
 
     @property
+    def is_logit(self) -> bool:
+        return self.transform == "logit"
+
+    @property
     def stand_in_note(self) -> str:
+        if self.is_logit:
+            return (
+                f"The logit has no value on or beyond the bounds, {self.bounds[0]:g} "
+                f"and {self.bounds[1]:g}. Such values are read as {self.stand_in:g} "
+                "inside, half as far as the nearest other training value (hint: if "
+                f"they are many, build again with {option('transform', None)})."
+            )
         return (
             f"The {self} transform suited the training span, but later values are zero "
             f"or negative. As inputs they are read as {self.stand_in:g}, half the "
@@ -49,6 +60,8 @@ class Transform:
         """Which values the transform is not defined for."""
         if self.transform is None:
             return np.zeros(len(values), dtype=bool)
+        if self.is_logit:
+            return (values <= self.bounds[0]) | (values >= self.bounds[1])
         takes_zero = isinstance(self.transform, float) and self.transform > 0
         return values < 0 if takes_zero else values <= 0
 
@@ -64,7 +77,10 @@ class Transform:
                     f"{values[i]:g} at {place(sample.index, i)}. Pass "
                     f"{option('transform', None)}."
                 )
-            values = np.where(outside, self.stand_in, values)
+            (low, high), instead = self.bounds, np.array(self.stand_in)
+            if self.is_logit:
+                instead = np.clip(values, low + instead, high - instead)
+            values = np.where(outside, instead, values)
         if self.swamps(values):
             raise InputError(
                 f"At this size of values the {self} transform is lost in rounding. "
@@ -84,7 +100,20 @@ class Transform:
             return values
         if isinstance(self.transform, float):
             return special.boxcox(values, self.transform)
+        if self.is_logit:
+            return np.log(values - self.bounds[0]) - np.log(self.bounds[1] - values)
         return np.log(values) if self.transform == "log" else np.log10(values)
+
+    def log_slope(self, values: Array) -> Array:
+        """The log of the derivative, which carries a density to the data's scale."""
+        if self.transform is None:
+            return np.zeros(len(values))
+        if isinstance(self.transform, float):
+            return (self.transform - 1) * np.log(values)
+        if self.is_logit:
+            low, high = self.bounds
+            return np.log(high - low) - np.log(values - low) - np.log(high - values)
+        return -np.log(values) - np.log(self.log_unit or 1)
 
     @property
     def is_bounded(self) -> bool:
@@ -97,6 +126,9 @@ class Transform:
     def _unbounded(self, values: Array) -> Array:
         if self.transform is None:
             return values
+        if self.is_logit:
+            low, high = self.bounds
+            return low + (high - low) * special.expit(values)
         if not isinstance(self.transform, float):
             return np.exp(np.minimum(values * (self.log_unit or 1), _LARGEST_EXPONENT))
         # Beyond the range of a power transform lies zero, or no bound at all.
@@ -110,6 +142,25 @@ def read_transform(transform: Any) -> Transform:
     if isinstance(transform, str | None):
         return Transform(transform)
     return Transform(float(transform) or "log")
+
+
+def logit_between(bounds: tuple[float, float], sample: Sample) -> Transform:
+    """log((y - low) / (high - y)), with a stand-in for any value on a bound."""
+    if not np.isfinite(bounds).all():
+        raise InputError(
+            f"{option('transform', 'logit')} needs a lower and an upper bound. Pass "
+            f"them, as in {option('bounds', (0, 100))} for percentages."
+        )
+    low, high = bounds
+    gaps = np.minimum(sample.observed - low, high - sample.observed)
+    if not (gaps > 0).any():
+        raise InputError(
+            f"{option('transform', 'logit')} needs values between the bounds, but all "
+            f"are {low:g} or {high:g}. Pass {option('transform', None)}."
+        )
+    # Any less would be lost in rounding, and leave the value on its bound.
+    least = float(np.spacing(np.abs(bounds).max()))
+    return Transform("logit", max(float(gaps[gaps > 0].min()) / 2, least), bounds)
 
 
 def read_bounds(bounds: Any, sample: Sample) -> tuple[float, float]:

@@ -51,7 +51,7 @@ class Analytic:
     def moments(self, scale: Transform) -> tuple[Array, Array]:
         reach = self.centre + np.outer([-8, 8], self.se)
         free = replace(scale, bounds=(-np.inf, np.inf))
-        within = np.array_equal(
+        within = not scale.is_logit and np.array_equal(
             scale.inverse(reach), free.inverse(reach), equal_nan=True
         )
         if scale.transform is None and within:
@@ -119,15 +119,6 @@ def _moments(draws: Array) -> tuple[Array, Array]:
     bounded = np.isfinite(unit)
     shares = np.divide(draws, unit, np.ones_like(draws), where=bounded)
     return shares.mean(axis=0) * unit, np.where(bounded, shares.std(axis=0), 1) * unit
-
-
-def _slope(scale: Transform, values: Array) -> Array:
-    """The transform's derivative, which carries a density to the data's scale."""
-    if scale.transform is None:
-        return np.ones(len(values))
-    if isinstance(scale.transform, float):
-        return values ** (scale.transform - 1)
-    return 1 / values / (1 if scale.transform == "log" else np.log(10))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -204,10 +195,12 @@ class Forecast(Printable):
             grid = as_complete(listed, "The list of values").to_numpy()
         check_cells("The density", len(grid), len(dates), "Ask for fewer values.")
         possible = (grid > 0) | (scale.transform is None)
+        if scale.is_logit:
+            possible = ~scale.outside(grid)
         possible &= (grid >= scale.bounds[0]) & (grid <= scale.bounds[1])
         inside, heights = grid[possible], np.zeros((len(grid), len(dates)))
         heights[possible] = spread.density(scale.forward(inside))
-        heights[possible] *= _slope(scale, inside)[:, None]
+        heights[possible] *= np.exp(scale.log_slope(inside))[:, None]
         index = pd.Index(grid, name=self.predicted_mean.name)
         return pd.DataFrame(heights, index, dates)
 

@@ -10,9 +10,9 @@ from wavestat.models.results import Results
 from wavestat.options import (
     Auto,
     Bounds,
-    Logarithm,
     Missing,
     Periods,
+    ScaleName,
     Variance,
     documented,
 )
@@ -45,7 +45,7 @@ class ARIMA(Model):
         *,
         order: Sequence[int] | None = None,
         seasonal_order: Sequence[int] | None = None,
-        transform: Logarithm | float | Auto | None = None,
+        transform: ScaleName | float | Auto | None = None,
         period: Periods | None = None,
         holidays: Any = None,
         events: Any = None,

@@ -20,7 +20,12 @@ from wavestat.design.prepared import Preparation
 from wavestat.design.sample import Sample
 from wavestat.design.season_periods import Period, read_periods
 from wavestat.design.seasons import total_season
-from wavestat.design.transform import Transform, read_bounds, read_transform
+from wavestat.design.transform import (
+    Transform,
+    logit_between,
+    read_bounds,
+    read_transform,
+)
 from wavestat.errors import InputError, option
 from wavestat.numerics.time_series import kpss_limit
 from wavestat.preparation import pretests
@@ -69,10 +74,9 @@ def prepare(
         return _holidays_and_events(search, fixed, test_holidays)
 
     transform = fixed.get("transform") or _transform(sample, fixed, known_on, alpha)
-    bounds = fixed.get("bounds") or _bounds(sample)
-    scale = read_transform(transform.value)
-    known = known_on(scale.transform)
-    scale = replace(scale, bounds=read_bounds(bounds.value, sample))
+    bounds = _bounds(sample, fixed)
+    scale = _scale(sample, fixed, transform.value)
+    known = known_on(scale if scale.is_logit else scale.transform)
     preparation = Preparation(scale, period=period)
     parts: list[DeterministicTerm] = [*known.holidays, *known.events]
 
@@ -131,7 +135,7 @@ def _exact_pattern(sample: Sample, fixed: Decisions) -> Decisions:
         [Transform(), Transform("log")] if sample.values.min() > 0 else [Transform()]
     )
     if "transform" in fixed:
-        scales = [read_transform(fixed["transform"].value)]
+        scales = [_scale(sample, fixed, fixed["transform"].value)]
     for scale in scales:
         values, figures = scale.of(sample), {}
         settings: dict[str, Any] = {"transform": scale, "trend": "c", "events": None}
@@ -188,62 +192,91 @@ def _holidays_and_events(
     return _Known(holidays, events, [*tests, *map(event_pretest, events)])
 
 
+def _scale(sample: Sample, fixed: Decisions, transform: Any) -> Transform:
+    """The transform, with the bounds."""
+    scale = read_transform(transform)
+    bounds = read_bounds(_bounds(sample, fixed).value, sample)
+    if scale.is_logit:
+        return logit_between(bounds, sample)
+    return replace(scale, bounds=bounds)
+
+
 def _transform(
     sample: Sample, fixed: Decisions, known_on: Callable[[Any], _Known], alpha: float
 ) -> Decision:
-    """None, the square root or the log, by the likelihood of an autoregression."""
-    if sample.values.min() <= 0:
-        return decide(Transform(), "not positive")
-    if not _is_off(fixed, "events"):
-        sample = _without_events(sample, known_on)
+    """None or one of `_curved_scales`, by the likelihood of an autoregression."""
+    bounds = _scale(sample, fixed, None).bounds
+    if (scales := _curved_scales(sample, bounds)) and not _is_off(fixed, "events"):
+        sample = _without_events(sample, known_on, scales.get("logit", "log"))
+        scales = _curved_scales(sample, bounds)
+    if not scales:
+        positive = sample.values.min() > 0
+        return decide(
+            Transform(), "too small to transform" if positive else "not positive"
+        )
     values, periods = sample.values, periods_of(sample, fixed)
-    if Transform(0.5).swamps(values):
-        return decide(Transform(), "too small to transform")
     period = periods[0].rows if periods and not _is_off(fixed, "seasonal") else 1
     if not pretests.is_seasonal(values, sample, period, alpha):
         period = 1
     latest = slice(-max(_LATEST, 4 * period), None)
-    logs, stand_in = np.log(values), float(values.min()) / 2
-    scales = [Transform(), Transform(0.5, stand_in), Transform("log", stand_in)]
-    plain, root, log = (
-        pretests.deviance(
+
+    def deviance(scale: Transform) -> float:
+        return pretests.deviance(
             net_of_exog(scale.of(sample), sample.exog, sample.slots(period))[latest],
-            power * logs[latest],
+            scale.log_slope(values[latest]),
             period,
             sample.season_times(period)[latest],
         )
-        for scale, power in zip(scales, (0, -0.5, -1), strict=True)
-    )
-    ratios = {"log": plain - log, "root": plain - root}
-    if max(ratios.values()) < (needed := float(special.chdtri(1, alpha))):
-        return decide(scales[0], "likelihood ratio too small", needed=needed, **ratios)
-    return decide(scales[1 if root <= log else 2], "likelihood ratio", **ratios)
+
+    plain = deviance(Transform())
+    ratios = {name: plain - deviance(scale) for name, scale in scales.items()}
+    best = max(ratios, key=ratios.__getitem__)
+    if ratios[best] < (needed := float(special.chdtri(1, alpha))):
+        return decide(
+            Transform(), "likelihood ratio too small", needed=needed, **ratios
+        )
+    return decide(scales[best], "likelihood ratio", **ratios)
 
 
-def _without_events(sample: Sample, known_on: Callable[[Any], _Known]) -> Sample:
-    """The series without holidays, and the events that show in its logs and as it is.
+def _curved_scales(sample: Sample, bounds: tuple[float, float]) -> dict[str, Transform]:
+    """The square root, the log and the logit, as far as they take every value."""
+    values, scales = sample.values, {}
+    if values.min() > 0 and not Transform(0.5).swamps(values):
+        stand_in = float(values.min()) / 2
+        scales = {"root": Transform(0.5, stand_in), "log": Transform("log", stand_in)}
+    if -np.inf < bounds[0] < values.min() and values.max() < bounds[1] < np.inf:
+        scales["logit"] = logit_between(bounds, sample)
+    return scales
+
+
+def _without_events(
+    sample: Sample, known_on: Callable[[Any], _Known], curved: Transform | str
+) -> Sample:
+    """The series without holidays, and the events that show both `curved` and as it is.
 
     One that shows on a single scale is a reason for the other.
     """
-    in_logs = known_on("log")
+    known, scale = known_on(curved), read_transform(curved)
     both = [
         event
-        for event in in_logs.events
+        for event in known.events
         if any(
             event.covers(sample)[e.covers(sample)].any() for e in known_on(None).events
         )
     ]
-    if not both and not in_logs.holidays:
+    if not both and not known.holidays:
         return sample
-    alone, logs = (
-        replace(sample, exog=sample.exog[:, :0]),
-        Preparation(Transform("log")),
-    )
-    net = _net(alone, logs, [*both, *in_logs.holidays], 1)
-    return replace(sample, observed=np.exp(net.observed))
+    alone = replace(sample, exog=sample.exog[:, :0])
+    net = _net(alone, Preparation(scale), [*both, *known.holidays], 1)
+    return replace(sample, observed=scale.inverse(net.observed))
 
 
-def _bounds(sample: Sample) -> Decision:
+def _bounds(sample: Sample, fixed: Decisions) -> Decision:
+    if "bounds" in fixed:
+        return fixed["bounds"]
+    given = read_transform(fixed["transform"].value if "transform" in fixed else None)
+    if given.is_logit and given.is_bounded:  # another model's, for its baseline
+        return decide(given.bounds, "given")
     values = sample.observed[~np.isnan(sample.observed)]
     if values.min() == 0:
         return decide((0, None), "zeros")

@@ -8,7 +8,13 @@ from statsmodels.tsa.stattools import adfuller
 from wavestat.design.first_effects import within_slots
 from wavestat.design.matrix import rounding_error
 from wavestat.design.sample import Sample
-from wavestat.design.seasons import by_cycle, deviations, fill_gaps, stl_seasonal
+from wavestat.design.seasons import (
+    by_cycle,
+    deviations,
+    fewest_for_season,
+    fill_gaps,
+    stl_seasonal,
+)
 from wavestat.numerics.pilot import lag_table, pilot_autoregression
 from wavestat.numerics.projection import orthonormal, residualise
 from wavestat.numerics.time_series import kpss, standard
@@ -52,13 +58,32 @@ def seasonality(values: Array, exog: Array, slots: Positions) -> TestResult:
     """
     period = len(np.unique(slots))
     spare = len(values) - period
+    if spare <= period + 2:
+        return _seasonality_in_two_cycles(values, exog, slots)
     lags = int(np.clip(spare // 12, 1 + (spare > 12), min(max(period - 1, 2), 4)))
     # The regressors' past undoes what the series' lags carry of them.
     delays = range(min(lags + 1, max(spare // (3 * exog.shape[1] or 1), 1)))
     past = [exog[lags - k : len(exog) - k] for k in delays]
     time = np.arange(lags, len(values))
     own = lag_table(values, range(lags, -1, -1))[lags:]  # the value itself comes last
-    table = np.column_stack([time, *past, own])
+    return _dummies_test(np.column_stack([time, *past, own]), slots)
+
+
+def _seasonality_in_two_cycles(
+    values: Array, exog: Array, slots: Positions
+) -> TestResult:
+    """The weaker of two F tests, where no rows can be spared for lags.
+
+    That in levels is exact for noise about a line, and that in differences for a
+    random walk. To ask both to reject is an intersection-union test.
+    """
+    table = np.column_stack([np.arange(len(values)), exog, values])
+    tests = _dummies_test(table, slots), _dummies_test(np.diff(table, axis=0), slots)
+    return max(tests, key=lambda test: test.pvalue if test.applicable else np.inf)
+
+
+def _dummies_test(table: Array, slots: Positions) -> TestResult:
+    """Whether a mean for each slot adds to a regression of the last column."""
     (before, fewer), (after, more) = (
         _unexplained(table, groups) for groups in (0 * slots, slots)
     )
@@ -67,7 +92,7 @@ def seasonality(values: Array, exog: Array, slots: Positions) -> TestResult:
 
 def is_seasonal(values: Array, sample: Sample, period: int, alpha: float) -> bool:
     """Whether that test rejects, given the sample's regressors."""
-    if period == 1 or len(values) <= 2 * period + 2:
+    if period == 1 or len(values) < fewest_for_season(period):
         return False
     return seasonality(values, sample.exog, sample.slots(period)).pvalue < alpha
 

@@ -13,7 +13,7 @@ from wavestat.design.deterministic import Harmonics
 from wavestat.design.first_effects import refined_effects
 from wavestat.design.sample import Sample
 from wavestat.design.season_periods import Period
-from wavestat.design.seasons import RecursiveSeasonal, total_season
+from wavestat.design.seasons import RecursiveSeasonal, fewest_for_season, total_season
 from wavestat.design.timeline import is_irregular
 from wavestat.errors import InputError, WavestatWarning, option
 from wavestat.numerics.pilot import lag_table, pilot_autoregression
@@ -167,7 +167,7 @@ class SeasonSearch:
 
     def _plain(self, period: Period) -> Seasons:
         """The F test of seasonal dummies, and the treatment for a short series."""
-        if len(self.values) <= 2 * period.rows + 2:
+        if len(self.values) < fewest_for_season(period.rows):
             return Seasons(evidence=(because("too few cycles"),))
         test = seasonality(self.gross, self.exog, period.slots(self.sample))
         if not test.applicable:

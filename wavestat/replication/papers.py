@@ -77,6 +77,11 @@ def _read_settings(wavelet: Any, level: Any, transform: Any) -> dict[str, Any]:
         settings["level"] = checked("level", level)
     if not (isinstance(transform, str) and transform == DEFAULT):
         settings["transform"] = checked("transform", transform)
+    if settings.get("transform") == "logit":
+        raise InputError(
+            "A replication takes no bounds, which the logit needs. Give it the series' "
+            "logits, or another transform."
+        )
     return settings
 
 

@@ -11,6 +11,7 @@ from wavestat.arima.order import Factors
 from wavestat.design import timeline
 from wavestat.design.exog_terms import ExogTerm
 from wavestat.design.lags import Lags
+from wavestat.design.transform import Transform
 from wavestat.errors import InputError
 from wavestat.fitting.arima_fit import ArimaRule
 from wavestat.fitting.fit import Fit
@@ -65,7 +66,7 @@ class _Writer:
 
     def preparation(self) -> list[tuple[str, str]]:
         preparation = self.model.preparation
-        level = _transformed(preparation.scale.transform)
+        level = _transformed(preparation.scale)
         if preparation.effects or preparation.level:
             taken = [(-b, self._effect(n)) for n, b in preparation.effects.items()]
             held = [(preparation.level, "")] if preparation.level else []
@@ -269,7 +270,11 @@ def _factors(polynomials: list[tuple[Array, int]]) -> str:
     return "*".join(f"({f})" for f in factors) if len(factors) > 1 else "".join(factors)
 
 
-def _transformed(transform: str | float | None) -> str:
+def _transformed(scale: Transform) -> str:
+    transform, (low, high) = scale.transform, scale.bounds
+    if scale.is_logit:
+        above = f"(y[t] {'-' if low > 0 else '+'} {abs(low):.12g})" if low else "y[t]"
+        return f"log({above}/({high:.12g} - y[t]))"
     if isinstance(transform, float):
         power = f"({transform:g})" if transform < 0 else f"{transform:g}"
         return f"(y[t]^{power} - 1)/{power}"

@@ -15,7 +15,6 @@ from wavestat.utils.reasons import Evidence
 
 _WIDEST = 24  # a longer list is counted
 _POLYNOMIALS = ("a constant", "a line", "a parabola")
-_RATIOS = "likelihood ratio over none: log {log:.1f}, root {root:.1f}"
 _KPSS = "KPSS = {kpss:.2f} ({percent:g}% limit {limit})"
 _PASSED = "The nodes and neurons were dropped, though their tests passed: they "
 _CONDITIONAL = (
@@ -58,6 +57,11 @@ def _drift(value: float, mean: float, error: float, lasting: float) -> str:
     )
 
 
+def _ratios(**ratios: float) -> str:
+    each = (f"{scale} {ratio:.1f}" for scale, ratio in sorted(ratios.items()))
+    return f"likelihood ratio over none: {', '.join(each)}"
+
+
 # For each reason, a template or a function of its figures.
 WORDING: dict[str, str | Callable[..., str]] = {
     "given": "given",
@@ -69,8 +73,10 @@ WORDING: dict[str, str | Callable[..., str]] = {
     # The transform, the events and the bounds
     "not positive": "the series has zeros or negative values",
     "too small to transform": "the values are too small to compare transforms on",
-    "likelihood ratio": _RATIOS,
-    "likelihood ratio too small": _RATIOS + "; {needed:.2f} is needed",
+    "likelihood ratio": _ratios,
+    "likelihood ratio too small": lambda needed, **ratios: (
+        f"{_ratios(**ratios)}; {needed:.2f} is needed"
+    ),
     "event search": "pulses, shifts and spans, by a search of all dates",
     "zeros": "the series has zeros, and no negative value",
     "counts": "all the values are positive whole numbers",

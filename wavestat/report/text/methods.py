@@ -35,6 +35,7 @@ _TRANSFORMS = {
     "log10": "The series was transformed to common logarithms",
     "none": "The series was not transformed",
 }
+_SCALES = {"root": "square-root", "log": "logarithmic", "logit": "logit"}
 _SEASONS = {
     "stl": f"was estimated by STL {cited('cleveland1990')} and subtracted",
     "diff": "was removed by a seasonal difference",
@@ -93,11 +94,15 @@ def _transform(built: Build) -> Text:
             f"The series was given a Box-Cox transform {cited('box1964')} with power "
             f"{scale.transform:g}"
         )
+    if scale.is_logit:
+        low, high = scale.bounds
+        done = f"The series was transformed to logits between {low:g} and {high:g}"
     yield f"{done or f'The series was given a {scale} transform'}{_why(made)}."
-    if made.found("likelihood ratio", "likelihood ratio too small"):
+    if compared := made.found("likelihood ratio", "likelihood ratio too small"):
+        others = [word for name, word in _SCALES.items() if name in compared.figures]
         yield (
-            "That choice compared the likelihood of an autoregression on the original, "
-            "square-root and logarithmic scales."
+            "That choice compared the likelihood of an autoregression on the "
+            f"{listed(['original', *others])} scales."
         )
 
 
@@ -129,7 +134,7 @@ def _given_parts(built: Build) -> Text:
     final = built.final
     if final.variance is not None and built.decision("variance").was_given:
         yield "The errors were given a GARCH(1, 1) variance."
-    if final.preparation.scale.is_bounded:
+    if final.preparation.scale.is_bounded and not final.preparation.scale.is_logit:
         limits = zip(("above", "below"), final.preparation.scale.bounds, strict=True)
         sides = [f"{side} {limit:g}" for side, limit in limits if np.isfinite(limit)]
         yield f"Forecasts were kept at or {listed(sides)}."
