@@ -180,7 +180,7 @@ def draw(seed, models, correct):
     if correct or not chooses or rng.random() < 0.5:
         options["transform"] = transform
     if rng.random() < 0.2:
-        options["variance"] = "garch"
+        options["variance"] = "garch" if n % 2 else "shifts"
     if not correct and rng.random() < 0.25:
         options["bounds"] = 0, pick(rng, None, 1.01 * values.max())
 

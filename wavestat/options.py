@@ -34,7 +34,7 @@ Trend = Literal["n", "c", "ct", "drift"]
 ScaleName = Literal["log", "log10", "logit"]
 Differences = Literal[0, 1, 2]
 Seasonal = Literal[None, "lags", "diff", "stl", "recursive", "fourier"]
-Variance = Literal["constant", "garch"]
+Variance = Literal["constant", "garch", "shifts"]
 ExogForm = Literal["dynamic", "errors"]
 Missing = Literal["raise", "interpolate", "skip", "auto"]
 CovType = Literal["nonrobust", "small-sample", "HC0", "HC1", "HC2", "HC3", "HAC"]
@@ -302,11 +302,12 @@ class BuildSpec:
     )
     variance: Variance | Auto = _option(
         AUTO,
-        """{"constant", "garch"}
+        """{"constant", "garch", "shifts"}
         The errors' variance. Under "garch" it follows a GARCH(1, 1) model, so that
-        intervals widen after large errors.""",
-        auto="tests for that, given 150 rows.",
-        flag=("KIND", "constant or garch"),
+        intervals widen after large errors. Under "shifts" it may change for good,
+        and intervals rest on the errors since the last change.""",
+        auto="searches for shifts, and given 150 rows tests for GARCH.",
+        flag=("KIND", "constant, garch or shifts"),
         check=_among(Variance),
         model="constant",
     )

@@ -32,7 +32,7 @@ from wavestat.design.prepared import Preparation
 from wavestat.design.sample import Sample, check_terms, read_sample
 from wavestat.errors import InputError, WavestatWarning, option, option_name
 from wavestat.fitting.fit import Fit
-from wavestat.fitting.garch import fit_garch
+from wavestat.fitting.garch import estimate_variance
 from wavestat.fitting.network import Terms
 from wavestat.options import BuildSpec, is_auto
 from wavestat.preparation.choose import periods_of, prepare
@@ -142,8 +142,10 @@ class Builder:
             decisions["variance"], tests = choose_variance(final, self.space.spec.alpha)
             steps += tuple(tests)
             final = tests[-1].model if tests else final
-        elif decisions["variance"].value == "garch":
-            final = replace(final, variance=fit_garch(final.estimate.resid)[0])
+        elif (kind := decisions["variance"].value) != "constant":
+            final = replace(
+                final, variance=estimate_variance(final.estimate.resid, kind)
+            )
         if wider := with_every_delay(self.space, final):
             final = replace(final, every_delay=replace(wider, sample=self._whole))
         return self._record(final, steps, decisions, self._baselines(final))

@@ -21,7 +21,13 @@ from wavestat.design.lags import is_band_name, is_lag_name
 from wavestat.design.prepared import error_of_mean
 from wavestat.fitting.effects import jacobian
 from wavestat.fitting.fit import Fit
-from wavestat.fitting.garch import fit_garch
+from wavestat.fitting.garch import (
+    FEWEST_FOR_GARCH,
+    Fitted,
+    find_shifts,
+    fit_shifts,
+    fit_variance,
+)
 from wavestat.fitting.network import Terms
 from wavestat.numerics.projection import orthonormal, residualise
 from wavestat.numerics.time_series import robust_scale
@@ -44,7 +50,6 @@ _SHOCK = 3.2  # robust standard deviations
 _AFTERMATH = 9  # a shock's own row, and those that have it among their main inputs
 _PATHS, _STEPS, _BURN_IN = 200, 60, 20
 _STEPS_WITH_EXOG = 240
-_FEWEST_FOR_GARCH = 150  # rows; on fewer its three parameters are too uncertain to help
 
 
 def mend_autocorrelation(space: ModelSpace, model: Fit) -> Steps:
@@ -195,19 +200,40 @@ def _long_run_mean(model: Fit, replay: bool) -> float:
 
 
 def choose_variance(model: Fit, alpha: float) -> tuple[Decision, list[Step]]:
-    """GARCH if two tests call for it. The second is a step, whose model then has it."""
-    resid = model.estimate.resid
-    if model.nobs < _FEWEST_FOR_GARCH or model.estimate.exact:
+    """Shifts if BIC prefers them, or else GARCH if two tests call for it.
+
+    The last test is a step, whose model then has that variance.
+    """
+    resid, rows = model.estimate.resid, model.nobs
+    if model.estimate.exact:
         return decide("constant", "too short for GARCH"), []
-    arch = float(arch_test(resid, 5)[1])
-    if not arch < alpha:
-        return decide("constant", "ARCH test", p=arch), []
-    garch, test = fit_garch(resid)
+    arch = float(arch_test(resid, 5)[1]) if rows >= FEWEST_FOR_GARCH else np.nan
+    decision = decide("constant", "ARCH test", p=arch)
+    if rows < FEWEST_FOR_GARCH:
+        decision = decide("constant", "too short for GARCH")
+    shifts = find_shifts(resid)
+    if not (shifts or arch < alpha):
+        return decision, []
+    steady = fit_variance(resid, spells=False)
+    garch = fit_variance(resid, spells=True) if rows >= FEWEST_FOR_GARCH else steady
+    if shifts:
+        shifted = fit_shifts(resid, shifts)
+        gain = min(steady.bic(rows), garch.bic(rows)) - shifted.bic(rows)
+        if gain > 0:
+            step = _variance_step(model, Term("variance shifts"), shifted, steady, 1.0)
+            found = decide("shifts", "variance shifts", count=len(shifts), gain=gain)
+            return found, [step]
+    if garch is steady:
+        return decision, []
+    step = _variance_step(model, Term("GARCH(1, 1)"), garch, steady, alpha)
+    decision = decision.plus(because("GARCH test", p=step.test.pvalue))
+    return replace(decision, value="garch" if step.accepted else "constant"), [step]
+
+
+def _variance_step(
+    model: Fit, term: Term, fitted: Fitted, steady: Fitted, alpha: float
+) -> Step:
+    test, tried = fitted.against(steady), replace(model, variance=fitted.garch)
     accepted = bool(test.pvalue < alpha)
-    decision = decide("garch" if accepted else "constant", "ARCH test", p=arch)
-    tried = replace(model, variance=garch)
-    step = unchanged(
-        "variance", Term("GARCH(1, 1)"), test, tried if accepted else model
-    )
-    step = replace(step, accepted=accepted, tried=tried)
-    return decision.plus(because("GARCH test", p=test.pvalue)), [step]
+    step = unchanged("variance", term, test, tried if accepted else model)
+    return replace(step, accepted=accepted, tried=tried)

@@ -290,7 +290,16 @@ class Fit(Inference):
             self.paths,
             self.variance,
             self.widening,
+            self._variance_shifts,
         )
+
+    @property
+    def _variance_shifts(self) -> tuple[int, ...]:
+        """Their places in z. Another series has the latest variance throughout."""
+        shifts = self.variance.shifts if self.variance else ()
+        if not shifts or self.trained_until is None:
+            return (0,) * len(shifts)
+        return (*(self.positions[[*shifts]] - self.preparation.nobs_burn).tolist(),)
 
     def position(self, key: Any, last: bool = False) -> int:
         """Where a count or a date falls. Of a whole year, its first or `last` row."""

@@ -52,6 +52,7 @@ class Forecaster:
     paths: int
     garch: Garch | None
     widening: float
+    shifts: tuple[int, ...] = ()  # where in z the level of the variance changes
 
     @property
     def _steps(self) -> int:
@@ -89,9 +90,17 @@ class Forecaster:
         draws = pool[(rng.random((self._steps, count)).T * len(pool)).astype(int)]
         if self.garch is None:
             return draws
-        return np.sqrt(self._variance) * self.garch.spread_out(
-            self._volatility[0], draws
-        )
+        level = self._levels[-1]
+        errors = self.garch.spread_out(self._volatility[0] / level, draws)
+        return np.sqrt(self._variance * level) * errors
+
+    @cached_property
+    def _levels(self) -> Array:
+        """The variance's level over the residuals' own, on each row and the next."""
+        rows, burn = len(self.sample) + 1, self.preparation.nobs_burn
+        if self.garch is None:
+            return np.ones(rows)
+        return self.garch.level(rows, [burn + shift for shift in self.shifts])
 
     @cached_property
     def _volatility(self) -> Array:
@@ -104,9 +113,9 @@ class Forecaster:
             if len(z) > self.predictor.first_row
             else z[:0]
         )
-        return self.garch.expected(
-            self.garch.conditional_sd(errors)[-1] ** 2, self._steps
-        )
+        first = self.garch.conditional_sd(errors, self.shifts)[-1] ** 2
+        level = self._levels[-1]
+        return level * self.garch.expected(first / level, self._steps)
 
     def _restore(self, paths: Array) -> Array:
         return self.preparation.restore_paths(self.sample, paths, self.future_exog)
@@ -162,7 +171,9 @@ class Forecaster:
         if self._recursion[1]:
             yield notes.held()
         lower, upper = (scale.inverse(spread.quantile(q)) for q in (0.025, 0.975))
-        if self.garch is not None:
+        if self.garch is not None and self.garch.shifts:
+            yield notes.VARIANCE_SHIFTS
+        if self.garch is not None and self.garch.has_spells:
             yield notes.GARCH
         if self._pulse_before(len(self.sample)):
             yield notes.LAST_PULSE
@@ -202,7 +213,8 @@ class Forecaster:
         shares = np.r_[np.ones(nobs_burn), self.predictor.conditional_sd(len(z)) ** 2]
         if self.garch is not None:
             errors = z - self.predictor.one_step(z, known)
-            shares[nobs_burn:] += self.garch.conditional_sd(errors)[:-1] ** 2 - 1
+            sd = self.garch.conditional_sd(errors, self.shifts)[:-1]
+            shares[nobs_burn:] += sd**2 - 1
         estimation = np.zeros(n)
         slopes = self.predictor.one_step_slopes(z, known)
         first = self.predictor.first_row
@@ -225,10 +237,11 @@ class Forecaster:
         Each has `shares` of a shock's variance, and a row of `estimation` errors.
         """
         errors = np.c_[estimation, self._lasting_errors(origin, ahead)]
-        variance = self._variance * shares + self._fresh_variance(ahead)
+        variance = self._variance * shares + self._fresh_variance(origin, ahead)
         se = self.widening * np.sqrt(variance + (errors**2).sum(axis=1))
         tails = self.garch.tails if self.garch else np.inf
-        return Analytic(centre, se + 0 * centre, max(self.estimate.df_resid, 1), tails)
+        df = min(self.estimate.df_resid, len(self._present))
+        return Analytic(centre, se + 0 * centre, max(df, 1), tails)
 
     def simulate(self, repetitions: int, seed: int) -> Array:
         """Bootstrap paths on the transformed scale, one to a row."""
@@ -240,7 +253,7 @@ class Forecaster:
         draws = parameter_rng.normal(size=(repetitions, estimation.shape[1] + 1))
         shocks = shocks + draws[:, 1:] @ estimation.T
         carried = self._restore(self.predictor.recurse(*self._history, shocks)[0])
-        fresh_sd = np.sqrt(self._fresh_variance(ahead))
+        fresh_sd = np.sqrt(self._fresh_variance(len(self.sample), ahead))
         fresh = season_rng.normal(0, fresh_sd[:, None], shocks.T.shape).T
         weights = np.c_[draws[:, 0], parameter_rng.normal(size=repetitions)]
         lasting = weights @ self._lasting_errors(len(self.sample), ahead).T
@@ -251,11 +264,29 @@ class Forecaster:
     def _variance(self) -> float:
         return float(self.estimate.shocks.var())
 
-    def _fresh_variance(self, ahead: Any) -> Array:
+    @property
+    def _present(self) -> Array:
+        """The residuals since the variance last shifted."""
+        shifts = self.garch.shifts if self.garch else ()
+        return self.estimate.resid[max(shifts, default=0) :]
+
+    @cached_property
+    def _drift_doubt(self) -> float:
+        """The share of the drift's error that remains, once a calm present tests it."""
+        present, resid = self._present, self.estimate.resid
+        if len(present) == len(resid):
+            return 1.0
+        error = present.mean() ** 2 + present.var() / len(present)
+        return min(float(np.sqrt(error / (resid @ resid)) * len(resid)), 1.0)
+
+    def _fresh_variance(self, origin: Any, ahead: Any) -> Array:
         """The errors that each step meets afresh: in the season, and from a pulse."""
         shares = (season.error_variance(ahead) for season in self.preparation.seasons)
         share: Any = sum(shares, np.zeros(np.shape(ahead)))
-        return self._variance * share + self.preparation.recurrence
+        level = self._levels[origin]
+        # A wild past's pulses are no guide to a calm present's.
+        pulses = self.preparation.recurrence * np.minimum(level, 1)
+        return self._variance * level * share + pulses
 
     def _pulse_before(self, rows: Any) -> Array:
         """The size of any pulse that was found on the value before each row."""
@@ -269,6 +300,7 @@ class Forecaster:
         """What one standard error adds: a column for the drift, one for the level."""
         drift = self.preparation.drift
         each = np.full(np.max(ahead) + 1, drift.uncertainty if drift else 0.0)
+        each *= self._drift_doubt
         summed = lfilter([1], self.preparation.polynomial, each)[ahead]
         level = self._pulse_before(origin) / _REACH
         return np.column_stack(np.broadcast_arrays(summed, level))

@@ -8,6 +8,7 @@ from wavestat.errors import in_python, option
 
 ONE_STEP = "Within the sample each prediction looks one step ahead."
 GARCH = "The intervals follow the changing variance, by a GARCH(1, 1) model."
+VARIANCE_SHIFTS = "The intervals rest on the errors since their variance last shifted."
 LAST_PULSE = (
     "The last value is far out of line. It was taken for a pulse, but only later "
     "values can tell that from a lasting shift. The intervals are wide enough for "

@@ -2,22 +2,31 @@
 
 import warnings
 from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 
 from wavestat.design.calendars import warn_beyond_calendar
 from wavestat.design.exog_terms import check_logarithms
-from wavestat.design.matrix import lay_out
+from wavestat.design.matrix import lay_out, rounding_error
 from wavestat.design.sample import Sample
 from wavestat.errors import InputError, WavestatWarning, option
 from wavestat.fitting import least_squares
 from wavestat.fitting.arima_fit import refit_arima
 from wavestat.fitting.fit import Fit
-from wavestat.fitting.garch import fit_garch
+from wavestat.fitting.garch import estimate_variance
 from wavestat.fitting.network import Terms
 from wavestat.fitting.training import train
 from wavestat.stats.regression import CovarianceType
-from wavestat.utils.aliases import Positions
+from wavestat.utils.aliases import Array, Positions
+from wavestat.utils.arrays import label
+
+# Page's CUSUM, in standard deviations of a forecast's error. One error counts for at
+# most `_CLIP`, so it takes five to pass `_LIMIT`. Sound models with heavy tails or GARCH
+# errors then pass it in under 1% of appends; see "New data" in docs/methods.md.
+_CLIP, _LIMIT = 4.0, 15.0
+_SLACK = 0.5  # Page's reference value: half the bias that is to be found
+_USUAL_SIZE = 2.0  # the same for the errors' sizes: the edge of a 95% interval
 
 
 def extended_to(fit: Fit, sample: Sample) -> Fit:
@@ -73,6 +82,58 @@ def _check_new_values(fit: Fit, sample: Sample) -> None:
         )
 
 
+def warn_of_misfit(fit: Fit, new: int) -> None:
+    """Warn if the latest one-step errors, the last `new` among them, are out of line.
+
+    The sums run over the old rows too. Otherwise values that come one at a time, with
+    or without a refit, would never add up to any evidence.
+    """
+    errors = _standardised_errors(fit)
+    rows = np.flatnonzero(~np.isnan(errors))
+    errors = np.clip(errors[rows], -_CLIP, _CLIP)
+    old = np.searchsorted(rows, len(fit.sample) - new)
+    charts = {
+        "above their one-step forecasts": errors - _SLACK,
+        "below their one-step forecasts": -errors - _SLACK,
+        "much further from their one-step forecasts than the model expects": (
+            np.abs(errors) - _USUAL_SIZE
+        ),
+    }
+    for how, excess in charts.items():
+        sums = _cusum(excess)
+        if sums[-1] > _LIMIT and (excess[old:].sum() > 0 or not sums[old:].all()):
+            first = rows[np.flatnonzero(sums == 0)[-1]]
+            warnings.warn(
+                f"The model no longer fits: from about {label(fit.sample.index[first])} on, "
+                f"the values have been {how}, by a CUSUM test. Distrust its forecasts and "
+                "intervals, and build again on all the data. A refit keeps the same "
+                "terms, so it may not be enough.",
+                WavestatWarning,
+                stacklevel=3,
+            )
+            return
+
+
+def _standardised_errors(fit: Fit) -> Array:
+    """One-step errors over their standard deviations; NaN where there is none."""
+    sample, values = fit.sample, fit.preparation.scale.of(fit.sample)
+    forecaster = fit.forecaster_at(len(sample), sample.exog[:0])
+    spread = forecaster.within_sample(fit.predicted, slice(None))
+    # An exact fit has no spread, and its errors are rounding until the pattern breaks.
+    least = 1000 * rounding_error(values) + np.finfo(float).tiny
+    errors = (values - spread.centre) / np.maximum(spread.se, least)
+    return np.where(np.isnan(sample.observed), np.nan, errors)
+
+
+def _cusum(excess: Array) -> Array:
+    """The sums from 0, never below it, and capped so that a past misfit fades."""
+
+    def add(total: float, step: float) -> float:
+        return min(max(total + step, 0.0), 2 * _LIMIT)
+
+    return np.array([*accumulate(excess.tolist(), add, initial=0.0)])
+
+
 def refit_terms(
     earlier: Fit, sample: Sample, cov_type: CovarianceType | None = None
 ) -> Fit:
@@ -90,7 +151,8 @@ def refit_terms(
     else:
         cov_type = cov_type or earlier.estimate.cov_type
         again = least_squares.refit(earlier, sample, cov_type)
-    variance = earlier.variance and fit_garch(again.estimate.resid)[0]
+    kind = "shifts" if earlier.variance and earlier.variance.levels else "garch"
+    variance = earlier.variance and estimate_variance(again.estimate.resid, kind)
     return replace(
         again, selection=earlier.selection, variance=variance, every_delay=wider
     )

@@ -67,4 +67,4 @@ class ARIMA(Model):
     def fit(self) -> Results:
         """Choose the order and estimate the model."""
         given = (self._sample, self._preparation, self._seed, *self._orders)
-        return timed(lambda: fit_arima(*given), self._garch)
+        return timed(lambda: fit_arima(*given), self._variance)

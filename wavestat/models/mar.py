@@ -171,7 +171,7 @@ class MAR(Model):
         """
         covariance = read_cov_type(cov_type, cov_kwds)
         return timed(
-            lambda: fit_terms(*self._train(), covariance, self._seed), self._garch
+            lambda: fit_terms(*self._train(), covariance, self._seed), self._variance
         )
 
     def _train(self) -> tuple[Design, Terms | Trained]:

@@ -12,7 +12,7 @@ from wavestat.design.formula import read_formula
 from wavestat.design.sample import read_sample
 from wavestat.errors import InputError
 from wavestat.fitting.fit import Fit
-from wavestat.fitting.garch import fit_garch
+from wavestat.fitting.garch import estimate_variance
 from wavestat.models.results import Results, as_results, warn_of_idle_regressors
 from wavestat.options import (
     AUTO,
@@ -76,7 +76,7 @@ class Model(ABC):
         if not self._takes_named_lags:
             options = {k: v for k, v in options.items() if k not in _OF_INPUTS}
         self._spec = spec = model_spec(options)
-        self._seed, self._garch = spec.random_state, spec.variance == "garch"
+        self._seed, self._variance = spec.random_state, spec.variance
         self._sample = read_sample(options["endog"], options["exog"], spec.missing)
         formula = self._sample.spec.formula
         if formula is not None and formula.lag_names and not self._takes_named_lags:
@@ -115,12 +115,12 @@ class Model(ABC):
         return f"<{kind} of {sample.name}, {len(sample)} values; call .fit()>"
 
 
-def timed(fit: Callable[[], Fit], garch: bool = False) -> Results:
+def timed(fit: Callable[[], Fit], variance: str = "constant") -> Results:
     """Run a fit and record how long it took."""
     began = time.perf_counter()
     results = fit()
-    if garch:
-        results = replace(results, variance=fit_garch(results.estimate.resid)[0])
+    if garch := estimate_variance(results.estimate.resid, variance):
+        results = replace(results, variance=garch)
     warn_of_idle_regressors(results)
     seconds = time.perf_counter() - began
     estimate = replace(results.estimate, seconds=seconds)

@@ -78,7 +78,7 @@ class NetworkModel(Model):
         Results
             With estimates, but no standard errors or p-values.
         """
-        results = replace(timed(self._fit, self._garch), options=self._options)
+        results = replace(timed(self._fit, self._variance), options=self._options)
         return results if is_auto(self._spec.diff) else with_trend_warning(results)
 
     @abstractmethod

@@ -28,6 +28,7 @@ from wavestat.fitting.refitting import (
     applied_to,
     extended_to,
     refit_terms,
+    warn_of_misfit,
     with_covariance,
 )
 from wavestat.fitting.simple_fits import fit_ets
@@ -206,6 +207,9 @@ class Results(Fit):
     ) -> Results:
         """The same model, with newer data after the old.
 
+        It gives a `WavestatWarning` if the latest one-step errors show that the model
+        no longer fits, as after a shift in level. Build again then.
+
         Parameters
         ----------
         endog : array_like
@@ -217,9 +221,16 @@ class Results(Fit):
         fit_kwargs : dict, optional
             With `refit`, the arguments of `MAR.fit`. By default those of before.
         """
+        refit = _asks(refit, fit_kwargs)
         sample = self.sample.appended(endog, exog, self.exog_names)
         longer = as_results(extended_to(self, sample))
-        return longer._refitted(fit_kwargs) if _asks(refit, fit_kwargs) else longer
+        warn_of_misfit(longer, len(sample) - len(self.sample))
+        return longer._refitted(fit_kwargs) if refit else longer
+
+    def _with_test_span(self, endog: Any) -> Results:
+        """`append`, for values on which to score the model, however well it fits."""
+        sample = self.sample.appended(endog, None, self.exog_names)
+        return as_results(extended_to(self, sample))
 
     def apply(
         self,

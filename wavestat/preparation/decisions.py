@@ -42,6 +42,7 @@ TermKind = Literal[
     "event",
     "dynamic form",
     "GARCH(1, 1)",
+    "variance shifts",
 ]
 
 

@@ -22,6 +22,9 @@ from wavestat.stats.nested import Increment
 from wavestat.stats.result import TestResult
 from wavestat.utils.aliases import Array, Positions
 
+# Rows beyond one cycle. With a lag, so few leave the F test under 6 degrees of freedom.
+_FEWEST_SPARE = 8
+
 
 def is_flat(values: Array, reference: Array) -> bool:
     return bool(np.ptp(values) <= 10 * rounding_error(reference))
@@ -58,7 +61,7 @@ def seasonality(values: Array, exog: Array, slots: Positions) -> TestResult:
     """
     period = len(np.unique(slots))
     spare = len(values) - period
-    if spare <= period + 2:
+    if spare <= max(period + 2, _FEWEST_SPARE):
         return _seasonality_in_two_cycles(values, exog, slots)
     lags = int(np.clip(spare // 12, 1 + (spare > 12), min(max(period - 1, 2), 4)))
     # The regressors' past undoes what the series' lags carry of them.

@@ -98,7 +98,7 @@ class _Case:
         options |= self.options | self.variants[variant]
         train = self.sample.between(0, self.split)
         fitted = fit_quietly(_NETWORKS[network], train, wavelet=self.wavelet, **options)
-        return fitted.append(self.sample.values[self.split :])
+        return fitted._with_test_span(self.sample.values[self.split :])
 
     @property
     def variants(self) -> dict[str, dict[str, Any]]:

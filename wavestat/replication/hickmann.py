@@ -177,7 +177,7 @@ def _fit_ensembles(
         fit_quietly, WaveletEnsemble, series.iloc[:split], random_state=request.seed
     )
     return {
-        name: fit(**options).append(series.to_numpy()[split:])
+        name: fit(**options)._with_test_span(series.to_numpy()[split:])
         for name, options in track(variants.items(), "Ensembles", request.progress)
     }
 

@@ -223,7 +223,7 @@ def _papers_mar(y: pd.Series, holdout: int, period: int) -> Fit:
         seasonal_lags=lags,
         boundary="periodic",
     )
-    return model.fit().append(rest.iloc[-holdout:])
+    return model.fit()._with_test_span(rest.iloc[-holdout:])
 
 
 def _errors(models: dict[str, Fit]) -> pd.DataFrame:

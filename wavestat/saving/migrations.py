@@ -86,7 +86,7 @@ _IMPLIED_2: dict[str, dict[str, Any]] = {
     "sample": {"calendar_origin": None},
     "preparation": {"exog_seasons": [], "part_inputs": []},
     "drift": {"exog_means": [], "explained": 0.0},
-    "garch": {"tails": {"float": "inf"}},
+    "garch": {"tails": {"float": "inf"}, "shifts": [], "levels": []},
 }
 
 

@@ -106,7 +106,7 @@ RECORDS = {
     "harmonics": Record(Harmonics, "period orders"),
     "holiday": Record(Holiday, "name days first last years"),
     "event": Record(Event, "kind start stop dates pvalue score offsets share"),
-    "garch": Record(Garch, "omega alpha beta unit tails"),
+    "garch": Record(Garch, "omega alpha beta unit tails shifts levels"),
     "drift": Record(
         Drift, "per_step=value uncertainty mean error lasting exog_means explained"
     ),

@@ -139,6 +139,9 @@ WORDING: dict[str, str | Callable[..., str]] = {
     "too short for GARCH": "too few errors to model their variance",
     "ARCH test": lambda p: f"ARCH-LM {p_equals(p)}",
     "GARCH test": lambda p: f"GARCH {p_equals(p)}",
+    "variance shifts": lambda count, gain: (
+        f"{counted(count, 'shift')} in the errors' variance; BIC is {gain:.1f} lower"
+    ),
     # Remarks on a step
     "autocorrelated": "",  # one note under the table covers all such steps
     "in place of line": "The node on {name} takes the place of its linear term.",

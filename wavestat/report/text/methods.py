@@ -14,6 +14,7 @@ from wavestat.builder.procedures import PROCEDURES
 from wavestat.builder.record import UNSTABLE, Build, Step
 from wavestat.design import timeline
 from wavestat.design.season_periods import Period
+from wavestat.fitting.garch import Garch
 from wavestat.preparation.decisions import EXACT, Decision, Term
 from wavestat.report.scores import score
 from wavestat.report.text.evidence import exact_shape, written
@@ -133,7 +134,10 @@ def _events_not_found(built: Build) -> Text:
 def _given_parts(built: Build) -> Text:
     final = built.final
     if final.variance is not None and built.decision("variance").was_given:
-        yield "The errors were given a GARCH(1, 1) variance."
+        if final.variance.levels:
+            yield _variance_shifts(final.variance)
+        else:
+            yield "The errors were given a GARCH(1, 1) variance."
     if final.preparation.scale.is_bounded and not final.preparation.scale.is_logit:
         limits = zip(("above", "below"), final.preparation.scale.bounds, strict=True)
         sides = [f"{side} {limit:g}" for side, limit in limits if np.isfinite(limit)]
@@ -329,8 +333,18 @@ def _seasons(built: Build, steps: list[Step]) -> Text:
         yield f"Seasons were tried from the shortest on, {outcome(steps)}."
 
 
+def _variance_shifts(garch: Garch) -> str:
+    spells = ", and GARCH(1, 1) spells about its level" if garch.has_spells else ""
+    return (
+        f"Binary segmentation by BIC found {counted(len(garch.shifts), 'shift')} in "
+        f"the errors' variance{spells}. Prediction intervals used its latest level."
+    )
+
+
 def _variance(built: Build, steps: list[Step]) -> Text:
-    if steps[0].accepted:
+    if (garch := built.final.variance) and garch.levels:
+        yield _variance_shifts(garch)
+    elif steps[0].accepted:
         yield "A likelihood-ratio test preferred a GARCH(1, 1) variance for the errors."
     else:
         yield "A likelihood-ratio test did not prefer a GARCH(1, 1) variance."

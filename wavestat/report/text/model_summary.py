@@ -26,6 +26,7 @@ from wavestat.stats.regression import SMALL_SAMPLE
 from wavestat.stats.result import tabulate
 from wavestat.tables import numbers
 from wavestat.tables.summary import Format, Summary, Table, facts
+from wavestat.utils.plurals import counted
 from wavestat.wavelets.periods import spacing_of
 
 _SELECTED = "sel. p"
@@ -390,7 +391,9 @@ def _cautions(model: Fit) -> list[str]:
         notes.append("The regressors are differenced with the series.")
     if model.exog_names and preparation.exog_seasons:
         notes.append("The regressors' own season is taken out as the series' is.")
-    if (garch := model.variance) is not None:
+    if (garch := model.variance) is not None and garch.levels:
+        notes.append(_shifts_note(model, garch))
+    if garch is not None and garch.has_spells:
         notes.append(
             f"The errors' variance follows a GARCH(1, 1) model, with alpha "
             f"{garch.alpha:.3f} and beta {garch.beta:.3f}{_tails(garch)}. Prediction "
@@ -413,6 +416,22 @@ def _cautions(model: Fit) -> list[str]:
             f"of {timeline.describe_span(sample.index)}."
         )
     return notes
+
+
+def _shifts_note(model: Fit, garch: Garch) -> str:
+    if not garch.shifts:
+        return "No shift was found in the errors' variance."
+    before, after = garch.unit * np.sqrt(garch.levels[-2:])
+    when = ""
+    if model.trained_until is not None:
+        row = model.positions[garch.shifts[-1]]
+        when = f" at {timeline.short_labels(model.sample.index)[row]}"
+    return (
+        f"The errors' variance has {counted(len(garch.shifts), 'shift')}. Their "
+        f"standard deviation last went from {numbers.compact(before)} to "
+        f"{numbers.compact(after)}{when}. Prediction intervals use the latest, and the "
+        "diagnostics are of errors divided by their own."
+    )
 
 
 def _tails(garch: Garch) -> str:

@@ -42,7 +42,9 @@ def _features(model: Fit) -> str:
     if names := model.exog_names:
         many = counted(len(names), "regressor")
         found.append(f"the effect of {many if names[_MOST_NAMED:] else listed(names)}")
-    if model.variance is not None:
+    if model.variance is not None and model.variance.shifts:
+        found.append("a lasting change in the size of its errors")
+    if model.variance is not None and model.variance.has_spells:
         found.append("calm and wild spells")
     return f"The model allows for {listed(found)}." if found else ""
 
