@@ -212,19 +212,19 @@ def choose_variance(model: Fit, alpha: float) -> tuple[Decision, list[Step]]:
     if rows < FEWEST_FOR_GARCH:
         decision = decide("constant", "too short for GARCH")
     shifts = find_shifts(resid)
-    if not (shifts or arch < alpha):
-        return decision, []
-    steady = fit_variance(resid, spells=False)
-    garch = fit_variance(resid, spells=True) if rows >= FEWEST_FOR_GARCH else steady
+    # Shifts are a changing variance too, which one crash can hide from ARCH-LM.
+    spells = rows >= FEWEST_FOR_GARCH and (shifts or arch < alpha)
+    garch = fit_variance(resid, spells=True) if spells else None
     if shifts:
-        shifted = fit_shifts(resid, shifts)
-        gain = min(steady.bic(rows), garch.bic(rows)) - shifted.bic(rows)
+        steady, shifted = fit_shifts(resid, [], False), fit_shifts(resid, shifts)
+        gain = min(steady.bic(rows), (garch or steady).bic(rows)) - shifted.bic(rows)
         if gain > 0:
             step = _variance_step(model, Term("variance shifts"), shifted, steady, 1.0)
             found = decide("shifts", "variance shifts", count=len(shifts), gain=gain)
             return found, [step]
-    if garch is steady:
+    if garch is None:
         return decision, []
+    steady = fit_variance(resid, spells=False)
     step = _variance_step(model, Term("GARCH(1, 1)"), garch, steady, alpha)
     decision = decision.plus(because("GARCH test", p=step.test.pvalue))
     return replace(decision, value="garch" if step.accepted else "constant"), [step]

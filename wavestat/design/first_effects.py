@@ -65,11 +65,13 @@ def delayed(exog: Array) -> Array:
     return np.hstack([exog[np.maximum(rows - k, 0)] for k in range(max(count, 1))])
 
 
-def within_slots(table: Array, slots: Positions) -> Array:
+def within_slots(table: Array, slots: Positions, weights: Array | None = None) -> Array:
     """The columns less their mean in each slot. `slots` ends where the table does."""
     slots = slots[len(slots) - len(table) :]
-    counts = np.maximum(np.bincount(slots), 1)
-    means = np.column_stack([np.bincount(slots, x) / counts for x in table.T])
+    counts = np.bincount(slots, weights)
+    counts[counts == 0] = 1
+    weighted = table.T if weights is None else table.T * weights
+    means = np.column_stack([np.bincount(slots, x) / counts for x in weighted])
     return table - means[slots]
 
 

@@ -10,6 +10,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
+from scipy.ndimage import median_filter
 from scipy.signal import lfilter
 
 from wavestat.errors import InputError, option
@@ -22,6 +24,9 @@ _MOST_PERSISTENT = 0.999
 FEWEST_FOR_GARCH = 150  # rows; on fewer its three parameters are too uncertain to help
 _SHORTEST_STRETCH = _FEWEST_ROWS // 2  # its standard deviation is then known to 20%
 _SHIFT_COST = 3  # parameters in BIC: its level, and two for the search for its date
+_OUTLYING = 6  # medians of the errors' sizes nearby: four standard deviations
+_TAILS = (3.0, 4.0, 6.0, 10.0, 20.0, 100.0)  # the degrees of freedom that are tried
+_EM_ROUNDS = 12
 _QUIETEST = 1e-4  # of the usual error, so that an exact stretch has a likelihood
 
 
@@ -107,21 +112,35 @@ def estimate_variance(resid: Array, kind: str) -> Garch | None:
     return fit_shifts(resid, find_shifts(resid)).garch
 
 
-def fit_shifts(resid: Array, shifts: Sequence[int]) -> Fitted:
-    """A level for each stretch, and GARCH about it if that would lower BIC."""
-    unit = float(np.sqrt(np.mean(resid**2)))
-    stretches = np.split(resid / unit, shifts)
-    levels = tuple(max(float(np.mean(s**2)), _QUIETEST**2) for s in stretches)
-    level = np.repeat(levels, [len(s) for s in stretches])
-    rest, rows = resid / np.sqrt(level), len(resid)
-    # The LM statistic stands in for the likelihood ratio, and saves a fit.
-    spells = rows >= FEWEST_FOR_GARCH and arch_test(rest, 5)[0] > 2 * np.log(rows)
-    best = fit_variance(rest, spells)
+def fit_shifts(resid: Array, shifts: Sequence[int], spells: bool = True) -> Fitted:
+    """A level for each stretch, and with `spells` GARCH about it if that lowers BIC."""
+    unit, rows = float(np.sqrt(np.mean(resid**2))), len(resid)
+    level = stretch_variances(resid, shifts)
+    rest = resid / unit / np.sqrt(level)
+    deviances, tails = zip(*map(_student, np.split(rest, shifts)), strict=True)
+    best = Fitted(Garch(1.0, 0.0, 0.0, unit, tails[-1]), sum(deviances), 0)
+    # The LM statistic is near the likelihood ratio, and mostly saves the fit.
+    spells = spells and rows >= FEWEST_FOR_GARCH
+    if spells and arch_test(rest, 5)[0] > 2 * np.log(rows):
+        best = min(best, fit_variance(rest, True), key=lambda fit: fit.bic(rows))
+    levels = tuple(level[[0, *shifts]].tolist())
     return Fitted(
         replace(best.garch, unit=unit, shifts=tuple(shifts), levels=levels),
-        best.deviance + float(np.log(level * (best.garch.unit / unit) ** 2).sum()),
+        best.deviance + float(np.log(level).sum()),
         best.parameters + _SHIFT_COST * len(shifts),
     )
+
+
+def _student(errors: Array) -> tuple[float, float]:
+    """The deviance and the df of the likeliest Student's t, its scale by EM."""
+    df, squares = np.array(_TAILS)[:, None], errors**2 + _QUIETEST**2
+    scale = np.full(df.shape, squares.mean())
+    for _ in range(_EM_ROUNDS):
+        weights = 1 / (df + squares / scale)
+        scale = (weights @ squares / weights.sum(axis=1))[:, None]
+    each = np.log(df * scale) + 2 * special.betaln(df / 2, 0.5)
+    deviances = (each + (df + 1) * np.log1p(squares / scale / df)).sum(axis=1)
+    return float(deviances.min()), _TAILS[deviances.argmin()]
 
 
 def fit_variance(resid: Array, spells: bool) -> Fitted:
@@ -151,10 +170,12 @@ def fit_variance(resid: Array, spells: bool) -> Fitted:
 def find_shifts(resid: Array) -> list[int]:
     """Where the variance shifts, by binary segmentation on BIC (Chen and Gupta, 1997).
 
-    The likelihood is Laplace's, of absolute errors. The normal's would take each
-    outlier for a stretch of its own.
+    The likelihood is Laplace's, of absolute errors, with outliers cut down. The
+    normal's would take each outlier for a stretch of its own.
     """
     sizes = np.abs(resid) / np.abs(resid).mean() + _QUIETEST
+    nearby = median_filter(sizes, _SHORTEST_STRETCH, mode="mirror")
+    sizes = np.minimum(sizes, _OUTLYING * nearby)
     shifts, stretches = [], [(0, len(sizes))]
     while stretches:
         start, stop = stretches.pop()
@@ -166,6 +187,14 @@ def find_shifts(resid: Array) -> list[int]:
             shifts.append(row := start + int(before[gains.argmax()]))
             stretches += [(start, row), (row, stop)]
     return sorted(shifts)
+
+
+def stretch_variances(resid: Array, shifts: Sequence[int]) -> Array:
+    """For each residual, the mean square of its stretch over that of all."""
+    squares = (resid / np.abs(resid).max()) ** 2
+    stretches = np.split(squares / squares.mean(), shifts)
+    levels = [max(stretch.mean(), _QUIETEST**2) for stretch in stretches]
+    return np.repeat(levels, [len(stretch) for stretch in stretches])
 
 
 def _deviance(total: Array, rows: Array | int) -> Array:

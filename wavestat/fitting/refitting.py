@@ -22,8 +22,8 @@ from wavestat.utils.aliases import Array, Positions
 from wavestat.utils.arrays import label
 
 # Page's CUSUM, in standard deviations of a forecast's error. One error counts for at
-# most `_CLIP`, so it takes five to pass `_LIMIT`. Sound models with heavy tails or GARCH
-# errors then pass it in under 1% of appends; see "New data" in docs/methods.md.
+# most `_CLIP`, so it takes five to pass `_LIMIT`. Sound models with heavy tails or
+# GARCH errors then pass it in under 1% of appends; see "New data" in docs/methods.md.
 _CLIP, _LIMIT = 4.0, 15.0
 _SLACK = 0.5  # Page's reference value: half the bias that is to be found
 _USUAL_SIZE = 2.0  # the same for the errors' sizes: the edge of a 95% interval
@@ -102,12 +102,12 @@ def warn_of_misfit(fit: Fit, new: int) -> None:
     for how, excess in charts.items():
         sums = _cusum(excess)
         if sums[-1] > _LIMIT and (excess[old:].sum() > 0 or not sums[old:].all()):
-            first = rows[np.flatnonzero(sums == 0)[-1]]
+            first = label(fit.sample.index[rows[np.flatnonzero(sums == 0)[-1]]])
             warnings.warn(
-                f"The model no longer fits: from about {label(fit.sample.index[first])} on, "
-                f"the values have been {how}, by a CUSUM test. Distrust its forecasts and "
-                "intervals, and build again on all the data. A refit keeps the same "
-                "terms, so it may not be enough.",
+                f"The model no longer fits, by a CUSUM test: from about {first} on, "
+                f"the values have been {how}. Distrust its forecasts and intervals, "
+                "and build again on all the data. A refit keeps the same terms, so it "
+                "may not be enough.",
                 WavestatWarning,
                 stacklevel=3,
             )

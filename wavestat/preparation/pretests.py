@@ -15,6 +15,7 @@ from wavestat.design.seasons import (
     fill_gaps,
     stl_seasonal,
 )
+from wavestat.fitting.garch import find_shifts, stretch_variances
 from wavestat.numerics.pilot import lag_table, pilot_autoregression
 from wavestat.numerics.projection import orthonormal, residualise
 from wavestat.numerics.time_series import kpss, standard
@@ -86,10 +87,18 @@ def _seasonality_in_two_cycles(
 
 
 def _dummies_test(table: Array, slots: Positions) -> TestResult:
-    """Whether a mean for each slot adds to a regression of the last column."""
-    (before, fewer), (after, more) = (
-        _unexplained(table, groups) for groups in (0 * slots, slots)
-    )
+    """Whether a mean for each slot adds to a regression of the last column.
+
+    Where the variance shifts, least squares is weighted. Otherwise a few wild years
+    would make up a season, or hide that of the calm ones.
+    """
+    slots, weights = slots[-len(table) :], np.ones(len(table))
+    resid, fewer = _unexplained(table, 0 * slots, weights)
+    if resid.any() and (shifts := find_shifts(resid)):
+        weights = 1 / stretch_variances(resid, shifts)
+        resid, fewer = _unexplained(table, 0 * slots, weights)
+    rest, more = _unexplained(table, slots, weights)
+    before, after = float(resid @ resid), float(rest @ rest)
     return Increment(before, after, len(table), more - fewer, len(table) - more).f()
 
 
@@ -100,15 +109,15 @@ def is_seasonal(values: Array, sample: Sample, period: int, alpha: float) -> boo
     return seasonality(values, sample.exog, sample.slots(period)).pvalue < alpha
 
 
-def _unexplained(table: Array, slots: Positions) -> tuple[float, int]:
-    """The last column's sum of squares and the parameters, given each slot's mean."""
-    rest = within_slots(table, slots)
+def _unexplained(table: Array, slots: Positions, weights: Array) -> tuple[Array, int]:
+    """The last column's weighted residuals, given slots' means, and the parameters."""
+    rest = within_slots(table, slots, weights)
     varies = np.ptp(rest, axis=0) > 1e-12 * np.abs(table).max(axis=0)
+    rest *= np.sqrt(weights)[:, None]
     basis = orthonormal(rest[:, :-1][:, varies[:-1]])
     resid = residualise(rest[:, -1] * varies[-1], basis)
-    means = len(np.unique(slots[-len(table) :]))
     exact = resid @ resid <= 1e-22 * (rest[:, -1] @ rest[:, -1])
-    return 0.0 if exact else float(resid @ resid), basis.shape[1] + means
+    return resid * (not exact), basis.shape[1] + len(np.unique(slots))
 
 
 def latest_cycle_advantage(values: Array, period: int) -> float:

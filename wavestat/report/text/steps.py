@@ -50,7 +50,8 @@ def question(step: Step) -> str:
     if step.stage == "nonlinearity":
         return f"linear? ({step.test.name})"
     if step.stage == "variance":
-        return "variance in spells?"
+        shifts = term.kind == "variance shifts"
+        return "variance shifts?" if shifts else "variance in spells?"
     if step.stage == "review":
         return f"{term} significant?"
     if step.stage == "regressors":
@@ -115,6 +116,8 @@ def outcome(step: Step) -> str:
         return "by hand"
     if not step.test.applicable:
         return "inapplicable"
+    if step.term.kind == "variance shifts":
+        return "adopted"  # by BIC, or there is no step
     return _OUTCOMES.get(step.stage, ("refused", "added"))[step.accepted]
 
 

@@ -1,0 +1,65 @@
+"""A variance that has changed for good."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import wavestat as ws
+from wavestat.fitting.garch import find_shifts
+from wavestat.preparation.pretests import seasonality
+
+from simulated import monthly, white_noise
+
+LINEAR = {"max_nodes": 0, "max_neurons": 0, "baselines": (), "events": None}
+
+
+def errors(n, shift, before, after, seed=0):
+    return white_noise(n, seed) * np.where(np.arange(n) < shift, before, after)
+
+
+def spread(forecast):
+    """The standard deviation that a normal interval of the same width has."""
+    return np.diff(forecast.conf_int().to_numpy())[:, 0] / 3.92
+
+
+@pytest.mark.parametrize(
+    ("n", "shift", "before", "after"),
+    [(400, 150, 10, 1), (400, 320, 1, 4), (120, 50, 4, 1), (120, 80, 1, 5)],
+)
+@pytest.mark.parametrize("method", ["analytic", "bootstrap"])
+def test_intervals_suit_the_present(n, shift, before, after, method):
+    built = ws.build(errors(n, shift, before, after), **LINEAR)
+    assert built.choices.loc["variance", "value"] == "shifts"
+    assert_allclose(spread(built.get_forecast(24, method=method)), after, rtol=0.3)
+
+
+def test_a_walk_with_two_old_crashes_has_the_present_steps():
+    steps = errors(480, 170, 2, 0.3)
+    steps[[112, 160]] = -60  # in the same month, and so large that ARCH-LM sees nothing
+    built = ws.build(monthly(steps.cumsum()), diff=1, **LINEAR)
+    assert built.preparation.seasonal is None
+    assert spread(built.get_forecast(1)) == pytest.approx(0.3, rel=0.2)
+
+
+def test_a_wild_past_hides_no_season():
+    t = np.arange(360)
+    y = errors(360, 100, 30, 1) + np.sin(2 * np.pi * t / 12)
+    assert seasonality(y, np.empty((360, 0)), t % 12).pvalue < 1e-6
+
+
+def test_heavy_tails_are_seldom_a_shift():
+    draws = np.random.default_rng(0).standard_t(4, (200, 200))
+    assert np.mean([bool(find_shifts(resid)) for resid in draws]) < 0.05
+
+
+def test_each_stretch_has_its_own_intervals_and_all_is_kept(tmp_path):
+    y = monthly(errors(300, 100, 8, 1))
+    fit = ws.MAR(y, level=1, order=1, variance="shifts").fit()
+    within = spread(fit.get_prediction(start=5))
+    assert np.median(within[:90]) == pytest.approx(y[:100].std(), rel=0.1)
+    assert np.median(within[100:]) == pytest.approx(y[100:].std(), rel=0.15)
+    assert "has 1 shift" in " ".join(str(fit.summary()).split())
+    fit.save(tmp_path / "m.json")
+    expected = spread(fit.get_forecast(3))
+    for same in (ws.load(tmp_path / "m.json"), fit.refit(), fit.apply(y)):
+        assert_allclose(spread(same.get_forecast(3)), expected)
