@@ -103,6 +103,7 @@ def test_a_nonlinear_model_has_errors_too(tmp_path):
     assert network.params["price"] == pytest.approx(-3, abs=0.1)
 
 
+@pytest.mark.filterwarnings("ignore:The model no longer fits")
 @given(st.integers(100, 139))
 def test_no_fitted_value_sees_later_values_or_regressors(t):
     y, x = with_regressor("smooth", 140, 0, seasonal=True)

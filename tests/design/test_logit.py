@@ -87,7 +87,7 @@ def test_it_is_written_saved_and_backtested(tmp_path):
     assert loaded.refit().forecast(3).equals(built.refit().forecast(3))
     assert "logit" in str(loaded.summary())
     ws.backtest(
-        Y, model=ws.ARIMA, origins=2, baselines=["MAR"], order=(1, 0, 0), **LOGIT
+        Y, model=ws.ARIMA, initial=118, baselines=["MAR"], order=(1, 0, 0), **LOGIT
     )
 
 

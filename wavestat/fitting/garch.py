@@ -17,7 +17,7 @@ from scipy.signal import lfilter
 from wavestat.errors import InputError, option
 from wavestat.stats.diagnostics import arch_test
 from wavestat.stats.result import TestResult, chi2_test
-from wavestat.utils.aliases import Array
+from wavestat.utils.aliases import Array, Positions
 
 _FEWEST_ROWS = 30
 _MOST_PERSISTENT = 0.999
@@ -181,7 +181,7 @@ def find_shifts(resid: Array) -> list[int]:
         start, stop = stretches.pop()
         rows, sums = stop - start, sizes[start:stop].cumsum()
         before = np.arange(_SHORTEST_STRETCH, rows - _SHORTEST_STRETCH + 1)
-        gains = _deviance(sums[-1], rows) - _deviance(sums[before - 1], before)
+        gains: Array = _deviance(sums[-1], rows) - _deviance(sums[before - 1], before)
         gains -= _deviance(sums[-1] - sums[before - 1], rows - before)
         if gains.max(initial=0) > _SHIFT_COST * np.log(len(sizes)):
             shifts.append(row := start + int(before[gains.argmax()]))
@@ -197,6 +197,6 @@ def stretch_variances(resid: Array, shifts: Sequence[int]) -> Array:
     return np.repeat(levels, [len(stretch) for stretch in stretches])
 
 
-def _deviance(total: Array, rows: Array | int) -> Array:
+def _deviance(total: Array, rows: Positions | int) -> Array:
     """Of Laplace errors whose sizes sum to `total`, up to a constant for each."""
     return 2 * rows * np.log(total / rows)
