@@ -199,4 +199,4 @@ def stretch_variances(resid: Array, shifts: Sequence[int]) -> Array:
 
 def _deviance(total: Array, rows: Positions | int) -> Array:
     """Of Laplace errors whose sizes sum to `total`, up to a constant for each."""
-    return 2 * rows * np.log(total / rows)
+    return np.log(total / rows) * 2.0 * rows
