@@ -19,7 +19,13 @@ from wavestat.builder.stages import (
 from wavestat.design.lags import is_band_name, is_lag_name
 from wavestat.fitting.effects import jacobian
 from wavestat.fitting.fit import Fit
-from wavestat.fitting.garch import fit_garch
+from wavestat.fitting.garch import (
+    FEWEST_FOR_GARCH,
+    Fitted,
+    find_shifts,
+    fit_shifts,
+    fit_variance,
+)
 from wavestat.fitting.network import Terms
 from wavestat.numerics.projection import orthonormal, residualise
 from wavestat.preparation.decisions import Decision, Term, because, decide
@@ -35,7 +41,6 @@ _ORIGINS, _PATHS, _STEPS = 100, 10, 48
 # Truly nonlinear series come to 1.01, by the noise of so few paths. On odd-numbered M4
 # series, all five models above this forecast the test span worse than the linear one.
 _WORST_RATIO = 1.05
-_FEWEST_FOR_GARCH = 150  # rows; on fewer its three parameters are too uncertain to help
 
 
 def mend_autocorrelation(space: ModelSpace, model: Fit) -> Steps:
@@ -174,19 +179,40 @@ def _path_error(model: Fit, steps: int) -> float:
 
 
 def choose_variance(model: Fit, alpha: float) -> tuple[Decision, list[Step]]:
-    """GARCH if two tests call for it. The second is a step, whose model then has it."""
-    resid = model.estimate.resid
-    if model.nobs < _FEWEST_FOR_GARCH or model.estimate.exact:
+    """Shifts if BIC prefers them, or else GARCH if two tests call for it.
+
+    The last test is a step, whose model then has that variance.
+    """
+    resid, rows = model.estimate.resid, model.nobs
+    if model.estimate.exact:
         return decide("constant", "too short for GARCH"), []
-    arch = float(arch_test(resid, 5)[1])
-    if not arch < alpha:
-        return decide("constant", "ARCH test", p=arch), []
-    garch, test = fit_garch(resid)
+    arch = float(arch_test(resid, 5)[1]) if rows >= FEWEST_FOR_GARCH else np.nan
+    decision = decide("constant", "ARCH test", p=arch)
+    if rows < FEWEST_FOR_GARCH:
+        decision = decide("constant", "too short for GARCH")
+    shifts = find_shifts(resid)
+    # Shifts are a changing variance too, which one crash can hide from ARCH-LM.
+    spells = rows >= FEWEST_FOR_GARCH and (shifts or arch < alpha)
+    garch = fit_variance(resid, spells=True) if spells else None
+    if shifts:
+        steady, shifted = fit_shifts(resid, [], False), fit_shifts(resid, shifts)
+        gain = min(steady.bic(rows), (garch or steady).bic(rows)) - shifted.bic(rows)
+        if gain > 0:
+            step = _variance_step(model, Term("variance shifts"), shifted, steady, 1.0)
+            found = decide("shifts", "variance shifts", count=len(shifts), gain=gain)
+            return found, [step]
+    if garch is None:
+        return decision, []
+    steady = fit_variance(resid, spells=False)
+    step = _variance_step(model, Term("GARCH(1, 1)"), garch, steady, alpha)
+    decision = decision.plus(because("GARCH test", p=step.test.pvalue))
+    return replace(decision, value="garch" if step.accepted else "constant"), [step]
+
+
+def _variance_step(
+    model: Fit, term: Term, fitted: Fitted, steady: Fitted, alpha: float
+) -> Step:
+    test, tried = fitted.against(steady), replace(model, variance=fitted.garch)
     accepted = bool(test.pvalue < alpha)
-    decision = decide("garch" if accepted else "constant", "ARCH test", p=arch)
-    tried = replace(model, variance=garch)
-    step = unchanged(
-        "variance", Term("GARCH(1, 1)"), test, tried if accepted else model
-    )
-    step = replace(step, accepted=accepted, tried=tried)
-    return decision.plus(because("GARCH test", p=test.pvalue)), [step]
+    step = unchanged("variance", term, test, tried if accepted else model)
+    return replace(step, accepted=accepted, tried=tried)

@@ -21,10 +21,10 @@ from wavestat.options import (
     CovType,
     Differences,
     ExogForm,
-    Logarithm,
     Missing,
     Order,
     Periods,
+    ScaleName,
     Seasonal,
     Trend,
     Variance,
@@ -86,7 +86,7 @@ class MAR(Model):
         seasonal_lags: Any = None,
         boundary: Boundary = "drop",
         trend: Trend | Auto = "c",
-        transform: Logarithm | float | Auto | None = None,
+        transform: ScaleName | float | Auto | None = None,
         diff: Differences | Auto = 0,
         period: Periods | None = None,
         seasonal: Seasonal | Auto = None,
@@ -171,7 +171,7 @@ class MAR(Model):
         """
         covariance = read_cov_type(cov_type, cov_kwds)
         return timed(
-            lambda: fit_terms(*self._train(), covariance, self._seed), self._garch
+            lambda: fit_terms(*self._train(), covariance, self._seed), self._variance
         )
 
     def _train(self) -> tuple[Design, Terms | Trained]:

@@ -44,6 +44,7 @@ TermKind = Literal[
     "event",
     "dynamic form",
     "GARCH(1, 1)",
+    "variance shifts",
 ]
 
 

@@ -11,7 +11,7 @@ from wavestat.numerics.pilot import pilot_autoregression
 from wavestat.numerics.projection import orthonormal, residualise
 from wavestat.preparation.decisions import Pretest, Term
 from wavestat.preparation.events import OutlierSearch
-from wavestat.stats.nested import single_increments
+from wavestat.stats.nested import increments
 from wavestat.utils.aliases import Array, Mask, Positions
 
 _NULL = "this day of the month has no effect"
@@ -56,7 +56,8 @@ def _best(
     One outlier can pass the F test, and skewed errors the test of recurrence.
     """
     target, columns = _whitened(table, chosen)
-    fits = single_increments(target, columns[:, :0], columns, _SPENT + len(chosen))
+    each = np.hsplit(columns, len(CANDIDATES))
+    fits = increments(target, columns[:, :0], each, _SPENT + len(chosen))
     for i in sorted({*range(len(fits))} - {*chosen}, key=lambda i: -fits[i].gain):
         test = fits[i].f(null=_NULL)
         if not test.pvalue * len(CANDIDATES) < alpha:

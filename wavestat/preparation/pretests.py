@@ -8,13 +8,23 @@ from statsmodels.tsa.stattools import adfuller
 from wavestat.design.first_effects import within_slots
 from wavestat.design.matrix import rounding_error
 from wavestat.design.sample import Sample
-from wavestat.design.seasons import by_cycle, deviations, fill_gaps, stl_seasonal
+from wavestat.design.seasons import (
+    by_cycle,
+    deviations,
+    fewest_for_season,
+    fill_gaps,
+    stl_seasonal,
+)
+from wavestat.fitting.garch import find_shifts, stretch_variances
 from wavestat.numerics.pilot import lag_table, pilot_autoregression
 from wavestat.numerics.projection import orthonormal, residualise
 from wavestat.numerics.time_series import kpss, standard
 from wavestat.stats.nested import Increment
 from wavestat.stats.result import TestResult
 from wavestat.utils.aliases import Array, Positions
+
+# Rows beyond one cycle. With a lag, so few leave the F test under 6 degrees of freedom.
+_FEWEST_SPARE = 8
 
 
 def is_flat(values: Array, reference: Array) -> bool:
@@ -52,35 +62,62 @@ def seasonality(values: Array, exog: Array, slots: Positions) -> TestResult:
     """
     period = len(np.unique(slots))
     spare = len(values) - period
+    if spare <= max(period + 2, _FEWEST_SPARE):
+        return _seasonality_in_two_cycles(values, exog, slots)
     lags = int(np.clip(spare // 12, 1 + (spare > 12), min(max(period - 1, 2), 4)))
     # The regressors' past undoes what the series' lags carry of them.
     delays = range(min(lags + 1, max(spare // (3 * exog.shape[1] or 1), 1)))
     past = [exog[lags - k : len(exog) - k] for k in delays]
     time = np.arange(lags, len(values))
     own = lag_table(values, range(lags, -1, -1))[lags:]  # the value itself comes last
-    table = np.column_stack([time, *past, own])
-    (before, fewer), (after, more) = (
-        _unexplained(table, groups) for groups in (0 * slots, slots)
-    )
+    return _dummies_test(np.column_stack([time, *past, own]), slots)
+
+
+def _seasonality_in_two_cycles(
+    values: Array, exog: Array, slots: Positions
+) -> TestResult:
+    """The weaker of two F tests, where no rows can be spared for lags.
+
+    That in levels is exact for noise about a line, and that in differences for a
+    random walk. To ask both to reject is an intersection-union test.
+    """
+    table = np.column_stack([np.arange(len(values)), exog, values])
+    tests = _dummies_test(table, slots), _dummies_test(np.diff(table, axis=0), slots)
+    return max(tests, key=lambda test: test.pvalue if test.applicable else np.inf)
+
+
+def _dummies_test(table: Array, slots: Positions) -> TestResult:
+    """Whether a mean for each slot adds to a regression of the last column.
+
+    Where the variance shifts, least squares is weighted. Otherwise a few wild years
+    would make up a season, or hide that of the calm ones.
+    """
+    slots, weights = slots[-len(table) :], np.ones(len(table))
+    resid, fewer = _unexplained(table, 0 * slots, weights)
+    if resid.any() and (shifts := find_shifts(resid)):
+        weights = 1 / stretch_variances(resid, shifts)
+        resid, fewer = _unexplained(table, 0 * slots, weights)
+    rest, more = _unexplained(table, slots, weights)
+    before, after = float(resid @ resid), float(rest @ rest)
     return Increment(before, after, len(table), more - fewer, len(table) - more).f()
 
 
 def is_seasonal(values: Array, sample: Sample, period: int, alpha: float) -> bool:
     """Whether that test rejects, given the sample's regressors."""
-    if period == 1 or len(values) <= 2 * period + 2:
+    if period == 1 or len(values) < fewest_for_season(period):
         return False
     return seasonality(values, sample.exog, sample.slots(period)).pvalue < alpha
 
 
-def _unexplained(table: Array, slots: Positions) -> tuple[float, int]:
-    """The last column's sum of squares and the parameters, given each slot's mean."""
-    rest = within_slots(table, slots)
+def _unexplained(table: Array, slots: Positions, weights: Array) -> tuple[Array, int]:
+    """The last column's weighted residuals, given slots' means, and the parameters."""
+    rest = within_slots(table, slots, weights)
     varies = np.ptp(rest, axis=0) > 1e-12 * np.abs(table).max(axis=0)
+    rest *= np.sqrt(weights)[:, None]
     basis = orthonormal(rest[:, :-1][:, varies[:-1]])
     resid = residualise(rest[:, -1] * varies[-1], basis)
-    means = len(np.unique(slots[-len(table) :]))
     exact = resid @ resid <= 1e-22 * (rest[:, -1] @ rest[:, -1])
-    return 0.0 if exact else float(resid @ resid), basis.shape[1] + means
+    return resid * (not exact), basis.shape[1] + len(np.unique(slots))
 
 
 def latest_cycle_advantage(values: Array, period: int) -> float:

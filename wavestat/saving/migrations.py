@@ -88,7 +88,7 @@ _IMPLIED_2: dict[str, dict[str, Any]] = {
     "drift": {"exog_means": [], "explained": 0.0},
     "scale": {"closures": []},
     "holiday": {"profile": [], "like": None},
-    "garch": {"tails": {"float": "inf"}},
+    "garch": {"tails": {"float": "inf"}, "shifts": [], "levels": []},
 }
 
 

@@ -109,7 +109,7 @@ RECORDS = {
     "holiday": Record(Holiday, "name days first last years profile like"),
     "month_day": Record(MonthDay, "day moved"),
     "event": Record(Event, "kind start stop dates pvalue score offsets share"),
-    "garch": Record(Garch, "omega alpha beta unit tails"),
+    "garch": Record(Garch, "omega alpha beta unit tails shifts levels"),
     "drift": Record(
         Drift, "per_step=value uncertainty mean error lasting exog_means explained"
     ),

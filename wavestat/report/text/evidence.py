@@ -15,7 +15,6 @@ from wavestat.utils.reasons import Evidence
 
 _WIDEST = 24  # a longer list is counted
 _POLYNOMIALS = ("a constant", "a line", "a parabola")
-_RATIOS = "likelihood ratio over none: log {log:.1f}, root {root:.1f}"
 _KPSS = "KPSS = {kpss:.2f} ({percent:g}% limit {limit})"
 _CONDITIONAL = (
     "The estimates minimise the conditional sum of squares: the exact likelihood "
@@ -57,6 +56,11 @@ def _drift(value: float, mean: float, error: float, lasting: float) -> str:
     )
 
 
+def _ratios(**ratios: float) -> str:
+    each = (f"{scale} {ratio:.1f}" for scale, ratio in sorted(ratios.items()))
+    return f"likelihood ratio over none: {', '.join(each)}"
+
+
 # For each reason, a template or a function of its figures.
 WORDING: dict[str, str | Callable[..., str]] = {
     "given": "given",
@@ -68,8 +72,10 @@ WORDING: dict[str, str | Callable[..., str]] = {
     # The transform, the events and the bounds
     "not positive": "the series has zeros or negative values",
     "too small to transform": "the values are too small to compare transforms on",
-    "likelihood ratio": _RATIOS,
-    "likelihood ratio too small": _RATIOS + "; {needed:.2f} is needed",
+    "likelihood ratio": _ratios,
+    "likelihood ratio too small": lambda needed, **ratios: (
+        f"{_ratios(**ratios)}; {needed:.2f} is needed"
+    ),
     "event search": "pulses, shifts and spans, by a search of all dates",
     "zeros": "the series has zeros, and no negative value",
     "counts": "all the values are positive whole numbers",
@@ -132,6 +138,9 @@ WORDING: dict[str, str | Callable[..., str]] = {
     "too short for GARCH": "too few errors to model their variance",
     "ARCH test": lambda p: f"ARCH-LM {p_equals(p)}",
     "GARCH test": lambda p: f"GARCH {p_equals(p)}",
+    "variance shifts": lambda count, gain: (
+        f"{counted(count, 'shift')} in the errors' variance; BIC is {gain:.1f} lower"
+    ),
     # Remarks on a step
     "autocorrelated": "",  # one note under the table covers all such steps
     "in place of line": "The node on {name} takes the place of its linear term.",

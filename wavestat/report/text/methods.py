@@ -14,6 +14,7 @@ from wavestat.builder.procedures import PROCEDURES
 from wavestat.builder.record import UNSTABLE, Build, Step
 from wavestat.design import timeline
 from wavestat.design.season_periods import Period
+from wavestat.fitting.garch import Garch
 from wavestat.preparation.decisions import EXACT, Decision, Term
 from wavestat.report.scores import score
 from wavestat.report.text.evidence import exact_shape, written
@@ -41,6 +42,7 @@ _TRANSFORMS = {
     "log10": "The series was transformed to common logarithms",
     "none": "The series was not transformed",
 }
+_SCALES = {"root": "square-root", "log": "logarithmic", "logit": "logit"}
 _SEASONS = {
     "stl": f"was estimated by STL {cited('cleveland1990')} and subtracted",
     "diff": "was removed by a seasonal difference",
@@ -100,11 +102,15 @@ def _transform(built: Build) -> Text:
             f"The series was given a Box-Cox transform {cited('box1964')} with power "
             f"{scale.transform:g}"
         )
+    if scale.is_logit:
+        low, high = scale.bounds
+        done = f"The series was transformed to logits between {low:g} and {high:g}"
     yield f"{done or f'The series was given a {scale} transform'}{_why(made)}."
-    if made.found("likelihood ratio", "likelihood ratio too small"):
+    if compared := made.found("likelihood ratio", "likelihood ratio too small"):
+        others = [word for name, word in _SCALES.items() if name in compared.figures]
         yield (
-            "That choice compared the likelihood of an autoregression on the original, "
-            "square-root and logarithmic scales."
+            "That choice compared the likelihood of an autoregression on the "
+            f"{listed(['original', *others])} scales."
         )
 
 
@@ -135,8 +141,11 @@ def _events_not_found(built: Build) -> Text:
 def _given_parts(built: Build) -> Text:
     final = built.final
     if final.variance is not None and built.decision("variance").was_given:
-        yield "The errors were given a GARCH(1, 1) variance."
-    if final.preparation.scale.is_bounded:
+        if final.variance.levels:
+            yield _variance_shifts(final.variance)
+        else:
+            yield "The errors were given a GARCH(1, 1) variance."
+    if final.preparation.scale.is_bounded and not final.preparation.scale.is_logit:
         limits = zip(("above", "below"), final.preparation.scale.bounds, strict=True)
         sides = [f"{side} {limit:g}" for side, limit in limits if np.isfinite(limit)]
         yield f"Forecasts were kept at or {listed(sides)}."
@@ -340,8 +349,18 @@ def _seasons(built: Build, steps: list[Step]) -> Text:
         yield f"Seasons were tried from the shortest on, {outcome(steps)}."
 
 
+def _variance_shifts(garch: Garch) -> str:
+    spells = ", and GARCH(1, 1) spells about its level" if garch.has_spells else ""
+    return (
+        f"Binary segmentation by BIC found {counted(len(garch.shifts), 'shift')} in "
+        f"the errors' variance{spells}. Prediction intervals used its latest level."
+    )
+
+
 def _variance(built: Build, steps: list[Step]) -> Text:
-    if steps[0].accepted:
+    if (garch := built.final.variance) and garch.levels:
+        yield _variance_shifts(garch)
+    elif steps[0].accepted:
         yield "A likelihood-ratio test preferred a GARCH(1, 1) variance for the errors."
     else:
         yield "A likelihood-ratio test did not prefer a GARCH(1, 1) variance."
