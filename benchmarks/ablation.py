@@ -74,7 +74,6 @@ def rules():
         "averaged paths": setting("builder.model_space._PATHS_AVERAGED", 0),
         "level by BIC": setting("preparation.lag_selection._HIGHEST_LEVEL", 3),
         "ADF overrules KPSS": setting("preparation.choose._FIRM", 1e300),
-        "no difference without memory": setting("preparation.choose._LEAST_MEMORY", -1),
         "shrunk drift": with_drift(value=lambda drift: drift.lasting * drift.mean),
         "fading growth": setting("design.prepared._STEADY", -np.inf),
         "seasonal difference": setting("preparation.seasonality._MOVING_SEASON", 0),
@@ -83,7 +82,9 @@ def rules():
             "preparation.seasonality._LONG", (1e9, 0)
         ),
         "event search": {"events": None},
-        "GARCH": {"variance": "constant"},
+        "changing variance": {"variance": "constant"},
+        "shifts in variance": setting("fitting.garch._SHIFT_COST", 1e9),
+        "stricter test of few cycles": setting("preparation.pretests._FEWEST_SPARE", 0),
         "widening for choices": setting("builder.model_space._CHOICES_COST", 1e-9),
         "widening for the drift": with_drift(uncertainty=lambda drift: 0.0),
         "widening for STL": giving("design.seasons.STLSeasonal.error_variance", 0.0),
@@ -116,18 +117,18 @@ def regressor_rules():
 
 
 def score(build, train, test, period, lag):
-    """MASE, and the share of the test values within the 95% intervals."""
+    """MASE, the share of test values within the 95% intervals, and their width."""
     forecast = build(train, period=period).get_forecast(len(test)).summary_frame()
     point, _, lower, upper = forecast.to_numpy().T
     scale = np.abs(train[lag:] - train[:-lag]).mean()
-    return np.abs(test - point).mean() / scale, np.mean(
-        (lower <= test) & (test <= upper)
-    )
+    inside = (lower <= test) & (test <= upper)
+    return np.abs(test - point).mean() / scale, inside.mean(), np.mean(upper - lower)
 
 
-def is_nonlinear(build, make, n, seed):
+def false_alarms(build, make, n, seed):
+    """Whether a linear, stationary series gets a node or neuron, and a difference."""
     built = build(make(n, seed))
-    return (bool(built.nodes or built.neurons),)
+    return bool(built.nodes or built.neurons), bool(built.preparation.diff)
 
 
 def covers(build, y, x, truth):
@@ -161,7 +162,7 @@ def series_jobs(start):
         long.append((score, y[:-holdout], y[-holdout:][:24], period, 1))
     linear = {ar1: 100, ar1_garch: 300, with_outliers: 300, with_shift: 300}
     alarms = [
-        (is_nonlinear, make, n, 2 * seed + start)
+        (false_alarms, make, n, 2 * seed + start)
         for make, n in (linear | {with_holidays: 800}).items()
         for seed in range(SIMULATED)
     ]
@@ -183,10 +184,10 @@ def outcomes(rule, groups):
 def series_row(rule, found, usual):
     cells = [rule]
     for ours, theirs in zip(found[:2], usual[:2], strict=True):
-        (mase, coverage), (before, _) = ours.mean(axis=0), theirs.mean(axis=0)
-        changed = int((np.abs(ours - theirs) > 1e-9).any(axis=1).sum())
+        (mase, coverage, _), before = ours.mean(axis=0), theirs[:, 0].mean()
+        changed = int((~np.isclose(ours, theirs, 1e-6, 0)).any(axis=1).sum())
         cells += [changed, f"{mase / before - 1:+.1%}", f"{coverage:.1%}"]
-    return [*cells, f"{found[2].mean():.0%}"]
+    return [*cells, *(f"{share:.0%}" for share in found[2].mean(axis=0))]
 
 
 def main():
@@ -214,7 +215,8 @@ def main():
             )
             for rule in ["nothing", *names]
         )
-        print_table("Without each rule", ["off", *header, "false nodes"], rows)
+        header += ["false nodes", "needless differences"]
+        print_table("Without each rule", ["off", *header], rows)
     if names := chosen(regressor_rules()):
         groups = regressor_jobs(start)
         rows = (

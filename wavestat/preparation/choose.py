@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
-from statsmodels.tsa.stattools import acf
 
 from wavestat.design.closures import Closure, closed_rows, held_over
 from wavestat.design.deterministic import (
@@ -51,7 +50,6 @@ _FIRM = 50  # ADF overrules KPSS at alpha over this
 # A needless difference costs a forecast little, but hides a regressor's lasting effect:
 # its interval then covers about a quarter of the time.
 _FIRM_WITH_EXOG = 2
-_LEAST_MEMORY = 0.25  # a first autocorrelation; KPSS rejects 5% of white noise
 
 
 class Prepared(NamedTuple):
@@ -383,8 +381,6 @@ def choose_differences(
         return decide(0, "stationary", **figures)
     if adf(z, "c") < alpha / (_FIRM_WITH_EXOG if with_exog else _FIRM):
         return decide(0, "no unit root", **figures)
-    if acf(z, nlags=1)[1] < _LEAST_MEMORY:
-        return decide(0, "no memory", **figures)
     about_a_line = may_trend and kpss(z, "ct") <= kpss_limit(alpha, "ct")
     if about_a_line and adf(z, "ct") < alpha / _FIRM:
         return decide(0, "trend stationary", **figures)
