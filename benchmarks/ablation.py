@@ -85,7 +85,7 @@ def rules():
         "changing variance": {"variance": "constant"},
         "shifts in variance": setting("fitting.garch._SHIFT_COST", 1e9),
         "stricter test of few cycles": setting("preparation.pretests._FEWEST_SPARE", 0),
-        "widening for choices": setting("builder.model_space._CHOICES_COST", 1e-9),
+        "widening for choices": setting("builder.model_space._SHORT_SERIES", 0),
         "widening for the drift": with_drift(uncertainty=lambda drift: 0.0),
         "widening for STL": giving("design.seasons.STLSeasonal.error_variance", 0.0),
         "widening for a moving season": giving(

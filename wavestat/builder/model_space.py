@@ -33,9 +33,10 @@ from wavestat.stats.regression import CovarianceType, read_cov_type
 from wavestat.utils.aliases import Positions
 
 # A short series leaves the transform, the differences and the terms in doubt. Without
-# a widening by this over its length, 95% intervals cover 88% of yearly and quarterly
-# competition data.
-_CHOICES_COST = 8
+# a widening by the square of this over its length, 95% intervals cover 86 to 89% of
+# yearly and quarterly competition data. It was set on the odd-numbered series.
+_SHORT_SERIES = 24
+_MOST_WIDENING = 1.5
 _PATHS_AVERAGED = 1000
 _CELLS_PER_FIT = 20_000_000  # rows times parameters times iterations
 
@@ -82,7 +83,7 @@ class ModelSpace:
         fitted = fit_terms(design, terms, self._covariance, seed, follow)
         if self.as_published:
             return fitted
-        widening = 1 + _CHOICES_COST / max(len(fitted.sample), 2 * _CHOICES_COST)
+        widening = min(1 + (_SHORT_SERIES / len(fitted.sample)) ** 2, _MOST_WIDENING)
         return replace(
             fitted, paths=self.paths(fitted.network.terms), widening=widening
         )
