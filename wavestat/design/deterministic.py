@@ -12,10 +12,13 @@ from typing import ClassVar
 import numpy as np
 
 from wavestat.design import timeline
+from wavestat.design.event_shapes import SHIFT, TURN
 from wavestat.design.sample import Sample
 from wavestat.design.season_periods import Period
 from wavestat.utils.aliases import Array, Mask, Positions
 from wavestat.utils.arrays import stack
+
+_HALVINGS = 4  # after so many, little is left of a temporary change
 
 
 class DeterministicTerm(ABC):
@@ -139,22 +142,24 @@ class Holiday(DeterministicTerm):
 
 @dataclass(frozen=True, eq=False)
 class Event(DeterministicTerm):
-    """A pulse, a span or a lasting shift. Rows count from the training span's start.
+    """A disturbance on known rows, which count from the training span's start.
 
     With `offsets` the event's own values say nothing of the series. Those amounts are
-    taken from them, and they are not fitted. Otherwise it is a column of ones.
+    taken from them, and they are not fitted. Otherwise it has a column.
     """
 
     noun, rank = "events", 2
 
     kind: str
     start: int
-    stop: int | None  # the row after its last; None for a shift
-    dates: tuple[str, ...]  # of its first row and, but for a shift, its last
+    stop: int | None  # the row after its last; None if it has no last
+    dates: tuple[str, ...]  # of its first row and of any last
     pvalue: float  # allowing for the search; NaN if the user gave the event
     score: float  # its t ratio in that search
     offsets: Array | None = None
     share: float = 0.0  # of its squared size, added to each forecast's variance
+    # A temporary change is a sum of parts, each with its share and its half-life.
+    fading: tuple[tuple[float, float], ...] = ()
 
     @property
     def label(self) -> str:
@@ -165,7 +170,31 @@ class Event(DeterministicTerm):
         return (self.label,) if self.offsets is None else ()
 
     def _make(self, sample: Sample, steps: int) -> Array:
-        return 1.0 * self.covers(sample, steps)[:, None][:, : len(self.names)]
+        since = sample.origin + np.arange(len(sample) + steps) - self.start
+        if self.kind == TURN.kind and self.stop is None:
+            # The past is bent into line with the present. So the drift or the trend
+            # is today's slope, and what damps it damps the right one.
+            return np.maximum(-since, 0.0)[:, None]
+        column = self.covers(sample, steps) * self._left(np.maximum(since, 0))
+        return column[:, None][:, : len(self.names)]
+
+    def _left(self, since: Positions) -> Array | float:
+        """The share of its effect that is left so many rows after its start."""
+        parts = [share * 0.5 ** (since / life) for share, life in self.fading]
+        return np.sum(parts, axis=0) if parts else 1.0
+
+    @property
+    def half_life(self) -> float:
+        """The rows after which half of a temporary change is gone for good."""
+        if not self.fading:
+            return np.nan
+        left = np.abs(self._left(np.arange(_HALVINGS * self._reach)))
+        return float(np.flatnonzero(left > 0.5 + 1e-9)[-1] + 1)
+
+    @property
+    def _reach(self) -> int:
+        """The rows for which it goes on fading."""
+        return int(_HALVINGS * max((life for _, life in self.fading), default=0))
 
     @property
     def was_found(self) -> bool:
@@ -173,7 +202,7 @@ class Event(DeterministicTerm):
 
     @property
     def shifts_level(self) -> bool:
-        return self.kind == "shift"
+        return self.kind in (SHIFT.kind, TURN.kind)
 
     def own_values(self, sample: Sample) -> tuple[Positions, Array]:
         if self.offsets is None:
@@ -185,7 +214,7 @@ class Event(DeterministicTerm):
     def from_row(self, first: int, length: int) -> "Event | None":
         start = self.start - first
         stop = None if self.stop is None else self.stop - first
-        shows = start < length and (start if stop is None else stop) > 0
+        shows = start < length and (start + self._reach if stop is None else stop) > 0
         return replace(self, start=start, stop=stop) if shows else None
 
     def for_another_series(self) -> "Event | None":

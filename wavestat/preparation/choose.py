@@ -14,6 +14,7 @@ from scipy import special
 from statsmodels.tsa.stattools import acf
 
 from wavestat.design.deterministic import DeterministicTerm, Event, Holiday, offsets_of
+from wavestat.design.event_shapes import TURN
 from wavestat.design.exog import ExogSpec
 from wavestat.design.first_effects import delayed, net_of_exog, refined_effects
 from wavestat.design.prepared import Preparation
@@ -229,7 +230,8 @@ def _without_events(sample: Sample, known_on: Callable[[Any], _Known]) -> Sample
     both = [
         event
         for event in in_logs.events
-        if any(
+        if event.kind != TURN.kind  # it leaves no large error to mislead the choice
+        and any(
             event.covers(sample)[e.covers(sample)].any() for e in known_on(None).events
         )
     ]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,13 @@ from scipy import special
 from scipy.ndimage import median_filter
 
 from wavestat.design import timeline
-from wavestat.design.deterministic import DeterministicTerm, Event, Harmonics
+from wavestat.design.deterministic import (
+    DeterministicTerm,
+    Event,
+    Harmonics,
+    offsets_of,
+)
+from wavestat.design.event_shapes import PULSE, SHIFT
 from wavestat.design.first_effects import refined_effects
 from wavestat.design.matrix import rounding_error
 from wavestat.design.sample import Sample
@@ -21,7 +28,13 @@ from wavestat.errors import InputError
 from wavestat.numerics.time_series import robust_scale
 from wavestat.options import is_auto
 from wavestat.preparation.decisions import Pretest, Term
-from wavestat.preparation.outliers import Filter, Outlier, find_outliers, sized
+from wavestat.preparation.outliers import (
+    Filter,
+    Outlier,
+    find_outliers,
+    sized,
+    total_path,
+)
 from wavestat.stats.result import TestResult
 from wavestat.utils.aliases import Array
 from wavestat.utils.arrays import label, stack
@@ -112,11 +125,11 @@ class OutlierSearch:
         net = self.net(self._lone_spikes())
         found = find_outliers(net, self.lags, usable, self.alpha)
         if found and (self.seasons or self.known.size):
-            net = self.net(sum(outlier.path(n) for outlier in found))
+            net = self.net(total_path(found, n))
             found = find_outliers(net, self.lags, usable, self.alpha)
         # A few last rows seldom show that a change will last, and a wrong shift would
         # bias every forecast.
-        late = (o for o in found if o.lasting and o.row >= n - _AFTERMATH)
+        late = (o for o in found if o.shape != PULSE and o.row >= n - _AFTERMATH)
         unsure = min((o.row for o in late if abs(o.score) < _BEYOND_DOUBT), default=n)
         return list(self._events(net, [o for o in found if o.row < unsure]))
 
@@ -132,25 +145,34 @@ class OutlierSearch:
                 lone &= ~(near.shift(shift).to_numpy() > np.abs(spikes) / 3)
         return spikes * lone
 
-    def _events(self, net: Array, found: list[Outlier]) -> Iterator[Event]:
-        """Pulses and shifts as they are, unless they add up to a passing span."""
-        n, rest = len(net), found
-        while rest:
-            first, last = rest[0], rest[_disturbance(rest, n) - 1]
-            stop = max(last.row + (not last.lasting), _recovery(net, first))
-            group = [o for o in rest if o.row + (not o.lasting) <= stop]
+    def _events(self, net: Array, found: list[Outlier]) -> list[Event]:
+        """Each outlier as it is, but for those that add up to a passing span."""
+        events, rest = [], found
+        for start, stop in _disturbances(found, len(net)):
+            group = [o for o in rest if start <= o.row and _settled(o) <= stop]
             rest = [outlier for outlier in rest if outlier not in group]
-            if stop == first.row:
-                yield self.event("shift", first.row, None, first)
-            elif group == [first] and not first.lasting:
-                pulse = self.event("pulse", first.row, first.row + 1, first)
-                share = min(1, (_WORST_AGAIN / first.score) ** 2) / n
-                yield replace(pulse, offsets=np.array([first.size]), share=share)
-            else:
-                span = self.event("span", first.row, stop, first)
-                alone = net - sum(o.path(n) for o in found if o not in group)
-                level = first.lasting and _is_level(span, alone)
-                yield span if level else self._bridged(span, alone)
+            span = self.event("span", start, stop, group[0])
+            alone = net - total_path([o for o in found if o not in group], len(net))
+            level = group[0].shape == SHIFT and _is_level(span, alone)
+            events.append(span if level else self._bridged(span, alone))
+        alike = groupby(rest, lambda outlier: (outlier.row, outlier.shape.kind))
+        events += [self._single([*parts]) for _, parts in alike]
+        return sorted(events, key=lambda event: event.start)
+
+    def _single(self, parts: list[Outlier]) -> Event:
+        """One event. Only a temporary change has several parts, one to a half-life."""
+        first, n = parts[0], len(self.values)
+        if first.shape == PULSE:
+            pulse = self.event("pulse", first.row, first.row + 1, first)
+            share = min(1, (_WORST_AGAIN / first.score) ** 2) / n
+            return replace(pulse, offsets=np.array([first.size]), share=share)
+        peak = float(max(total_path(parts, n), key=abs))
+        fading = [
+            (o.size / peak, o.shape.half_life) for o in parts if o.shape.half_life
+        ]
+        first = replace(first, score=float(np.copysign(first.score, peak)))
+        event = self.event(first.shape.kind, first.row, None, first)
+        return replace(event, fading=tuple(fading))
 
     def _bridged(self, span: Event, net: Array) -> Event:
         """The span with each of its values brought to a line between its two sides."""
@@ -180,7 +202,7 @@ class OutlierSearch:
             net = self.net()
             uneven = [span for span in spans if not _is_level(span, net)]
             read = [self._bridged(e, net) if e in uneven else e for e in read]
-        pulses = [Outlier(e.start, False) for e in read if e.kind == "pulse"]
+        pulses = [Outlier(e.start, PULSE) for e in read if e.kind == "pulse"]
         others = [*self.parts, *(e for e in read if e.kind != "pulse")]
         sizes = replace(self, parts=others)._sizes(pulses)
         return [
@@ -189,15 +211,19 @@ class OutlierSearch:
 
     def _sizes(self, pulses: list[Outlier]) -> dict[int, Array]:
         """Each pulse's size, by its row."""
-        times, rows = np.arange(len(self.values)), self.usable.copy()
+        # A wild span's own values would spoil the season and the autoregression.
+        n, own = len(self.values), offsets_of(self.parts, self.sample)
+        usable, aside = self.usable & np.isnan(own), np.nan_to_num(own)
+        times, rows = np.arange(n), usable.copy()
         rows[[pulse.row for pulse in pulses]] = False
         for _ in range(2 if pulses else 0):  # the second time, without their sway
-            net = self.net(sum(pulse.path(len(times)) for pulse in pulses))
+            net = self.net(aside + total_path(pulses, n)) - aside
             filled = np.interp(times, times[rows], net[rows])
-            pulses = sized(
-                net, Filter.fitted(filled, self.lags, rows), pulses, self.usable
-            )
-        return {pulse.row: np.array([pulse.size]) for pulse in pulses}
+            pulses = sized(net, Filter.fitted(filled, self.lags, rows), pulses, usable)
+        return {
+            p.row: np.array([p.size if np.isnan(own[p.row]) else own[p.row]])
+            for p in pulses
+        }
 
     def _read(self, entry: Any) -> Event:
         if is_auto(entry):
@@ -238,27 +264,29 @@ def _usual(values: Array, slots: Any) -> Array:
     return np.nan_to_num(medians.to_numpy())
 
 
-def _usual_change(net: Array) -> tuple[float, float]:
-    """The median change from one row to the next, and the changes' robust spread."""
-    changes = np.diff(net)
-    return float(np.median(changes)), robust_scale(changes)
-
-
 def _is_level(span: Event, net: Array) -> bool:
     """Whether one size describes the whole span."""
-    return bool(net[span.start : span.stop].std() <= _LEVEL * _usual_change(net)[1])
+    return bool(
+        net[span.start : span.stop].std() <= _LEVEL * robust_scale(np.diff(net))
+    )
 
 
-def _recovery(net: Array, event: Outlier) -> int:
-    """The row by which a shift is undone, if too soon for chance; else its own."""
-    drift, spread = _usual_change(net)
-    flat, start = net - drift * np.arange(len(net)), event.row
-    if not event.lasting or start < 3:
-        return start
-    later = median_filter(flat[start:], 3)[: int(_LONGEST_SPAN * len(net))]
-    left = np.sign(event.size) * (later - np.median(flat[start - 3 : start]))
-    rows = int(np.argmax(left < 2 * spread))
-    return start + rows * bool(abs(event.size) > 3 * spread * np.sqrt(rows))
+def _settled(outlier: Outlier) -> float:
+    """The row from which it hardly changes any more."""
+    shape = outlier.shape
+    rows = (shape == PULSE) - shape.half_life * np.log2(_RETURNED)
+    return outlier.row + rows if shape.sudden else np.inf
+
+
+def _disturbances(found: list[Outlier], n: int) -> Iterator[tuple[int, int]]:
+    """The start and stop of each run of pulses and shifts that passes."""
+    rest = [outlier for outlier in found if outlier.shape in (PULSE, SHIFT)]
+    while rest:
+        count = _disturbance(rest, n)
+        stop = int(_settled(rest[count - 1]))
+        if count > 1:
+            yield rest[0].row, stop
+        rest = [o for o in rest[count:] if count == 1 or _settled(o) > stop]
 
 
 def _disturbance(found: list[Outlier], n: int) -> int:
@@ -270,7 +298,7 @@ def _disturbance(found: list[Outlier], n: int) -> int:
         near = outlier.row - found[max(i - 1, 0)].row <= (_AFTERMATH if depth else 1)
         if outlier.row - found[0].row > _LONGEST_SPAN * n or (calm and not near):
             break
-        level += outlier.size * outlier.lasting
+        level += outlier.size * (outlier.shape == SHIFT)
         depth = max(depth, abs(level))
         if abs(level) <= _RETURNED * depth and (depth or i >= 2):
             count = i + 1

@@ -86,6 +86,7 @@ _IMPLIED_2: dict[str, dict[str, Any]] = {
     "sample": {"calendar_origin": None},
     "preparation": {"exog_seasons": [], "part_inputs": []},
     "drift": {"exog_means": [], "explained": 0.0},
+    "event": {"fading": []},
     "garch": {"tails": {"float": "inf"}},
 }
 

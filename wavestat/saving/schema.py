@@ -105,7 +105,7 @@ RECORDS = {
     "cycle": Record(RecursiveSeasonal, "period gain weight"),
     "harmonics": Record(Harmonics, "period orders"),
     "holiday": Record(Holiday, "name days first last years"),
-    "event": Record(Event, "kind start stop dates pvalue score offsets share"),
+    "event": Record(Event, "kind start stop dates pvalue score offsets share fading"),
     "garch": Record(Garch, "omega alpha beta unit tails"),
     "drift": Record(
         Drift, "per_step=value uncertainty mean error lasting exog_means explained"
