@@ -1,4 +1,4 @@
-"""Pulses, shifts and spans, found or given."""
+"""Events of each kind, found or given."""
 
 from functools import partial
 
@@ -120,3 +120,78 @@ def test_a_typo_does_not_blow_up_the_intervals():
         linear(x, transform=None).get_forecast(6).se_mean for x in (y, mistyped)
     )
     assert_allclose(found, clean, rtol=0.2)
+
+
+def collapse(n, start, factor):
+    """The mean of monthly sales that fall by 90%, and make up a share each month."""
+    t = np.arange(n)
+    left = 1 - 0.9 * (t >= start) * factor ** np.maximum(t - start, 0)
+    return 500 * np.exp(0.002 * t + 0.2 * np.cos(2 * np.pi * t / 12)) * left
+
+
+@pytest.mark.parametrize(("start", "factor"), [(90, 0.92), (120, 0.9), (110, 0.7)])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_collapse_is_found_and_its_recovery_goes_on(start, factor, seed):
+    mean = collapse(144, start, factor)
+    y = monthly(mean * np.exp(0.03 * white_noise(144, seed)))
+    built = linear(y[:132])
+    assert (
+        built.events.set_index("kind")["start"]
+        .eq(y.index[start])["temporary change"]
+        .any()
+    )
+    assert np.mean(abs(built.forecast(12) / mean[132:] - 1)) < 0.06
+
+
+@pytest.fixture(scope="module")
+def fading():
+    since = np.arange(220) - 188
+    mean = 50 + 30 * (since >= 0) * 0.5 ** (since / 8)
+    return mean, linear(mean[:200] + white_noise(200, 1), transform=None)
+
+
+def test_a_temporary_change_has_its_size_and_its_half_life(fading):
+    mean, built = fading
+    (event,) = built.events.itertuples()
+    assert (event.kind, event.start, event.half_life) == ("temporary change", 188, 8)
+    assert event.effect == pytest.approx(30, abs=3 * event.se)
+    assert_allclose(built.forecast(20), mean[200:], atol=0.6)
+    assert "Chen and Liu, 1993" in built.describe()
+    assert "half-life" in str(built.summary())
+
+
+def test_it_goes_on_fading_after_saving_and_appending(fading, tmp_path):
+    mean, built = fading
+    built.save(tmp_path / "model.json")
+    assert_allclose(ws.load(tmp_path / "model.json").forecast(20), built.forecast(20))
+    for refit in (False, True):
+        later = built.append(mean[200:205], refit=refit)
+        assert_allclose(later.forecast(15), mean[205:], atol=0.6)
+
+
+@pytest.mark.parametrize("options", [{}, {"diff": 1, "trend": "drift"}])
+@pytest.mark.parametrize("after", [-1.0, 0.0, 4.0])
+def test_after_a_turn_the_forecast_has_the_new_slope(after, options):
+    t = np.arange(172)
+    mean = 100 + 1.5 * np.minimum(t, 110) + after * np.maximum(t - 110, 0)
+    built = linear(mean[:160] + 2 * white_noise(160, 0), transform=None, **options)
+    (event,) = built.events.itertuples()
+    assert (event.kind, event.start) == ("turn", pytest.approx(110, abs=2))
+    assert event.effect == pytest.approx(after - 1.5, abs=0.15)
+    assert_allclose(built.forecast(12), mean[160:], atol=3.5)
+
+
+def test_a_random_walk_with_drift_seldom_gets_an_event():
+    walks = (100 + np.cumsum(0.3 + white_noise(120, seed)) for seed in range(34))
+    assert sum(len(linear(y, transform=None).events) > 0 for y in walks) <= 2
+
+
+def test_a_wild_span_does_not_spoil_the_size_of_a_given_pulse():
+    calm = 50 + np.cumsum(white_noise(200, 0))
+    calm[150] += 20
+    wild = calm.copy()
+    wild[40:70] += 300 * white_noise(30, 1)
+    events = ws.MAR(wild, level=1, diff=1, events=[(40, 69), 150]).fit().events
+    # In a random walk the best guess of a value is the mean of its neighbours.
+    expected = calm[150] - (calm[149] + calm[151]) / 2
+    assert events["effect"].iloc[1] == pytest.approx(expected, abs=0.3)

@@ -6,7 +6,6 @@ path, and its fit at every date at once.
 
 from dataclasses import dataclass, replace
 
-import numpy as np
 from scipy.signal import lfilter
 
 from wavestat.utils.aliases import Array

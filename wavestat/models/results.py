@@ -296,11 +296,14 @@ class Results(Fit):
 
     @property
     def events(self) -> pd.DataFrame:
-        """The pulses, shifts and spans that were found or given, a row for each.
+        """The events that were found or given, a row for each.
 
         A pulse is one unusual value, a shift a lasting change of level, and a span a
-        passing one. ``start`` and ``end`` are its first and last dates; a shift has no
-        end. ``effect`` is on the transformed scale, ``se`` is its standard error, and
+        passing one. A temporary change is a jump that fades: half of it is gone after
+        ``half_life`` steps. A turn is a lasting change of slope. ``start`` and ``end``
+        are the first and last dates; only a pulse or a span has an end.
+
+        ``effect`` is on the transformed scale, ``se`` is its standard error, and
         ``pvalue`` tests that it is zero. That test holds for an event that was given.
         For one that was found, read ``pvalue_adjusted``, which allows for the search
         over all dates. It is NaN for an event that was given.

@@ -171,7 +171,9 @@ class OutlierSearch:
             (o.size / peak, o.shape.half_life) for o in parts if o.shape.half_life
         ]
         first = replace(first, score=float(np.copysign(first.score, peak)))
-        event = self.event(first.shape.kind, first.row, None, first)
+        # Without a jump, the first row to differ is the one after the event.
+        start = first.row - (not first.shape.sudden)
+        event = self.event(first.shape.kind, start, None, first)
         return replace(event, fading=tuple(fading))
 
     def _bridged(self, span: Event, net: Array) -> Event:

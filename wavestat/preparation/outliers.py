@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 from scipy.ndimage import median_filter
 
-from wavestat.design.event_shapes import Shape, shapes_for
+from wavestat.design.event_shapes import PULSE, SHIFT, Shape, shapes_for
 from wavestat.numerics.pilot import pilot_autoregression
 from wavestat.numerics.projection import lengths
 from wavestat.numerics.time_series import NORMAL_QUARTILE, robust_scale
@@ -21,6 +21,7 @@ from wavestat.utils.aliases import Array, Mask
 _TAILS = np.array([2.0, 3, 4, 6, 10, 30])  # Student's df, from heavy to normal
 _QUARTILES = special.stdtrit(_TAILS, 0.75)
 _HEAVIEST = 3  # the fewest df that leave a variance
+_BACKSTOP = 0.2  # the share of alpha for an event that is judged by its size alone
 _MOST_SHARE = 0.2  # of the rows
 _SCREEN = 0.05  # a stricter alpha would hide the errors that an event is set against
 _MOST_FOUND = 300
@@ -171,7 +172,7 @@ class _Search:
         kept = self._significant(found, model)
         # Taken one at a time, half-lives can imitate what fewer plain events describe.
         if any(outlier.shape.half_life for outlier in kept):
-            plain, its = self._settled([s for s in shapes if not s.half_life])
+            plain, its = self._settled([PULSE, SHIFT])
             saved = self._price(found) - self._price(plain)
             if its.deviance - model.deviance < saved:
                 return self._significant(plain, its) or kept
@@ -193,7 +194,8 @@ class _Search:
 
     @cached_property
     def _life_price(self) -> float:
-        return _life_price(len(self.values))
+        """BIC's, for a half-life to estimate."""
+        return float(np.log(len(self.values)))
 
     def _prices(self, events: list[Outlier]) -> Array:
         """What each must add to the fit. The parts of a change pay for one date."""
@@ -324,11 +326,6 @@ def _scale(errors: Array, fitted: int) -> float:
     return robust_scale(errors) * len(errors) / max(len(errors) - fitted, 1)
 
 
-def _life_price(n: int) -> float:
-    """What a half-life must add to a squared t ratio: BIC's price for it and a size."""
-    return 2 * float(np.log(n))
-
-
 def _trend(n: int, sloped: bool) -> Array:
     """A constant and perhaps a line, as orthonormal columns."""
     columns = np.vander(np.linspace(-1, 1, n), 1 + sloped, increasing=True)
@@ -360,7 +357,7 @@ def sized(
     """The events with their sizes and scores, estimated together.
 
     Those that start on one row are parts of one effect, and share its score. That is
-    a t ratio, less the price for each half-life.
+    a t ratio, less BIC's price for each half-life.
     """
     if not events:
         return []
@@ -379,9 +376,7 @@ def sized(
         block = inverse[np.ix_(parts, parts)]
         gain = sizes[parts] @ np.linalg.lstsq(block, sizes[parts], None)[0]
         gain /= (local if local > _WILD * scale else scale) ** 2
-        gain -= _life_price(len(values)) * sum(
-            events[k].shape.half_life > 0 for k in parts
-        )
+        gain -= np.log(len(values)) * sum(events[k].shape.half_life > 0 for k in parts)
         score = np.copysign(np.sqrt(max(gain, _TINY)), size)
         result.append(replace(event, size=float(size), score=float(score)))
     return result
@@ -397,7 +392,7 @@ def _parted_from_the_rest(
     # No gap need follow a collapse, whose aftermath has large errors of every size.
     unit = special.stdtrit(_HEAVIEST, 0.75) / NORMAL_QUARTILE
     alone = 2 * len(rest) * special.stdtr(_HEAVIEST, -unit * scores)
-    pvalues = np.minimum(_gap_pvalues(scores, rest), alone)
+    pvalues = np.minimum(_gap_pvalues(scores, rest), alone / _BACKSTOP)
     if not (passed := np.flatnonzero(pvalues < alpha)).size:
         return []
     kept, pvalue = rows[: passed[-1] + 1], float(pvalues[passed[-1]])

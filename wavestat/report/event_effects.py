@@ -18,7 +18,7 @@ from wavestat.fitting.network import Network
 from wavestat.report.readings import impulse_response, lag_weights
 from wavestat.utils.aliases import Array
 
-_FIGURES = ["effect", "pvalue_adjusted", "se", "pvalue"]
+_FIGURES = ["effect", "pvalue_adjusted", "se", "pvalue", "half_life"]
 _LONGEST_ECHO = 400  # steps for which a shock is followed
 _SIDE = 3  # a span is measured from the medians of so many values on each side
 # Their median's variance exceeds their mean's by this share of a change's variance.
@@ -49,6 +49,7 @@ def event_table(fit: Fit) -> pd.DataFrame:
             e.pvalue,
             error := errors.get(e.label, np.nan),
             _pvalue(fit, size / (error or np.nan)),
+            e.half_life,
         )
         for e in events
     ]

@@ -28,6 +28,11 @@ _OWN_SYMBOL = re.compile(
     r"[Bdenpstuyz]|where|[fhrx]\d+|phi|theta|log|log10|logistic|exp"
 )
 
+_EVENT_COLUMNS = {
+    "temporary change": "the share that is left of the temporary change of {}",
+    "turn": "the steps still to go until the turn of {}, and 0 after it",
+}
+
 
 def has_equation(model: Fit) -> bool:
     return bool(model.predictor.form)
@@ -75,6 +80,11 @@ class _Writer:
             self.legend["p[t]"] = (
                 "the size of a pulse or an uneven span on its dates, else 0"
             )
+        for event in preparation.events:
+            if event.label in preparation.effects and event.kind in _EVENT_COLUMNS:
+                self.legend[self._effect(event.label)] = _EVENT_COLUMNS[
+                    event.kind
+                ].format(event.dates[0])
         if seasons := preparation.seasons:
             level += " - s[t]"
             periods = " and ".join(season.label for season in seasons)

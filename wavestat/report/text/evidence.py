@@ -71,7 +71,7 @@ WORDING: dict[str, str | Callable[..., str]] = {
     "too small to transform": "the values are too small to compare transforms on",
     "likelihood ratio": _RATIOS,
     "likelihood ratio too small": _RATIOS + "; {needed:.2f} is needed",
-    "event search": "pulses, shifts and spans, by a search of all dates",
+    "event search": "unusual values and changes, by a search of all dates",
     "zeros": "the series has zeros, and no negative value",
     "counts": "all the values are positive whole numbers",
     # The seasons

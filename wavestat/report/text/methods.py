@@ -298,7 +298,8 @@ def _events(built: Build, steps: list[Step]) -> Text:
         else f"{len(steps)} events"
     )
     yield (
-        "A search of all dates for pulses and shifts, with p-values that allow for the "
+        "A search of all dates for pulses, shifts, temporary changes "
+        f"{cited('chen1993')} and turns in the trend, with p-values that allow for the "
         f"search and for heavy tails, found {found}. Their effects were taken out."
     )
 

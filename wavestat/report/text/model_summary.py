@@ -30,6 +30,14 @@ from wavestat.wavelets.periods import spacing_of
 
 _SELECTED = "sel. p"
 _OUTLIER = 6
+_EVENT_KINDS = {
+    "pulse": "A pulse is one unusual value.",
+    "shift": "A shift is a lasting change of level.",
+    "span": "A span is a passing change of level.",
+    "temporary change": "A temporary change is a jump that fades. Its effect is that "
+    "at its peak, and its half-life is the number of steps until half is gone.",
+    "turn": "A turn is a lasting change of slope. Its effect is that change, per step.",
+}
 _MOST_EVENTS = 12
 _MOST_ROWS = 60  # of estimates that have no standard errors
 _ADVICE = {
@@ -323,6 +331,8 @@ def _event_parts(model: Fit) -> list[Table | str]:
         return []
     headings = {"effect": "effect", "se": "std err", "pvalue": "p"}
     headings["pvalue_adjusted"] = "adj. p"
+    if events["half_life"].notna().any():
+        headings["half_life"] = "half-life"
     frame = events[[*headings]].rename(columns=headings)
     title = "Events"
     if len(frame) > _MOST_EVENTS:
@@ -332,9 +342,9 @@ def _event_parts(model: Fit) -> list[Table | str]:
         frame = frame[
             frame["effect"].abs().rank(ascending=False, method="first") <= _MOST_EVENTS
         ]
+    kinds = [text for kind, text in _EVENT_KINDS.items() if kind in {*events["kind"]}]
     note = (
-        "A pulse is one unusual value, a shift a lasting change of level, and a span a "
-        "passing one. Their effects are taken out before the season, the lags and the "
+        f"{' '.join(kinds)} Events are taken out before the season, the lags and the "
         "drift are estimated."
     )
     note = _with_scale(note, model)
@@ -344,6 +354,7 @@ def _event_parts(model: Fit) -> list[Table | str]:
             "Events found together share one."
         )
     formats: dict[str, Format] = {"p": numbers.pvalue, "adj. p": numbers.pvalue}
+    formats["half-life"] = "{:.0f}".format
     shown = frame if found.any() else frame.drop(columns="adj. p")
     return [Table(title, shown, formats, "n/a"), note]
 

@@ -18,7 +18,13 @@ from wavestat.utils.plurals import counted
 
 _FEW_ROWS = 30
 _MOST_NAMED = 4
-_EVENTS = {"pulse": "unusual value", "shift": "lasting shift", "span": "unusual spell"}
+_EVENTS = {
+    "pulse": "unusual value",
+    "shift": "lasting shift",
+    "span": "unusual spell",
+    "temporary change": "temporary change",
+    "turn": "turn",
+}
 _OF_LINEARITY: Final = ("nonlinearity", "nodes", "neurons")
 _UNBENT = "A test rejected linearity, but no node or neuron was kept."
 _FAULTS = {"ARCH-LM": "change in variance", "Jarque-Bera": "are not normal"}

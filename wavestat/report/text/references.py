@@ -91,6 +91,14 @@ REFERENCES = {
         "26",
         "211-252",
     ),
+    "chen1993": Reference(
+        "Chen, C. and Liu, L.-M.",
+        "1993",
+        "Joint estimation of model parameters and outlier effects in time series",
+        "Journal of the American Statistical Association",
+        "88",
+        "284-297",
+    ),
     "cleveland1990": Reference(
         "Cleveland, R. B. and Cleveland, W. S. and McRae, J. E. and Terpenning, I.",
         "1990",
