@@ -372,12 +372,15 @@ def sized(
         middle = places[max(event.row - model.first, 0)]
         near = others[max(middle - _NEIGHBOURS // 2, 0) : middle + _NEIGHBOURS // 2]
         local = np.mean(near) * np.sqrt(np.pi / 2) if len(near) else 0.0
+        # Many events in one wild spell would make it seem calm.
+        crowd = np.sum(np.abs(rows - event.row) <= _NEIGHBOURS // 2) - 1
+        local *= len(near) / max(len(near) - crowd, 1)
         parts = np.flatnonzero(rows == event.row)
         block = inverse[np.ix_(parts, parts)]
         gain = sizes[parts] @ np.linalg.lstsq(block, sizes[parts], None)[0]
         gain /= (local if local > _WILD * scale else scale) ** 2
         gain -= np.log(len(values)) * sum(events[k].shape.half_life > 0 for k in parts)
-        score = np.copysign(np.sqrt(max(gain, _TINY)), size)
+        score = np.copysign(np.sqrt(np.maximum(gain, _TINY)), size)
         result.append(replace(event, size=float(size), score=float(score)))
     return result
 
