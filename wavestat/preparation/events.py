@@ -42,6 +42,7 @@ from wavestat.utils.limits import as_list
 
 _SHORTEST = 24  # values; fewer cannot show what is usual
 _FEWEST_CYCLES = 3.5  # for a median at each point of the season
+_PASSES = 3  # of learning the seasons again without the events
 _ROUGH_HARMONICS = 6
 _RETURNED = 0.25  # a shift is undone when this share of its depth is left
 _AFTERMATH = 6  # rows within which one event runs on into the next
@@ -124,9 +125,15 @@ class OutlierSearch:
             return []
         net = self.net(self._lone_spikes())
         found = find_outliers(net, self.lags, usable, self.alpha)
-        if found and (self.seasons or self.known.size):
+        # The seasons took a share of each event, and that error can pass for another.
+        before: list[Outlier] = []
+        for _ in range(_PASSES if self.seasons or self.known.size else 0):
+            if [o.key for o in found] == [o.key for o in before]:
+                break
             net = self.net(total_path(found, n))
-            found = find_outliers(net, self.lags, usable, self.alpha)
+            before, found = found, find_outliers(net, self.lags, usable, self.alpha)
+            if not found:
+                break
         # A few last rows seldom show that a change will last, and a wrong shift would
         # bias every forecast.
         late = (o for o in found if o.shape != PULSE and o.row >= n - _AFTERMATH)
