@@ -13,6 +13,7 @@ from wavestat.utils.aliases import Array
 TEMPORARY = "temporary change"
 _HALF_LIVES = (1, 2, 4, 8, 16, 32, 64)  # rows; two together stand in for any between
 _TRIMMED = 0.15  # of the rows at each end, where no turn is sought (Andrews, 1993)
+_FEWEST_FADING = 7  # rows
 _FEWEST_HALVINGS = 6  # within the series; a slower change cannot be told from a shift
 
 
@@ -39,7 +40,9 @@ TURN = Shape("turn", (2.0, -1.0), 8, sudden=False)
 
 
 def temporary_change(half_life: float) -> Shape:
-    return Shape(TEMPORARY, (0.5 ** (1 / half_life),), 3, half_life)
+    """It needs rows to show its fading, or it would extrapolate a few last values."""
+    margin = max(_FEWEST_FADING, int(half_life))
+    return Shape(TEMPORARY, (0.5 ** (1 / half_life),), margin, half_life)
 
 
 def shapes_for(n: int) -> list[Shape]:

@@ -130,7 +130,7 @@ class OutlierSearch:
         for _ in range(_PASSES if self.seasons or self.known.size else 0):
             if [o.key for o in found] == [o.key for o in before]:
                 break
-            net = self.net(total_path(found, n))
+            net = self.net(self._beside_the_known(found))
             before, found = found, find_outliers(net, self.lags, usable, self.alpha)
             if not found:
                 break
@@ -139,6 +139,16 @@ class OutlierSearch:
         late = (o for o in found if o.shape != PULSE and o.row >= n - _AFTERMATH)
         unsure = min((o.row for o in late if abs(o.score) < _BEYOND_DOUBT), default=n)
         return list(self._events(net, [o for o in found if o.row < unsure]))
+
+    def _beside_the_known(self, found: list[Outlier]) -> Array:
+        """The events' effects, sized together with the regressors and the waves."""
+        n = len(self.values)
+        if not self.known.size:
+            return total_path(found, n)
+        paths = stack([outlier.path(n) for outlier in found], n)
+        slots = self.sample.slots(self.seasons[0].rows if self.seasons else 1)
+        sizes = refined_effects(self.values, np.c_[paths, self.known], slots)
+        return paths @ sizes[: len(found)]
 
     def _lone_spikes(self) -> Array:
         """Far spikes that no regressor or season explains, which would spoil both."""
