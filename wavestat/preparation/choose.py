@@ -20,6 +20,7 @@ from wavestat.design.deterministic import (
     MonthDay,
     offsets_of,
 )
+from wavestat.design.event_shapes import TURN
 from wavestat.design.exog import ExogSpec
 from wavestat.design.first_effects import delayed, net_of_exog, refined_effects
 from wavestat.design.prepared import Preparation
@@ -298,7 +299,8 @@ def _without_events(
     both = [
         event
         for event in known.events
-        if any(
+        if event.kind != TURN.kind  # it leaves no large error to mislead the choice
+        and any(
             event.covers(sample)[e.covers(sample)].any() for e in known_on(None).events
         )
     ]

@@ -89,6 +89,7 @@ _IMPLIED_2: dict[str, dict[str, Any]] = {
     "scale": {"closures": []},
     "holiday": {"profile": [], "like": None},
     "garch": {"tails": {"float": "inf"}, "shifts": [], "levels": []},
+    "event": {"fading": []},
 }
 
 

@@ -76,7 +76,7 @@ WORDING: dict[str, str | Callable[..., str]] = {
     "likelihood ratio too small": lambda needed, **ratios: (
         f"{_ratios(**ratios)}; {needed:.2f} is needed"
     ),
-    "event search": "pulses, shifts and spans, by a search of all dates",
+    "event search": "unusual values and changes, by a search of all dates",
     "zeros": "the series has zeros, and no negative value",
     "counts": "all the values are positive whole numbers",
     # The seasons
