@@ -401,7 +401,7 @@ def test_a_model_class_as_a_baseline_is_described_as_what_it_is(airline):
 
 def test_the_methods_name_our_own_corrections(lynx):
     text = linear(*with_regressor("step", 200, 0)).describe()
-    for own in ("small-sample correction", "widened by 4.0%", "were corrected for"):
+    for own in ("small-sample correction", "widened by 1.4%", "were corrected for"):
         assert own in text
     paper = ws.build(lynx, procedure="suhartono1", baselines=())
     assert paper.neurons and "the published procedure has no decay" in paper.describe()

@@ -14,7 +14,7 @@ def airline_build():
 
 @pytest.fixture(scope="session")
 def sunspot_build():
-    return ws.build(ws.datasets.load("sunspots"), holdout=24)
+    return ws.build(ws.datasets.load("sunspots"), holdout=50)
 
 
 @pytest.fixture(scope="session")

@@ -38,9 +38,9 @@ _NONLINEAR = Term("nodes and neurons")
 _MOST_MENDS = 10
 _FOLDS = 5
 _ORIGINS, _PATHS, _STEPS = 100, 10, 48
-# Truly nonlinear series come to 1.01, by the noise of so few paths. On odd-numbered M4
-# series, all five models above this forecast the test span worse than the linear one.
-_WORST_RATIO = 1.05
+# The noise of so few paths can add 5%. On odd-numbered M4 series, all four models above
+# this forecast the test span worse than the linear one.
+_WORST_RATIO = 1.1
 
 
 def mend_autocorrelation(space: ModelSpace, model: Fit) -> Steps:

@@ -26,7 +26,7 @@ _EVENTS = {
     "turn": "turn",
 }
 _OF_LINEARITY: Final = ("nonlinearity", "nodes", "neurons")
-_UNBENT = "A test rejected linearity, but no node or neuron was kept."
+_UNBENT = "; a test rejected linearity, but no node or neuron was kept"
 _FAULTS = {"ARCH-LM": "change in variance", "Jarque-Bera": "are not normal"}
 
 
@@ -106,8 +106,8 @@ def _memory(built: Build) -> str:
         inputs = model.predictor.inputs
         noun = "bands" if all(map(is_band_name, inputs)) else "inputs"
         kept = f": the {noun} kept could be chance" if inputs else ""
-        kind, but = (" linear", f" {_UNBENT}") if doubted else ("", "")
-        return f"{subject} shows no clear{kind} dependence on its own past{kept}.{but}"
+        kind, but = (" linear", _UNBENT) if doubted else ("", "")
+        return f"{subject} shows no clear{kind} dependence on its own past{kept}{but}."
     cycle = cycle_in_words(model)
     ending = f", with {cycle}." if cycle else "."
     if model.network.terms.nonlinear_inputs & {*model.predictor.inputs}:
@@ -116,7 +116,7 @@ def _memory(built: Build) -> str:
             return "The model is nonlinear in the series' past, by the user's choice."
         return f"{subject} depends on its own past in a nonlinear way{ending}"
     if doubted:
-        return f"{subject} depends on its own past{ending} {_UNBENT}"
+        return f"{subject} depends on its own past{ending[:-1]}{_UNBENT}."
     tested = any(s.test.applicable and not s.by_hand for s in built.at(*_OF_LINEARITY))
     way = " in a linear way" if tested else ""
     return f"{subject} depends on its own past{way}{ending}"
