@@ -376,7 +376,7 @@ def test_a_summary_says_what_the_tests_of_linearity_do(lynx):
 
 def test_the_opening_calls_no_series_linear_after_a_test_rejected_that():
     text = words(linear(recursion(NONLINEAR["one neuron"], 400, 0)))
-    assert "A test rejected linearity" in text and "in a linear way" not in text
+    assert "a test rejected linearity" in text and "in a linear way" not in text
 
 
 def test_a_filters_shape_is_no_cycle():

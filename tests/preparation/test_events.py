@@ -65,7 +65,7 @@ def test_a_lockdown_does_not_drag_later_forecasts(events):
 
 @pytest.mark.parametrize("make", LINEAR.values())
 def test_clean_series_seldom_get_an_event(make):
-    found = [linear(make(120, seed)).events for seed in range(30)]
+    found = [linear(make(120, seed)).events for seed in range(150)]
     assert np.mean([len(events) > 0 for events in found]) <= 0.1
 
 
