@@ -33,8 +33,8 @@ from simulated import (
     with_shift,
 )
 
-A_SET = 50  # competition series
-SIMULATED = 20  # series of each kind
+A_SET = 40  # competition series
+SIMULATED = 12  # series of each kind
 
 
 def setting(target, value):
@@ -82,6 +82,9 @@ def rules():
             "preparation.seasonality._LONG", (1e9, 0)
         ),
         "event search": {"events": None},
+        "temporary changes": setting("design.event_shapes._HALF_LIVES", ()),
+        "turns": setting("preparation.outliers._STRONG", np.inf),
+        "no late shift": setting("preparation.events._BEYOND_DOUBT", 0),
         "changing variance": {"variance": "constant"},
         "shifts in variance": setting("fitting.garch._SHIFT_COST", 1e9),
         "stricter test of few cycles": setting("preparation.pretests._FEWEST_SPARE", 0),
@@ -156,9 +159,9 @@ def series_jobs(start):
         for cases in collections().values()
         for case in cases[start :: 2 * max(len(cases) // (2 * A_SET), 1)][:A_SET]
     ]
-    long = [(score, *case, (24, 168), 24) for case in m4_series("hourly")[start::10]]
-    long += [(score, *case, 52, 1) for case in m4_series("weekly")[start::10]]
-    for y, period, holdout, _ in [*long_series().values()][start::4]:
+    long = [(score, *case, (24, 168), 24) for case in m4_series("hourly")[start::14]]
+    long += [(score, *case, 52, 1) for case in m4_series("weekly")[start::14]]
+    for y, period, holdout, _ in [*long_series().values()][start::6]:
         long.append((score, y[:-holdout], y[-holdout:][:24], period, 1))
     linear = {ar1: 100, ar1_garch: 300, with_outliers: 300, with_shift: 300}
     alarms = [
@@ -170,7 +173,7 @@ def series_jobs(start):
 
 
 def regressor_jobs(start):
-    seeds = range(start, 6 * SIMULATED, 2)
+    seeds = range(start, 10 * SIMULATED, 2)
     kinds = ("step", "smooth", "slow step")
     short = [(covers, *with_regressor(k, 200, s), -3) for k in kinds for s in seeds]
     slow = [(covers, *driven("build-up", 500, s, "x"), 1) for s in seeds]

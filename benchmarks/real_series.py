@@ -2,9 +2,11 @@
 
 Usage: python benchmarks/real_series.py [--runs 400] [PART ...]
 
-The parts long, filters and m4 need unbundled data: see data/README.md.
+The parts long, filters, m4 and longest need unbundled data: see data/README.md.
 """
 
+import time
+import warnings
 from functools import partial
 
 from common import each, print_table, rate, run_parts
@@ -14,7 +16,7 @@ import pandas as pd
 
 import wavestat as ws
 
-from library import long_series, m4_series
+from library import data_file, long_series, m4_series
 from simulated import (
     LINEAR,
     ar1_garch,
@@ -164,25 +166,75 @@ def filters(runs):
     print_table("One-step RMSE over Haar's", header, map(row, ("d4", "la8")))
 
 
+def timed(y, **options):
+    began = time.process_time()
+    return build(y, **options), time.process_time() - began
+
+
+def with_linear(y, period):
+    """The default build, and the seconds of it and of the linear one."""
+    build(ar1_garch(60, 0), variance="garch", **LINEAR_ONLY)  # loads the libraries
+    built, seconds = timed(y, period=period)
+    linear, least = timed(y, period=period, **LINEAR_ONLY)
+    return built, linear, seconds, least
+
+
+def is_slow(seconds, linear):
+    return seconds > 4 * linear + 0.3
+
+
 def score_m4(period, lag, case):
     train, test = case
-    y = np.r_[train, test]
-    built = build(train, period=period)
+    built, linear, *seconds = with_linear(train, period)
     point, _, lower, upper = built.get_forecast(len(test)).summary_frame().to_numpy().T
     mase = np.abs(test - point).mean() / np.abs(train[lag:] - train[:-lag]).mean()
-    gain = over_linear(built.final.append(test), y, period, len(test))
-    return mase, np.mean((lower <= test) & (test <= upper)), gain
+    gain = np.nan
+    if is_nonlinear(built):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ws.WavestatWarning)  # of a model that aged
+            fitted = (
+                b.append(test).fittedvalues[-len(test) :] for b in (built, linear)
+            )
+            gain = np.divide(*(rmse(test - values) for values in fitted))
+    return mase, np.mean((lower <= test) & (test <= upper)), gain, *seconds
 
 
 def m4(runs):
     def row(name, period, lag):
-        cases = m4_series(name)
-        mase, covered, gains = np.transpose(each(partial(score_m4, period, lag), cases))
-        scores = [f"{mase.mean():.3f}", f"{covered.mean():.1%}"]
-        return [name, len(cases), *scores, *describe_gains(gains)]
+        found = np.transpose(each(partial(score_m4, period, lag), m4_series(name)))
+        mase, covered, gains, seconds, linear = found
+        scores = [
+            f"{mase.mean():.3f}",
+            f"{mase[::2].mean():.3f}",
+            f"{covered.mean():.1%}",
+        ]
+        times = [
+            f"{seconds.mean():.2f}",
+            f"{seconds.max():.1f}",
+            sum(is_slow(seconds, linear)),
+        ]
+        return [name, len(mase), *scores, *times, *describe_gains(gains)]
 
     rows = (row(*cell) for cell in (("hourly", (24, 168), 24), ("weekly", 52, 1)))
-    print_table("M4", ["series", "count", "MASE", "coverage", *GAINS], rows)
+    header = ["series", "count", "MASE", "on the blind half", "coverage"]
+    print_table("M4", [*header, "mean seconds", "longest", "slow", *GAINS], rows)
+
+
+def time_one(case):
+    values, (_, _, frequency) = case
+    seconds = with_linear(values.ravel(), round(frequency))[2:]
+    return [
+        len(values),
+        *(f"{s:.1f}" for s in seconds),
+        "yes" if is_slow(*seconds) else "no",
+    ]
+
+
+def longest(runs):
+    every = ws.datasets.read_r_series(data_file("tsdl.rda"))
+    single = [case for case in every if case and case[0].size == len(case[0])]
+    rows = each(time_one, sorted(single, key=lambda case: -len(case[0]))[:4])
+    print_table("The library's longest", ["values", "seconds", "linear", "slow"], rows)
 
 
 def calendars(runs):
@@ -217,6 +269,7 @@ PARTS = {
         long,
         filters,
         m4,
+        longest,
         calendars,
     )
 }

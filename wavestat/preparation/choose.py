@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
+from statsmodels.tsa.stattools import acf
 
 from wavestat.design.closures import Closure, closed_rows, held_over
 from wavestat.design.deterministic import (
@@ -260,11 +261,14 @@ def _transform(
     latest = slice(-max(_LATEST, 4 * period), None)
 
     def deviance(scale: Transform) -> float:
-        return pretests.deviance(
-            net_of_exog(scale.of(sample), sample.exog, sample.slots(period))[latest],
-            scale.log_slope(values[latest]),
-            period,
-            sample.season_times(period)[latest],
+        return min(
+            pretests.deviance(
+                net_of_exog(scale.of(sample), exog, sample.slots(period))[latest],
+                scale.log_slope(values[latest]),
+                period,
+                sample.season_times(period)[latest],
+            )
+            for exog in _forms_of(sample.exog, scale)
         )
 
     plain = deviance(Transform())
@@ -275,6 +279,14 @@ def _transform(
             Transform(), "likelihood ratio too small", needed=needed, **ratios
         )
     return decide(scales[best], "likelihood ratio", **ratios)
+
+
+def _forms_of(exog: Array, scale: Transform) -> list[Array]:
+    """The regressors; beside a series in logs, also with the positive ones in logs."""
+    positive = (exog > 0).all(axis=0)
+    if not (scale.log_unit and positive.any()):
+        return [exog]
+    return [exog, np.log(exog, out=exog.copy(), where=positive)]
 
 
 def _curved_scales(sample: Sample, bounds: tuple[float, float]) -> dict[str, Transform]:
@@ -383,6 +395,9 @@ def choose_differences(
         return decide(0, "stationary", **figures)
     if adf(z, "c") < alpha / (_FIRM_WITH_EXOG if with_exog else _FIRM):
         return decide(0, "no unit root", **figures)
+    # KPSS rejects 5% of white noise, and ADF has little power in a short series.
+    if acf(z, nlags=1)[1] < special.ndtri(1 - alpha / 2) / np.sqrt(len(z)):
+        return decide(0, "no memory", **figures)
     about_a_line = may_trend and kpss(z, "ct") <= kpss_limit(alpha, "ct")
     if about_a_line and adf(z, "ct") < alpha / _FIRM:
         return decide(0, "trend stationary", **figures)

@@ -89,13 +89,14 @@ def _seasonality_in_two_cycles(
 def _dummies_test(table: Array, slots: Positions) -> TestResult:
     """Whether a mean for each slot adds to a regression of the last column.
 
-    Where the variance shifts, least squares is weighted. Otherwise a few wild years
-    would make up a season, or hide that of the calm ones.
+    Years that were wilder than the present are weighted down. Otherwise they would
+    make up a season, or hide today's.
     """
     slots, weights = slots[-len(table) :], np.ones(len(table))
     resid, fewer = _unexplained(table, 0 * slots, weights)
     if resid.any() and (shifts := find_shifts(resid)):
-        weights = 1 / stretch_variances(resid, shifts)
+        variances = stretch_variances(resid, shifts)
+        weights = np.minimum(variances[-1] / variances, 1)
         resid, fewer = _unexplained(table, 0 * slots, weights)
     rest, more = _unexplained(table, slots, weights)
     before, after = float(resid @ resid), float(rest @ rest)
