@@ -37,6 +37,11 @@ from wavestat.utils.aliases import Array
 _NONLINEAR = Term("nodes and neurons")
 _MOST_MENDS = 10
 _FOLDS = 5
+# In RMSE. On M4 and library series, terms that gained less forecast no better later.
+_LEAST_GAIN = 0.03
+# The terms have passed a test at alpha already. A second one as strict finds a true
+# exponential autoregression in only 92% of series.
+_LENIENCE = 2
 _ORIGINS, _PATHS, _STEPS = 100, 10, 48
 # The noise of so few paths can add 5%. On odd-numbered M4 series, all four models above
 # this forecast the test span worse than the linear one.
@@ -76,8 +81,8 @@ def retry_latest_values(space: ModelSpace, model: Fit) -> Steps:
 def cross_validate(space: ModelSpace, model: Fit) -> Steps:
     """Keep the nonlinear terms only if they forecast rows left out of the fit better.
 
-    Diebold and Mariano's test decides. It comes before the pruning, which would spend
-    most of a build's time on terms that are about to go.
+    This comes before the pruning, which would spend most of a build's time on terms
+    that are about to go.
     """
     if model.network.terms.is_linear or model.estimate.exact or space.spec.nominal:
         return
@@ -87,8 +92,8 @@ def cross_validate(space: ModelSpace, model: Fit) -> Steps:
     ours, theirs = (_unseen_errors(space, fit) for fit in (nonlinear, linear))
     test = diebold_mariano(ours, theirs, alternative="less")
     test = replace(test, name="DM", null="the nonlinear terms forecast no better")
-    if test.pvalue < space.spec.alpha:
-        gain = float(1 - np.linalg.norm(ours) / np.linalg.norm(theirs))
+    gain = float(1 - np.linalg.norm(ours) / np.linalg.norm(theirs))
+    if gain >= _LEAST_GAIN and test.pvalue < _LENIENCE * space.spec.alpha:
         yield unchanged(
             "prune", _NONLINEAR, test, model, because("validated", gain=gain)
         )
