@@ -18,7 +18,7 @@ from common import each, print_table
 import numpy as np
 
 import wavestat as ws
-from wavestat.builder.procedures import PROCEDURES
+from wavestat.builder import procedures
 from wavestat.design import prepared
 
 from competitions import collections
@@ -46,7 +46,8 @@ def giving(target, result):
 
 
 def without_stage(name):
-    stages = PROCEDURES["combined"].stages
+    # Through its module, or a worker would patch its own copy of the table.
+    stages = procedures.PROCEDURES["combined"].stages
     rest = {k: tuple(f for f in v if f.__name__ != name) for k, v in stages.items()}
     assert rest != stages, name
     return partial(patch.dict, stages, rest)
