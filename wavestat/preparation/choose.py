@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
-from statsmodels.tsa.stattools import acf
 
 from wavestat.design.closures import Closure, closed_rows, held_over
 from wavestat.design.deterministic import (
@@ -395,9 +394,6 @@ def choose_differences(
         return decide(0, "stationary", **figures)
     if adf(z, "c") < alpha / (_FIRM_WITH_EXOG if with_exog else _FIRM):
         return decide(0, "no unit root", **figures)
-    # KPSS rejects 5% of white noise, and ADF has little power in a short series.
-    if acf(z, nlags=1)[1] < special.ndtri(1 - alpha / 2) / np.sqrt(len(z)):
-        return decide(0, "no memory", **figures)
     about_a_line = may_trend and kpss(z, "ct") <= kpss_limit(alpha, "ct")
     if about_a_line and adf(z, "ct") < alpha / _FIRM:
         return decide(0, "trend stationary", **figures)

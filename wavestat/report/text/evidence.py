@@ -99,7 +99,6 @@ WORDING: dict[str, str | Callable[..., str]] = {
     # The differences and the trend
     "stationary": _after_kpss(": stationary"),
     "no unit root": _after_kpss(", but ADF rules out a unit root"),
-    "no memory": _after_kpss(", but its first autocorrelation is not significant"),
     "trend stationary": _after_kpss(", which a linear trend explains"),
     "unit root": _after_kpss(": not stationary"),
     "two unit roots": _after_kpss(", and {again:.2f} once differenced"),
