@@ -68,7 +68,7 @@ def rules():
     """For each rule, a patch that turns it off, or options of `build` that do."""
     return {
         "cross-validation": without_stage("cross_validate"),
-        "no runaway paths": giving("builder.safeguards._drop_runaway", None),
+        "no runaway paths": setting("builder.safeguards._WORST_RATIO", np.inf),
         "no explosive lags": giving("builder.safeguards._drop_explosive", None),
         "lags against autocorrelation": without_stage("mend_autocorrelation"),
         "F overrules Wald": giving("builder.stages.refit_overrules", False),

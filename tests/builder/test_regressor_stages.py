@@ -30,6 +30,12 @@ def test_a_delay_is_found_and_needs_no_future_values(seed):
 
 
 @pytest.mark.parametrize("form", FORMS)
+def test_no_value_is_fitted_before_its_delayed_regressor_is_known(form):
+    built = ws.build(*driven("delay", 400, 11), exog_form=form, **LINEAR)
+    assert built.fittedvalues.first_valid_index() == built.resid.index[0]
+
+
+@pytest.mark.parametrize("form", FORMS)
 def test_a_valley_is_found_before_its_regressor_is_pruned(form):
     y, x = driven("valley", 400, 0)
     built = ws.build(y[:350], x[:350], exog_form=form, **QUICK)

@@ -92,6 +92,14 @@ def test_days_of_the_month_are_no_outliers(tmp_path):
     assert_allclose(ws.load(tmp_path / "model.json").forecast(40), built.forecast(40))
 
 
+def test_a_day_of_the_month_keeps_the_p_value_of_its_search():
+    y = noisy(100 + 4.0 * (DAYS.day == 15), DAYS)
+    built = linear(y, transform=None)
+    (step,) = (step for step in built.steps if step.stage == "month")
+    assert step.pvalue_adjusted > 10 * built.pvalues["day 15 of month"]
+    assert built.pvalues_adjusted["day 15 of month"] == step.pvalue_adjusted
+
+
 def test_a_day_of_the_month_falls_where_pandas_puts_it():
     days = DAYS.to_numpy().astype("datetime64[D]").astype(int)
     for day, offset in [

@@ -190,10 +190,8 @@ def with_selection(built: Build, offered: Collection[str], delays: int = 0) -> B
             count = max(rivals, delays) if further else rivals * len(columns)
             count = 1 if name in kept else count
             found |= dict.fromkeys(columns, (count, floors.get(("input", name), 0.0)))
-        for name in model.preparation.effects:
-            for kind in ("event", "holiday"):
-                if (kind, name) in floors:
-                    found[name] = 1, floors[kind, name]
+        parts = model.preparation.effects.keys() - model.exog_terms.keys()
+        found |= {name: (1, p) for (_, name), p in floors.items() if name in parts}
         # A step's p-value already allows for the search over shapes and inputs.
         terms = model.network.terms
         for nodes in terms.nodes:

@@ -16,12 +16,7 @@ from wavestat.builder.baselines import fit_baseline, read_baselines
 from wavestat.builder.model_space import ModelSpace
 from wavestat.builder.procedures import PLAIN_STAGES, PROCEDURES, Procedure
 from wavestat.builder.record import Build, Step, unchanged
-from wavestat.builder.regressors import (
-    bic_on_common_rows,
-    common_factor_test,
-    with_delays,
-    with_every_delay,
-)
+from wavestat.builder.regressors import choose_form, with_every_delay
 from wavestat.builder.safeguards import choose_variance
 from wavestat.design.calendars import warn_beyond_calendar
 from wavestat.design.exog_terms import ExogTerm, without_logarithm
@@ -53,7 +48,6 @@ from wavestat.utils.jobs import track
 from wavestat.utils.limits import as_list, one_of
 
 _SHORTEST = 4
-_CLEAR_BIC = 2  # a smaller gap is no evidence, by Kass and Raftery (1995)
 
 
 class State(NamedTuple):
@@ -67,6 +61,9 @@ class State(NamedTuple):
 
 class Builder:
     """A build in progress. Making one prepares the series and fits the first model."""
+
+    _linear: Terms  # those of the MAR of the level and order
+    _first: Fit
 
     def __init__(self, endog: Any, exog: Any, data: Any, spec: BuildSpec) -> None:
         self._procedure = procedure = PROCEDURES[spec.procedure]
@@ -86,8 +83,12 @@ class Builder:
 
         space = self._start(spec, sample, preparation, offer)
         if "exog_form" not in self._decisions:
-            space, pretest = self._choose_exog_form(space)
-            pretests.append(pretest)
+            form = choose_form(space, self._first, _kept_terms(space))
+            space, self._first = form.space, form.first
+            self._linear = space.with_linear(self._linear, sample.spec.columns)
+            self._decisions["exog_form"] = Decision(space.exog_form, (form.evidence,))
+            term, dynamic = Term("dynamic form"), space.exog_form == "dynamic"
+            pretests.append(Pretest("regressors", term, form.test, np.nan, dynamic))
         steps = tuple(_as_step(pretest, self._first) for pretest in pretests)
         self._states = [State(space, steps)]  # one more for each move
         self._fitted: dict[Any, Fit] = {}  # the baselines, which few moves change
@@ -203,55 +204,25 @@ class Builder:
         self._first = space.fit_with(first, preparation, _kept_terms(space))
         return space
 
-    def _choose_exog_form(self, space: ModelSpace) -> tuple[ModelSpace, Pretest]:
-        """Keep the errors form, or start again in the dynamic one.
-
-        Delays are searched for first, since one would pass for a build-up. Without
-        any, a test decides. With some, the forms are not nested, so BIC does.
-        """
-        errors = with_delays(space, self._first)
-        test = common_factor_test(space, errors)
-        dynamic = bool(test.pvalue < space.spec.alpha)
-        evidence = because(
-            "delayed" if dynamic else "not delayed", p=test.pvalue, why=test.reason
-        )
-        late = any(term.reach for term in errors.exog_terms.values())
-        if dynamic or late:
-            other = space.in_dynamic_form()
-            linear = other.with_linear(self._linear, errors.sample.spec.columns)
-            start = partial(other.fit_with, linear, other.widest.preparation)
-        if late:
-            rival = with_delays(other, start(_kept_terms(space)))
-            ours, theirs = bic_on_common_rows([errors, rival])
-            dynamic = theirs < ours - _CLEAR_BIC
-            evidence = because("form by BIC", errors=ours, dynamic=theirs)
-        if dynamic:
-            # Without its first lag a regressor could not undo what the lags carry on.
-            lags = [t for t in space.offer.exog if t == ExogTerm(t.column, lag=1)]
-            space, self._linear = other, linear
-            self._first = start([*_kept_terms(space), *lags])
-        self._decisions["exog_form"] = Decision(space.exog_form, (evidence,))
-        return space, Pretest("regressors", Term("dynamic form"), test, np.nan, dynamic)
-
     def _baselines(self, final: Fit) -> dict[str, Fit]:
         return {name: self._baseline(name, final) for name in self._rivals}
 
     def _baseline(self, name: str, final: Fit) -> Fit:
+        """Fitted again only if what it takes from the build has changed."""
         spec, model = self.space.spec, self._rivals[name]
-        added = [
-            s for s in self._states[-1].steps if s.stage == "inputs" and s.accepted
-        ]
-        key = name, (*added,) if model == "MAR" else (*final.preparation.effects,)
-        if key in self._fitted:
-            return self._fitted[key]
         if model == "MAR":
-            fitted = replace(self._unpruned(added), name="MAR")
+            steps = self._states[-1].steps
+            taken: Any = tuple(s for s in steps if s.stage == "inputs" and s.accepted)
+            fit = partial(self._unpruned, taken)
         else:
+            taken = tuple(final.preparation.effects)
             orders = spec.arima_order, spec.arima_seasonal_order
-            fitted = fit_baseline(model, final.sample, final, *orders, spec.alpha)
-        return self._fitted.setdefault(key, fitted)
+            fit = partial(fit_baseline, model, final.sample, final, *orders, spec.alpha)
+        if (name, taken) not in self._fitted:
+            self._fitted[name, taken] = fit()
+        return self._fitted[name, taken]
 
-    def _unpruned(self, added: list[Step]) -> Fit:
+    def _unpruned(self, added: tuple[Step, ...]) -> Fit:
         """The starting model with these steps' lags, and the regressors' terms."""
         space, last = self.space, added[-1].model if added else self._first
         own = [*self._linear.linear, *(step.term.name for step in added)]
@@ -262,7 +233,7 @@ class Builder:
         start = space.widest.preparation.without(
             self._first.sample, {*last.sample.spec.columns} - {*last.exog_terms}
         )
-        return space.fit_with(terms, start, exog)
+        return replace(space.fit_with(terms, start, exog), name="MAR")
 
     def _offered(self) -> set[str]:
         """The inputs that competed. The spare ones did only if one was tried."""

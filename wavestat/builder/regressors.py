@@ -7,7 +7,9 @@ by F tests, and nodes on them by LM tests. candidates.py has the formulas.
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import groupby, islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,14 +24,14 @@ from wavestat.builder.candidates import (
 )
 from wavestat.builder.model_space import ModelSpace
 from wavestat.builder.record import Step
-from wavestat.builder.stages import Steps, decided
+from wavestat.builder.stages import Steps, decided, forward
 from wavestat.design.exog_terms import ExogTerm, place_curve
 from wavestat.design.matrix import Design
 from wavestat.fitting.effects import effect_jacobian, jacobian
 from wavestat.fitting.fit import Fit
 from wavestat.fitting.network import Terms
 from wavestat.numerics.projection import new_parts, orthonormal, residualise
-from wavestat.preparation.decisions import Term, because
+from wavestat.preparation.decisions import Evidence, Term, because
 from wavestat.stats.nested import between, increment
 from wavestat.stats.result import TestResult
 from wavestat.utils.aliases import Array
@@ -38,44 +40,41 @@ from wavestat.utils.arrays import stack
 Curve = tuple[ExogTerm, ...]  # the nodes on one input
 _SEARCHES = 3  # for delays, logarithms and curves, which share alpha
 _ROWS_PER_FREED_LAG = 10
+_CLEAR_BIC = 2  # a smaller gap is no evidence, by Kass and Raftery (1995)
 _BATCH = 50  # terms that are scored at once
 
 
 def delays(space: ModelSpace, model: Fit) -> Steps:
     """Add the most helpful lag or smooth while its F test passes."""
-    while _has_room(model):
-        if not (found := delay_candidates(space, model, on_offer(space, model))):
-            return
-        yield (step := decided(space, model, found))
-        if not step.accepted:
-            return
-        model = step.model
+    return forward(
+        space, model, lambda m: delay_candidates(space, m, on_offer(space, m))
+    )
 
 
 def curves(space: ModelSpace, model: Fit) -> Steps:
-    """Add nodes on a regressor, or on a lag or smooth of it, while LM passes.
+    """Add nodes on a regressor, or on a lag or smooth of it, while LM passes."""
+    for step in forward(
+        space, model, lambda m: curve_candidates(space, m, shapes(space, m))
+    ):
+        yield step
+        if step.accepted and (lag := _lag_of_curve(space, step.model, step.term.name)):
+            yield lag
+            yield from curves(space, lag.model)
+            return
 
-    In the dynamic form a curve may need its own lag beside it, to undo what the series'
-    lags carry on. That is no search, so it is tested by itself.
+
+def _lag_of_curve(space: ModelSpace, model: Fit, name: str) -> Step | None:
+    """In the dynamic form a curve may need its own lag, to undo what the lags carry on.
+
+    That is no search, so it is tested by itself.
     """
-    while _has_room(model):
-        if not (found := curve_candidates(space, model, shapes(space, model))):
-            return
-        yield (step := decided(space, model, found))
-        if not step.accepted:
-            return
-        model = step.model
-        curve = model.curves.get(step.term.name, [])
-        later = tuple(replace(node, lag=node.lag + 1) for node in curve)
-        is_new = later and later[0].input.name not in model.nodes
-        if space.exog_form == "dynamic" and is_new and space.offer.reaches(later[0]):
-            alone = curve_candidates(space, model, [later], n_comparisons=1)
-            yield (step := decided(space, model, alone))
-            model = step.model
-
-
-def _has_room(model: Fit) -> bool:
-    return not model.estimate.exact and model.df_resid > model.nobs / 2
+    later = tuple(
+        replace(node, lag=node.lag + 1) for node in model.curves.get(name, [])
+    )
+    is_new = later and later[0].input.name not in model.nodes
+    if space.exog_form == "dynamic" and is_new and space.offer.reaches(later[0]):
+        return decided(space, model, curve_candidates(space, model, [later], 1))
+    return None
 
 
 def on_offer(space: ModelSpace, model: Fit) -> list[ExogTerm]:
@@ -268,7 +267,45 @@ def regressor_candidate(space: ModelSpace, model: Fit, name: str) -> Addition:
     return Addition("inputs", term, test, gain, terms, design, searched, exog=exog)
 
 
-def with_delays(space: ModelSpace, model: Fit) -> Fit:
+class Form(NamedTuple):
+    """The form that the regressors enter in, with the test and the reason for it."""
+
+    space: ModelSpace
+    first: Fit  # the model that the stages start from
+    test: TestResult
+    evidence: Evidence
+
+
+def choose_form(space: ModelSpace, first: Fit, kept: Sequence[ExogTerm]) -> Form:
+    """Keep the errors form, or start again in the dynamic one with the terms `kept`.
+
+    Delays are searched for first, since one would pass for a build-up. Without any, a
+    test decides. With some, the forms are not nested, so BIC does.
+    """
+    errors, other = _with_delays(space, first), cache(space.in_dynamic_form)
+    test = common_factor_test(space, errors)
+
+    def restarted(exog: Sequence[ExogTerm]) -> Fit:
+        names = *first.network.terms.linear, *first.sample.spec.columns
+        terms = other().with_linear(Terms(), names)
+        return other().fit_with(terms, other().widest.preparation, exog)
+
+    if any(term.reach for term in errors.exog_terms.values()):
+        ours, theirs = _common_bic([errors, _with_delays(other(), restarted(kept))])
+        dynamic = theirs < ours - _CLEAR_BIC
+        evidence = because("form by BIC", errors=ours, dynamic=theirs)
+    else:
+        dynamic = bool(test.pvalue < space.spec.alpha)
+        reason = "delayed" if dynamic else "not delayed"
+        evidence = because(reason, p=test.pvalue, why=test.reason)
+    if not dynamic:
+        return Form(space, first, test, evidence)
+    # Without its first lag a regressor could not undo what the lags carry on.
+    lags = [term for term in space.offer.exog if term == ExogTerm(term.column, lag=1)]
+    return Form(other(), restarted([*kept, *lags]), test, evidence)
+
+
+def _with_delays(space: ModelSpace, model: Fit) -> Fit:
     """What the search for delays would end with; `model` itself if it finds none.
 
     For speed it keeps to the rows that all the terms on offer allow.
@@ -321,7 +358,7 @@ def common_factor_test(space: ModelSpace, model: Fit) -> TestResult:
     )
 
 
-def bic_on_common_rows(models: Sequence[Fit]) -> list[float]:
+def _common_bic(models: Sequence[Fit]) -> list[float]:
     """Schwarz's criterion, from each model's residuals on the rows that all have."""
     first = max(model.positions[0] for model in models)
     found = []

@@ -119,17 +119,27 @@ def _unseen_errors(space: ModelSpace, model: Fit) -> Array:
 
 
 def check_paths(space: ModelSpace, model: Fit) -> Steps:
-    """The stability check on nonlinear terms, which is also run before any pruning."""
-    if not (model.network.terms.is_linear or model.estimate.exact):
-        yield from filter(None, [_drop_runaway(space, model)])
+    """Drop nodes and neurons whose paths stray further than the linear model's.
+
+    Terms that help one step ahead can feed on their own forecasts.
+    """
+    if model.network.terms.is_linear or model.estimate.exact:
+        return
+    names = model.network.terms.inputs - {*space.intercept}
+    linear = space.fit(space.design_of(model), space.with_linear(Terms(), names))
+    steps = min(_STEPS, model.nobs // 5 + 1)
+    ours, theirs = (_path_error(fit, steps) for fit in (model, linear))
+    if ours > _WORST_RATIO * theirs:
+        test = between(linear, model).f(null="the nonlinear terms have no effect")
+        remark = because("runaway", steps=steps, excess=ours / theirs - 1)
+        yield removal_step(space, _NONLINEAR, test, model, linear, remark)
 
 
 def stabilise(space: ModelSpace, model: Fit) -> Steps:
     """Simplify until forecasts do not run away, pruning again after each change."""
-    while not model.estimate.exact:
-        drop = _drop_explosive if model.network.terms.is_linear else _drop_runaway
-        if (step := drop(space, model)) is None:
-            return
+    while step := next(check_paths(space, model), None) or _drop_explosive(
+        space, model
+    ):
         steps = [step, *prune(space, step.model)]
         yield from steps
         model = steps[-1].model
@@ -137,32 +147,15 @@ def stabilise(space: ModelSpace, model: Fit) -> Steps:
 
 def _drop_explosive(space: ModelSpace, model: Fit) -> Step | None:
     """Drop an input from an explosive linear model, if that costs the fit little."""
-    if not model.network.explosive:
+    network = model.network
+    if model.estimate.exact or not (network.terms.is_linear and network.explosive):
         return None
     lags = (r for r in removable(space, model) if r.term.name in model.predictor.inputs)
     cheap = [removal for removal in lags if removal.smaller.ssr < 2 * model.ssr]
     if not cheap:
         return None  # the growth is real; the summary says that forecasts are bounded
     best = min(cheap, key=lambda r: (max(r.smaller.network.growth, 1), r.smaller.ssr))
-    return best.step(
-        because("explosive", name=best.term.name, growth=model.network.growth)
-    )
-
-
-def _drop_runaway(space: ModelSpace, model: Fit) -> Step | None:
-    """Drop nodes and neurons whose paths stray further than the linear model's.
-
-    Terms that help one step ahead can feed on their own forecasts.
-    """
-    names = model.network.terms.inputs - {*space.intercept}
-    linear = space.fit(space.design_of(model), space.with_linear(Terms(), names))
-    steps = min(_STEPS, model.nobs // 5 + 1)
-    ours, theirs = (_path_error(fit, steps) for fit in (model, linear))
-    if not ours > _WORST_RATIO * theirs:
-        return None
-    test = between(linear, model).f(null="the nonlinear terms have no effect")
-    remark = because("runaway", steps=steps, excess=ours / theirs - 1)
-    return removal_step(space, _NONLINEAR, test, model, linear, remark)
+    return best.step(because("explosive", name=best.term.name, growth=network.growth))
 
 
 def _path_error(model: Fit, steps: int) -> float:

@@ -12,7 +12,7 @@ Suhartono and others, "Seasonal time series data forecasting by using neural net
     the tests of linearity.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -69,6 +69,19 @@ def decided_by_strength(
     return best.step(space, model, best.passes(space), ranked(space, candidates))
 
 
+def forward(
+    space: ModelSpace, model: Fit, candidates_of: Callable[[Fit], list[Addition]]
+) -> Steps:
+    """Add the best candidate while its test passes, and half the rows are left free."""
+    while not model.estimate.exact and model.df_resid > model.nobs / 2:
+        if not (candidates := candidates_of(model)):
+            return
+        yield (step := decided(space, model, candidates))
+        if not step.accepted:
+            return
+        model = step.model
+
+
 def linearity(space: ModelSpace, model: Fit) -> Steps:
     """White's and Teräsvirta's tests on the wavelet inputs. They add no term."""
     design, inputs = space.design_of(model), model.predictor.inputs
@@ -94,13 +107,9 @@ def stepwise_lags(space: ModelSpace, model: Fit) -> Steps:
     Under the combined procedure lags have two more ways in: `mend_autocorrelation`,
     and `nonlinear_inputs`.
     """
-    while not model.estimate.exact and model.df_resid > model.nobs / 2:
-        if not (candidates := lag_candidates(space, model, space.offer.further)):
-            return
-        yield (step := decided(space, model, candidates))
-        if not step.accepted:
-            return
-        model = step.model
+    return forward(
+        space, model, partial(lag_candidates, space, names=space.offer.further)
+    )
 
 
 def nonlinear_inputs(space: ModelSpace, model: Fit) -> tuple[str, ...]:

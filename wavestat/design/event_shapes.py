@@ -5,7 +5,9 @@ path, and its fit at every date at once.
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
+import numpy as np
 from scipy.signal import lfilter
 
 from wavestat.utils.aliases import Array
@@ -32,6 +34,15 @@ class Shape:
         if not self.carried:
             return values
         return lfilter([1.0], [1.0, *(-c for c in self.carried)], values)
+
+    def paths(self, n: int) -> Array:
+        """n zeros and then n values of the path, from which any start can be cut."""
+        return _paths(self, n)
+
+
+@lru_cache(maxsize=16)
+def _paths(shape: Shape, n: int) -> Array:
+    return shape.spread(np.eye(1, 2 * n, n)[0])
 
 
 PULSE = Shape("pulse", (), 0)

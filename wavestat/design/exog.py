@@ -148,7 +148,7 @@ def _rows_at(frame: pd.DataFrame, index: pd.Index, in_order: bool) -> pd.DataFra
     raise InputError(
         f"{option_name('exog')} has no row for "
         f"{label(index[int((found < 0).argmax())])}. Rows are matched by date, so its "
-        f"index must cover {timeline.describe_span(index)}."
+        f"dates must cover {timeline.describe_span(index)}."
     )
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from wavestat.errors import InputError, WavestatWarning
 from wavestat.terms.radial import KERNELS, place_nodes
 from wavestat.utils.aliases import Array
+from wavestat.utils.arrays import stack
 from wavestat.utils.limits import MAX_LEVEL, whole_number
 
 _ENDING = re.compile(r"(?:\.v([1-9]\d*))?(?:\.L(\d+))?")
@@ -93,6 +94,19 @@ class ExogTerm:
 
 def lagged(x: Array, lag: int) -> Array:
     return x[np.maximum(np.arange(len(x)) - lag, 0)] if lag else x
+
+
+def sources_of(terms: Iterable[ExogTerm]) -> list[ExogTerm]:
+    """The terms before their lags, each once."""
+    return [*dict.fromkeys(term.unlagged for term in terms)]
+
+
+def at_their_lags(
+    terms: Iterable[ExogTerm], sources: Sequence[ExogTerm], prepared: Array
+) -> Array:
+    """Lags come last, so that a regressor's past is prepared as the series' past is."""
+    columns = dict(zip(sources, prepared.T, strict=True))
+    return stack([lagged(columns[t.unlagged], t.lag) for t in terms], len(prepared))
 
 
 def is_dummy(x: Array) -> bool:

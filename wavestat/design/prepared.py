@@ -13,7 +13,7 @@ from wavestat.design.deterministic import (
     offsets_of,
 )
 from wavestat.design.exog import DETERMINISTIC, ExogSpec
-from wavestat.design.exog_terms import ExogTerm, lagged, term_order
+from wavestat.design.exog_terms import ExogTerm, at_their_lags, sources_of, term_order
 from wavestat.design.first_effects import net_of_delayed_exog, refined_effects
 from wavestat.design.sample import Sample
 from wavestat.design.seasons import Seasonal, STLSeasonal, by_cycle, total_season
@@ -175,7 +175,7 @@ class Preparation:
         time = sample.origin + np.arange(self.nobs_burn, len(parts)) + 1.0
         terms = [*self.regressors(sample).values()]
         exog = self._prepared_sources(sample, future_exog)
-        exog = _at_their_lags(terms, self.sources(sample), exog)
+        exog = at_their_lags(terms, self.sources(sample), exog)
         return np.column_stack(
             [np.ones(len(time)), time, exog, parts[self.nobs_burn :]]
         )
@@ -191,10 +191,10 @@ class Preparation:
 
     def sources(self, sample: Sample) -> list[ExogTerm]:
         """Those terms before their lags. Each has a season and a mean change."""
-        return _sources(self.regressors(sample).values())
+        return sources_of(self.regressors(sample).values())
 
     def _prepared_sources(self, sample: Sample, future_exog: Array | None) -> Array:
-        exog = _values_of(self.sources(sample), sample, future_exog)
+        exog = sample.values_of(self.sources(sample), future_exog)
         exog = self.difference(exog - _season_of(self.exog_seasons, exog, sample))
         means = self.drift.exog_means if self.drift else ()
         return exog - means if means else exog
@@ -219,7 +219,7 @@ class Preparation:
             return replace(wider, effects=ordered)
         if wider.sources(sample) == self.sources(sample):
             return wider
-        exog = _values_of(wider.sources(sample), sample, None)
+        exog = sample.values_of(wider.sources(sample))
         seasons = tuple(s.of_regressors(exog, sample) for s in self.exog_seasons)
         wider = replace(wider, exog_seasons=seasons, drift=None)
         if self.drift is None:
@@ -229,14 +229,14 @@ class Preparation:
 
     def prepared_terms(self, sample: Sample, terms: Sequence[ExogTerm]) -> Array:
         """Terms on the rows of a training z, prepared as they would be in the model."""
-        sources = _sources(terms)
-        exog = _values_of(sources, sample, None)
+        sources = sources_of(terms)
+        exog = sample.values_of(sources)
         if self.exog_form == "errors":
-            return _at_their_lags(terms, sources, self._as_taken_from_z(exog, sample))
+            return at_their_lags(terms, sources, self._as_taken_from_z(exog, sample))
         seasons = [season.of_regressors(exog, sample) for season in self.exog_seasons]
         exog = self.difference(exog - _season_of(seasons, exog, sample))
         exog = exog - exog.mean(axis=0) if self.drift else exog
-        return _at_their_lags(terms, sources, exog)
+        return at_their_lags(terms, sources, exog)
 
     def restore_one_step(self, sample: Sample, predicted: Array) -> Array:
         """One-step predictions of z as transformed values, for the whole sample."""
@@ -291,7 +291,7 @@ class Preparation:
         self, names: Collection[str], sample: Sample, future_exog: Array | None
     ) -> Array:
         terms = {k: v for k, v in self.regressors(sample).items() if k in names}
-        exog = _values_of(terms.values(), sample, future_exog)
+        exog = sample.values_of(terms.values(), future_exog)
         columns = dict(zip(terms, exog.T, strict=True))
         for part in self.parts if names else ():
             made = part.columns(sample, len(exog) - len(sample))
@@ -335,12 +335,14 @@ class Preparation:
         )
         return moved._with_drift(sample) if self.drift else moved
 
-    def without(self, sample: Sample, names: Collection[str]) -> "Preparation":
+    def without(
+        self, sample: Sample, names: Collection[str], hold_level: bool = False
+    ) -> "Preparation":
         """The same steps on the training `sample`, less any effects of these names."""
         rest = {name: size for name, size in self.effects.items() if name not in names}
-        return (
-            self if len(rest) == len(self.effects) else self.with_effects(sample, rest)
-        )
+        if len(rest) == len(self.effects):
+            return self
+        return self.with_effects(sample, rest, hold_level)
 
     def with_parts(
         self, sample: Sample, parts: Iterable[DeterministicTerm], exog_form: str
@@ -401,7 +403,7 @@ class Preparation:
     ) -> "Preparation":
         net, slots = self._net(sample, None)[0], self.slots(sample)
         dynamic = self.sources(sample) if self.exog_form == "dynamic" else ()
-        exog = _values_of(dynamic, sample, None)
+        exog = sample.values_of(dynamic)
         pairs = (season.fitted_to(net, exog, sample, slots) for season in wanted)
         own, theirs = zip(*pairs, strict=True)
         return replace(self, seasons=own, exog_seasons=theirs if exog.size else ())
@@ -462,26 +464,6 @@ class Preparation:
 def _season_of(seasons: Sequence[Seasonal], columns: Array, sample: Sample) -> Array:
     """The season of columns that may reach past the sample."""
     return total_season(seasons, columns, sample, len(columns) - len(sample))
-
-
-def _sources(terms: Iterable[ExogTerm]) -> list[ExogTerm]:
-    return [*dict.fromkeys(term.unlagged for term in terms)]
-
-
-def _values_of(
-    terms: Iterable[ExogTerm], sample: Sample, future: Array | None
-) -> Array:
-    exog, columns = sample.exog_through(future), sample.spec.columns
-    values = [term.values(exog[:, columns.index(term.column)]) for term in terms]
-    return stack(values, len(exog))
-
-
-def _at_their_lags(
-    terms: Iterable[ExogTerm], sources: Sequence[ExogTerm], prepared: Array
-) -> Array:
-    """Lags come last, so that a regressor's past is prepared as the series' past is."""
-    columns = dict(zip(sources, prepared.T, strict=True))
-    return stack([lagged(columns[t.unlagged], t.lag) for t in terms], len(prepared))
 
 
 def _names_in(parts: Iterable[DeterministicTerm]) -> set[str]:

@@ -1,7 +1,7 @@
 """A checked series with its dates and exogenous regressors."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
@@ -17,7 +17,7 @@ from wavestat.design.formula import Formula
 from wavestat.design.grid import check_complete, check_order, regular_series
 from wavestat.errors import InputError, WavestatWarning
 from wavestat.utils.aliases import Array, Mask, Positions
-from wavestat.utils.arrays import as_pandas, as_series, has_row_labels, label
+from wavestat.utils.arrays import as_pandas, as_series, has_row_labels, label, stack
 from wavestat.utils.limits import one_of
 
 
@@ -51,6 +51,14 @@ class Sample:
         series = pd.Series(self.observed, copy=True)
         series.iloc[: self.settled] = series.iloc[: self.settled].interpolate()
         return series.ffill().bfill().to_numpy()
+
+    def values_of(
+        self, terms: Iterable[ExogTerm], future: Array | None = None
+    ) -> Array:
+        """The regressors' terms, on the sample's rows and any future ones."""
+        exog, columns = self.exog_through(future), self.spec.columns
+        values = [term.values(exog[:, columns.index(term.column)]) for term in terms]
+        return stack(values, len(exog))
 
     def exog_through(self, future: Array | None) -> Array:
         return self.exog if future is None else np.vstack([self.exog, future])

@@ -430,7 +430,7 @@ def short_labels(index: pd.Index) -> list[str]:
         return [str(value) for value in index]
     months = _months_in(index.freq)
     width = None if not months else 7 if months % 12 else 4
-    if (index == index.normalize()).all():
+    if all(value == value.normalize() for value in index):
         return [label(value)[:width] for value in index]
     return [str(value.tz_localize(None)) for value in index]
 

@@ -49,11 +49,8 @@ def drop_aliased_effects(design: Design, terms: Terms) -> tuple[Design, list[str
 
 
 def without_effects(design: Design, names: list[str], terms: Terms) -> Design:
-    preparation = design.preparation
-    rest = {
-        name: size for name, size in preparation.effects.items() if name not in names
-    }
-    return design.at(preparation.with_effects(design.sample, rest, not terms.is_linear))
+    rest = design.preparation.without(design.sample, names, not terms.is_linear)
+    return design.at(rest)
 
 
 def settle_effects(

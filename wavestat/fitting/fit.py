@@ -203,7 +203,12 @@ class Fit(Inference):
     @property
     def predicted(self) -> Array:
         """One-step forecasts of the whole sample, on the transformed scale."""
-        return self.preparation.restore_one_step(self.sample, self.one_step()[1])
+        values = self.preparation.restore_one_step(self.sample, self.one_step()[1])
+        if reach := max((term.reach for term in self.exog_terms.values()), default=0):
+            # The first rows lack the regressors' past, and so do lags made from them.
+            lags = self.predictor.first_row * (self.preparation.exog_form == "errors")
+            values[: self.preparation.nobs_burn + lags + reach] = np.nan
+        return values
 
     @property
     def fittedvalues(self) -> pd.Series:

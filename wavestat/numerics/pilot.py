@@ -22,7 +22,9 @@ class Pilot(NamedTuple):
 
 def lag_table(values: Array, lags: Sequence[int]) -> Array:
     """A column for each lag. Its first rows wrap round, and are to be left out."""
-    return np.column_stack([np.roll(values, lag) for lag in lags])
+    return values.take(
+        np.arange(len(values))[:, None] - np.array(lags, int), mode="wrap"
+    )
 
 
 def pilot_autoregression(

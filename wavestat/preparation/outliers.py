@@ -16,7 +16,7 @@ from wavestat.design.event_shapes import PULSE, SHIFT, Shape, shapes_for
 from wavestat.numerics.pilot import pilot_autoregression
 from wavestat.numerics.projection import lengths
 from wavestat.numerics.time_series import NORMAL_QUARTILE, robust_scale
-from wavestat.utils.aliases import Array, Mask
+from wavestat.utils.aliases import Array, Mask, Positions
 
 _TAILS = np.array([2.0, 3, 4, 6, 10, 30])  # Student's df, from heavy to normal
 _QUARTILES = special.stdtrit(_TAILS, 0.75)
@@ -47,7 +47,10 @@ class Outlier:
         return self.row, self.shape.carried
 
     def path(self, n: int) -> Array:
-        return self.shape.spread(self.size * (np.arange(n) == self.row))
+        return self.size * self.unit_path(n)
+
+    def unit_path(self, n: int) -> Array:
+        return self.shape.paths(n)[n - self.row : 2 * n - self.row]
 
 
 @dataclass(frozen=True)
@@ -335,8 +338,8 @@ def _trend(n: int, sloped: bool) -> Array:
 def _columns(model: Filter, events: list[Outlier], counted: Mask) -> Array:
     """The errors that each event would give at unit size."""
     n = len(counted) + model.first
-    errors = [model.errors(replace(event, size=1.0).path(n)) for event in events]
-    return (np.array(errors) * counted).T
+    errors = [np.convolve(e.unit_path(n), model.weights, "valid") for e in events]
+    return model.detrended(np.array(errors).T) * counted[:, None]
 
 
 def _regression(
@@ -365,24 +368,32 @@ def sized(
     sizes, inverse, rest = _regression(values, model, events, counted)
     scale = _scale(rest[counted], len(events)) or _TINY
     # An event's own rows are now fitted exactly, and say nothing of their spell.
-    others = np.abs(rest[counted & (np.abs(rest) > 1e-9 * scale)])
-    places = np.cumsum(counted & (np.abs(rest) > 1e-9 * scale))
-    result = []
-    for event, size in zip(events, sizes, strict=True):
-        middle = places[max(event.row - model.first, 0)]
-        near = others[max(middle - _NEIGHBOURS // 2, 0) : middle + _NEIGHBOURS // 2]
-        local = np.mean(near) * np.sqrt(np.pi / 2) if len(near) else 0.0
-        # Many events in one wild spell would make it seem calm.
-        crowd = np.sum(np.abs(rows - event.row) <= _NEIGHBOURS // 2) - 1
-        local *= len(near) / max(len(near) - crowd, 1)
-        parts = np.flatnonzero(rows == event.row)
+    telling = counted & (np.abs(rest) > 1e-9 * scale)
+    local = _local_scales(np.abs(rest), telling, rows, model.first)
+    gains = sizes**2 / np.maximum(np.diag(inverse), _TINY)
+    for row in np.flatnonzero(np.bincount(rows) > 1):
+        parts = np.flatnonzero(rows == row)
         block = inverse[np.ix_(parts, parts)]
-        gain = sizes[parts] @ np.linalg.lstsq(block, sizes[parts], None)[0]
-        gain /= (local if local > _WILD * scale else scale) ** 2
-        gain -= np.log(len(values)) * sum(events[k].shape.half_life > 0 for k in parts)
-        score = np.copysign(np.sqrt(np.maximum(gain, _TINY)), size)
-        result.append(replace(event, size=float(size), score=float(score)))
-    return result
+        gains[parts] = sizes[parts] @ np.linalg.lstsq(block, sizes[parts], None)[0]
+    gains /= np.where(local > _WILD * scale, local, scale) ** 2
+    lives = np.bincount(rows, [event.shape.half_life > 0 for event in events])[rows]
+    gains = np.maximum(gains - np.log(len(values)) * lives, _TINY)
+    scores = np.copysign(np.sqrt(gains), sizes).tolist()
+    return [
+        Outlier(event.row, event.shape, size, score, event.pvalue)
+        for event, size, score in zip(events, sizes.tolist(), scores, strict=True)
+    ]
+
+
+def _local_scales(sizes: Array, telling: Mask, rows: Positions, first: int) -> Array:
+    """The errors' standard deviation around each event, from their absolute `sizes`."""
+    half, totals = _NEIGHBOURS // 2, np.r_[0, sizes[telling].cumsum()]
+    middle = np.cumsum(telling)[np.maximum(rows - first, 0)]
+    start, stop = np.clip([middle - half, middle + half], 0, len(totals) - 1)
+    # Many events in one wild spell would make it seem calm.
+    crowd = np.sum(np.abs(rows - rows[:, None]) <= half, axis=1) - 1
+    means = (totals[stop] - totals[start]) / np.maximum(stop - start - crowd, 1)
+    return means * np.sqrt(np.pi / 2)
 
 
 def _parted_from_the_rest(
