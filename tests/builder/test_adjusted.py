@@ -8,7 +8,7 @@ from wavestat.builder.adjusted import search
 def run(resid, candidates):
     basis = np.ones((len(resid), 1)) / np.sqrt(len(resid))
     found = search(resid, basis, [candidates], draws=4999, seed=0)
-    return found, found.pvalue(found.best)
+    return found, found.pvalues[found.best]
 
 
 @pytest.mark.parametrize("n", [400, 5000])

@@ -53,7 +53,7 @@ def test_more_is_drawn_only_near_the_level():
     first = search(resid, basis, [batch], 999, 0)
     near, far = (
         search(resid, basis, [batch], 999, 0, level=level)
-        for level in (first.pvalue(first.best), 0.001)
+        for level in (first.pvalues[first.best], 0.001)
     )
     assert len(far.null_maxima) == 999 < len(near.null_maxima)
 

@@ -9,7 +9,7 @@ which each row's part of the scores is multiplied by a random sign.
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -59,8 +59,8 @@ def search_candidates(
     draws = int(np.clip(10 * n_comparisons / spec.alpha - 1, 999, 19_999))
     absorbed = design.preparation.df_absorbed * some.rows / design.rows
     found = search(resid, basis, batches(some), draws, FIXED_SEED, absorbed, level)
-    scores = enumerate(found.scores.tolist())
-    return [Searched(n_comparisons * found.pvalue(k), score) for k, score in scores]
+    pvalues = n_comparisons * found.pvalues
+    return [*map(Searched, pvalues.tolist(), found.scores.tolist())]
 
 
 @dataclass(frozen=True)
@@ -75,15 +75,17 @@ class Search:
         # Rounded, so that the first of equivalent candidates wins in any units.
         return int(self.scores.round(8).argmax())
 
-    def pvalue(self, candidate: int) -> float:
-        """The chance that, with nothing to find, some candidate scores this high."""
-        reached = self.null_maxima >= self.scores[candidate] - 1e-5
-        return (1 + int(reached.sum())) / (1 + len(reached))
+    @cached_property
+    def pvalues(self) -> Array:
+        """The chance that, with nothing to find, some candidate scores as high."""
+        draws = len(self.null_maxima)
+        lower = np.sort(self.null_maxima).searchsorted(self.scores - 1e-5)
+        return (1 + draws - lower) / (1 + draws)
 
     def is_near(self, level: float) -> bool:
         """Whether the best p-value is within three standard errors of `level`."""
         error = np.sqrt(level * (1 - level) / len(self.null_maxima))
-        return bool(abs(self.pvalue(self.best) - level) < 3 * error)
+        return bool(abs(self.pvalues[self.best] - level) < 3 * error)
 
 
 def search(
@@ -126,7 +128,7 @@ def search(
     return found
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def _signs(draws: int, seed: int, turn: int) -> Array:
     """In single precision, which halves the cost of the draws."""
     rng = np.random.default_rng([seed, turn])
@@ -138,7 +140,7 @@ class _Whitened:
     """A batch's scores, and each row's part in them at unit variance."""
 
     scores: Array
-    terms: Array  # (rows, candidates, columns)
+    terms: Array  # a row for each column of each candidate, in single precision
     df: Array
 
     @classmethod
@@ -150,11 +152,12 @@ class _Whitened:
         sums = np.einsum("jkl,jl->jk", axes, observed) / np.where(real, singular, 1)
         df = np.maximum(real.sum(axis=1), 1)
         scores = _as_normal(((sums * real) ** 2).sum(axis=1), df)
-        return cls(scores, whitened.swapaxes(0, 1) * real, df)
+        rows = (whitened * real[:, None]).swapaxes(1, 2).reshape(-1, len(terms))
+        return cls(scores, rows.astype(np.float32), df)
 
     def largest(self, signs: Array) -> Array:
         """The highest of the candidates' scores, in each draw."""
-        sums = np.tensordot(self.terms.astype(signs.dtype), signs, (0, 1))
+        sums = (self.terms @ signs.T).reshape(len(self.df), -1, len(signs))
         chi2 = np.einsum("jki,jki->ji", sums, sums)
         tops = (_as_normal(chi2[self.df == df].max(axis=0), df) for df in {*self.df})
         return np.max([*tops], axis=0)

@@ -39,7 +39,7 @@ from itertools import groupby
 from math import nan
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from wavestat.builder.adjusted import FIXED_SEED, Searched, search_candidates
 from wavestat.builder.model_space import ModelSpace, iterations
@@ -141,7 +141,8 @@ def _log_pvalues(additions: Sequence[Addition]) -> Array:
     tests = [addition.gain.lm() for addition in additions]
     statistic, df = np.array([[test.statistic, test.df] for test in tests]).T
     far_tail = (df / 2 - 1) * np.log(statistic / 2 + 1) - statistic / 2
-    logs = np.where(statistic < 1000, stats.chi2.logsf(statistic, df), far_tail)
+    near = np.log(special.chdtrc(df, np.minimum(statistic, 1000)))
+    logs = np.where(statistic < 1000, near, far_tail)
     # Rounded, so that of terms that say the same thing the first wins in any units.
     return np.nan_to_num(logs, nan=1.0).round(8)
 

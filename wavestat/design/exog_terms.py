@@ -93,7 +93,7 @@ class ExogTerm:
 
 
 def lagged(x: Array, lag: int) -> Array:
-    return x[np.maximum(np.arange(len(x)) - lag, 0)] if lag else x
+    return np.concatenate([x[:1].repeat(lag), x])[: len(x)] if lag else x
 
 
 def sources_of(terms: Iterable[ExogTerm]) -> list[ExogTerm]:

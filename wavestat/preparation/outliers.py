@@ -14,7 +14,7 @@ from scipy.ndimage import median_filter
 
 from wavestat.design.event_shapes import PULSE, SHIFT, Shape, shapes_for
 from wavestat.numerics.pilot import pilot_autoregression
-from wavestat.numerics.projection import lengths
+from wavestat.numerics.projection import lengths, residualise
 from wavestat.numerics.time_series import NORMAL_QUARTILE, robust_scale
 from wavestat.utils.aliases import Array, Mask, Positions
 
@@ -26,6 +26,9 @@ _MOST_SHARE = 0.2  # of the rows
 _SCREEN = 0.05  # a stricter alpha would hide the errors that an event is set against
 _MOST_FOUND = 300
 _ROUNDS = 3  # of searching, each with the autoregression fitted to the cleaner series
+# More large errors than these, with no gap among them, are heavy tails. Further rounds
+# then only find more, at a tenth of the time of a river's build.
+_CROWD = 10
 _NEIGHBOURS = 41  # the rows that show how wild a spell is
 _WILD = 1.5  # a spell whose errors are this much larger is judged by its own
 _TINY = 1e-150
@@ -115,7 +118,7 @@ class _Candidates:
         rows = np.arange(len(values))
         room = np.minimum(rows - usable.argmax(), len(rows) - rows)
         self.allowed = usable & (room >= np.array([[s.margin] for s in shapes]))
-        self.basis: list[Array] = []
+        self.basis = np.empty((0, len(self.errors)))  # a row for each taken
 
     def strongest(self, prices: Array | float) -> Outlier | None:
         """The one whose squared t ratio most exceeds its price, if any does."""
@@ -129,8 +132,7 @@ class _Candidates:
 
     def take(self, event: Outlier) -> None:
         column = _columns(self.model, [event], self.counted)[:, 0]
-        for earlier in self.basis:
-            column -= (earlier @ column) * earlier
+        column = residualise(column, self.basis.T)
         column /= np.linalg.norm(column) or 1
         pulls = self.model.pull(self.model.detrended(column), self.shapes)
         size = column @ self.errors
@@ -138,7 +140,7 @@ class _Candidates:
         self.pulls -= size * pulls
         self.information -= pulls**2
         self.allowed[self.shapes.index(event.shape), event.row] = False
-        self.basis.append(column)
+        self.basis = np.vstack([self.basis, column])
 
 
 def find_outliers(
@@ -234,6 +236,8 @@ class _Search:
                 break
             model = self._filter(self._less(found))
             if [o.key for o in found] == [o.key for o in before]:
+                break
+            if len(found) > _CROWD and not self._significant(found, model):
                 break
         return found, model
 

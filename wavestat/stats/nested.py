@@ -127,9 +127,14 @@ def increments(
     rest = np.asfortranarray(residualise(columns / lengths(columns), basis))
     for block in blocks:
         directions = spanning(rest[:, start : (start := start + block.shape[1])])
-        after, df = residualise(resid, directions), directions.shape[1]
+        shares, df = resid @ directions, directions.shape[1]
+        after = before - float(shares @ shares)
+        if (
+            after <= 1e-3 * before
+        ):  # so little is left that the subtraction loses digits
+            after = float(np.sum((resid - directions @ shares) ** 2))
         df_resid = len(y) - basis.shape[1] - df - df_absorbed
-        found.append(Increment(before, float(after @ after), len(y), df, df_resid))
+        found.append(Increment(before, after, len(y), df, df_resid))
     return found
 
 
