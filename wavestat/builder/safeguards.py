@@ -127,11 +127,9 @@ def check_paths(space: ModelSpace, model: Fit) -> Steps:
         return
     names = model.network.terms.inputs - {*space.intercept}
     linear = space.fit(space.design_of(model), space.with_linear(Terms(), names))
-    steps = min(_STEPS, model.nobs // 5 + 1)
-    ours, theirs = (_path_error(fit, steps) for fit in (model, linear))
-    if ours > _WORST_RATIO * theirs:
+    if (ratio := _path_error(model) / _path_error(linear)) > _WORST_RATIO:
         test = between(linear, model).f(null="the nonlinear terms have no effect")
-        remark = because("runaway", steps=steps, excess=ours / theirs - 1)
+        remark = because("runaway", steps=_horizon(model), excess=ratio - 1)
         yield removal_step(space, _NONLINEAR, test, model, linear, remark)
 
 
@@ -146,21 +144,26 @@ def stabilise(space: ModelSpace, model: Fit) -> Steps:
 
 
 def _drop_explosive(space: ModelSpace, model: Fit) -> Step | None:
-    """Drop an input from an explosive linear model, if that costs the fit little."""
+    """Drop an input from an explosive linear model, if its paths stay as good."""
     network = model.network
     if model.estimate.exact or not (network.terms.is_linear and network.explosive):
         return None
     lags = (r for r in removable(space, model) if r.term.name in model.predictor.inputs)
-    cheap = [removal for removal in lags if removal.smaller.ssr < 2 * model.ssr]
+    worst = _WORST_RATIO * _path_error(model)
+    cheap = [removal for removal in lags if _path_error(removal.smaller) < worst]
     if not cheap:
         return None  # the growth is real; the summary says that forecasts are bounded
     best = min(cheap, key=lambda r: (max(r.smaller.network.growth, 1), r.smaller.ssr))
     return best.step(because("explosive", name=best.term.name, growth=network.growth))
 
 
-def _path_error(model: Fit, steps: int) -> float:
+def _horizon(model: Fit) -> int:
+    return min(_STEPS, model.nobs // 5 + 1)
+
+
+def _path_error(model: Fit) -> float:
     """The mean absolute error of forecasts from origins all over the training rows."""
-    network, preparation = model.network, model.preparation
+    network, preparation, steps = model.network, model.preparation, _horizon(model)
     z, known = preparation.target(model.sample), preparation.known(model.sample)
     count = 1 if network.terms.is_linear else _PATHS
     first = model.positions[0] - preparation.nobs_burn
