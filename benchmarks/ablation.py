@@ -1,6 +1,6 @@
 """Turn each of our own rules off in turn, and see what it was worth.
 
-Usage: python benchmarks/ablation.py [--half even] [WORD ...]
+Usage: python benchmarks/ablation.py [--half even] [--per-set 40] [WORD ...]
 
 Only the rules whose names hold one of the words are run. Rules are set on the
 odd-numbered series, so the even-numbered ones give blind figures. The long series
@@ -11,11 +11,14 @@ import argparse
 import warnings
 from contextlib import nullcontext
 from functools import partial
+from itertools import product
 from unittest.mock import patch
 
 from common import each, print_table
 
+import holidays
 import numpy as np
+import pandas as pd
 
 import wavestat as ws
 from wavestat.builder import procedures
@@ -33,7 +36,6 @@ from simulated import (
     with_shift,
 )
 
-A_SET = 40  # competition series
 SIMULATED = 12  # series of each kind
 
 
@@ -77,7 +79,6 @@ def rules():
         "ADF overrules KPSS": setting("preparation.choose._FIRM", 1e300),
         "shrunk drift": with_drift(value=lambda drift: drift.lasting * drift.mean),
         "fading growth": setting("design.prepared._STEADY", -np.inf),
-        "seasonal difference": setting("preparation.seasonality._MOVING_SEASON", 0),
         "shrunk STL": setting("design.seasons._SHRINKAGE", 0),
         "recursive season when long": setting(
             "preparation.seasonality._LONG", (1e9, 0)
@@ -120,6 +121,14 @@ def regressor_rules():
     }
 
 
+def calendar_rules():
+    return {
+        "calendar: kinds of day": setting("preparation.days_off._FEWEST_WEEKS", np.inf),
+        "calendar: days of the month": setting("preparation.month_days.CANDIDATES", ()),
+        "calendar: closed times": giving("preparation.choose.find_closures", ()),
+    }
+
+
 def score(build, train, test, period, lag):
     """MASE, the share of test values within the 95% intervals, and their width."""
     forecast = build(train, period=period).get_forecast(len(test)).summary_frame()
@@ -145,8 +154,23 @@ def keeps_any(build, y, x):
     return (bool(build(y, x, max_nodes=0, max_neurons=0).exog_names),)
 
 
+def shop_error(build, trait, seed):
+    """The RMSE about the true mean, over the 120 days that follow three years."""
+    days = pd.date_range("2019-01-01", periods=3 * 365 + 120)
+    feasts = days.isin(pd.to_datetime([*holidays.US(years=range(2019, 2023))]))
+    mean = {
+        "holidays": np.where(feasts | (days.day_of_week > 4), 60, 100),
+        "pay day": 100 + 30 * (days.day == 1),
+        "closed": 100 * (days.day_of_week < 6),
+        "none": 100 + 10 * (days.day_of_week > 4),
+    }[trait]
+    y = pd.Series(mean * (1 + 0.03 * ar1(len(days), seed)), days)[:-120]
+    built = build(y, holidays="US" if trait == "holidays" else None)
+    return (np.sqrt(np.mean((built.forecast(120) - mean[-120:]) ** 2)),)
+
+
 def run(rule, job):
-    off = (rules() | regressor_rules()).get(rule, {})
+    off = (rules() | regressor_rules() | calendar_rules()).get(rule, {})
     options = off if isinstance(off, dict) else {}
     build = partial(ws.build, baselines=(), progress=False, **options)
     with nullcontext() if off is options else off(), warnings.catch_warnings():
@@ -154,11 +178,11 @@ def run(rule, job):
         return job[0](build, *job[1:])
 
 
-def series_jobs(start):
+def series_jobs(start, per_set):
     short = [
         (score, *case, case.period)
         for cases in collections().values()
-        for case in cases[start :: 2 * max(len(cases) // (2 * A_SET), 1)][:A_SET]
+        for case in cases[start :: 2 * max(len(cases) // (2 * per_set), 1)][:per_set]
     ]
     long = [(score, *case, (24, 168), 24) for case in m4_series("hourly")[start::14]]
     long += [(score, *case, 52, 1) for case in m4_series("weekly")[start::14]]
@@ -176,7 +200,10 @@ def series_jobs(start):
 def regressor_jobs(start):
     seeds = range(start, 10 * SIMULATED, 2)
     kinds = ("step", "smooth", "slow step")
-    short = [(covers, *with_regressor(k, 200, s), -3) for k in kinds for s in seeds]
+    short = [
+        (covers, *with_regressor(kind, 200, seed, seasonal), -3)
+        for kind, seed, seasonal in product(kinds, seeds, (False, True))
+    ]
     slow = [(covers, *driven("build-up", 500, s, "x"), 1) for s in seeds]
     return short, slow, [(keeps_any, *driven("none", 200, s, "xwu")) for s in seeds]
 
@@ -198,6 +225,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*")
     parser.add_argument("--half", choices=["even", "odd"], default="even")
+    parser.add_argument("--per-set", type=int, default=40, help="competition series")
     arguments = parser.parse_args()
     start = int(arguments.half == "odd")
 
@@ -205,7 +233,7 @@ def main():
         return [n for n in names if any(w in n for w in arguments.words or [""])]
 
     if names := chosen(rules()):
-        groups = series_jobs(start)
+        groups = series_jobs(start, arguments.per_set)
         usual = outcomes("nothing", groups)
         figures = ("changed", "MASE", "coverage")
         sizes = (
@@ -234,6 +262,14 @@ def main():
             "false regressors",
         ]
         print_table("Without each rule on regressors", header, rows)
+    if names := chosen(calendar_rules()):
+        traits, seeds = ["holidays", "pay day", "closed", "none"], range(start, 24, 2)
+        groups = [[(shop_error, trait, seed) for seed in seeds] for trait in traits]
+        rows = (
+            [rule, *(f"{found.mean():.2f}" for found in outcomes(rule, groups))]
+            for rule in ["nothing", *names]
+        )
+        print_table("RMSE without each rule of the calendar", ["off", *traits], rows)
 
 
 if __name__ == "__main__":

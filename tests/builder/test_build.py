@@ -102,10 +102,6 @@ def test_the_summary_says_who_decided_and_who_won(airline):
         (np.exp(ar1(200, 0)).round(), {"transform": "none"}),
         (seasonal_trend(120, 0), {"seasonal": "stl", "period": "12"}),
         (seasonal_trend(200, 0), {"seasonal": "recursive", "period": "12"}),
-        (
-            monthly(white_noise(144, 0).reshape(12, 12).cumsum(axis=0).ravel()),
-            {"seasonal": "diff"},
-        ),
         (ar1(20, 0), {"level": "1"}),
     ],
 )

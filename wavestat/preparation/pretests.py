@@ -9,8 +9,6 @@ from wavestat.design.first_effects import within_slots
 from wavestat.design.matrix import rounding_error
 from wavestat.design.sample import Sample
 from wavestat.design.seasons import (
-    by_cycle,
-    deviations,
     fewest_for_season,
     fill_gaps,
     stl_seasonal,
@@ -119,20 +117,6 @@ def _unexplained(table: Array, slots: Positions, weights: Array) -> tuple[Array,
     resid = residualise(rest[:, -1] * varies[-1], basis)
     exact = resid @ resid <= 1e-22 * (rest[:, -1] @ rest[:, -1])
     return resid * (not exact), basis.shape[1] + len(np.unique(slots))
-
-
-def latest_cycle_advantage(values: Array, period: int) -> float:
-    """The error of predicting each cycle's pattern from the last, over that from six.
-
-    Near 1.7 for a fixed pattern; under 1 for one that moves too fast to average.
-    """
-    cycles = by_cycle(deviations(values, period), period)
-    if len(cycles) < 5:
-        return np.nan
-    cycles = cycles - cycles.mean(axis=1, keepdims=True)
-    recent = [cycles[max(k - 6, 0) : k].mean(axis=0) for k in range(2, len(cycles))]
-    averaged = np.sum((cycles[2:] - recent) ** 2)
-    return float(np.sum((cycles[2:] - cycles[1:-1]) ** 2) / averaged) if averaged else 1
 
 
 def deviance(

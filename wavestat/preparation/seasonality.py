@@ -20,13 +20,12 @@ from wavestat.numerics.pilot import lag_table, pilot_autoregression
 from wavestat.numerics.projection import orthonormal, residualise
 from wavestat.numerics.time_series import long_run_variance
 from wavestat.preparation.decisions import Evidence, Pretest, Term, because
-from wavestat.preparation.pretests import latest_cycle_advantage, seasonality
+from wavestat.preparation.pretests import seasonality
 from wavestat.stats.nested import Increment
 from wavestat.stats.result import TestResult
 from wavestat.utils.aliases import Array
 
 _NULL = "there is no such season"
-_MOVING_SEASON = 0.5
 _GAINS = (0.0, 0.15, 0.25, 0.4, 0.7)
 _WEIGHTS = (1.0, 0.75, 0.5)
 _WEIGHTS_OF_ONE = (1.0, 0.8)  # a single short period has many cycles, and less noise
@@ -103,8 +102,8 @@ class SeasonSearch:
         only_main = chosen.periods in ([], [main]) and not chosen.harmonics
         if plain.kind and only_main and not (chosen.cycles and self._needs_cycle(main)):
             refused = tuple(f for f in chosen.pretests if not f.accepted)
-            reason = "pattern subtracted" if plain.kind == "stl" else "pattern moves"
-            return replace(plain.noting(because(reason)), pretests=refused)
+            plain = plain.noting(because("pattern subtracted"))
+            return replace(plain, pretests=refused)
         return chosen.without_idle_harmonics()
 
     def told(self, kind: str) -> Seasons:
@@ -179,13 +178,10 @@ class SeasonSearch:
         )
         if test.pvalue >= self.alpha:
             return Seasons(evidence=found)
-        moving = period.repeats_over(self.sample, np.arange(len(self.values))) and (
-            latest_cycle_advantage(self.values, period.rows) < _MOVING_SEASON
-        )
         pretest = Pretest(
             "seasons", Term("season", period.name), test, test.pvalue, True
         )
-        return Seasons("diff" if moving else "stl", evidence=found, pretests=(pretest,))
+        return Seasons("stl", evidence=found, pretests=(pretest,))
 
     def _needs_cycle(self, period: Period) -> bool:
         n = len(self.values)

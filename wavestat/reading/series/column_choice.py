@@ -123,7 +123,7 @@ def find_column(table: list[Column], key: Key, argument: str) -> Column:
     if not found:
         raise InputError(
             f"There is no column {key!r}. The file has {_keys(table, table)}; give "
-            "one of those names, or a position from 1."
+            f"{setting(argument)} a name, or a position from 1."
         )
     return found[0]
 

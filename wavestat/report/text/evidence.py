@@ -89,7 +89,6 @@ WORDING: dict[str, str | Callable[..., str]] = {
     "no season test": "no test of the season: {why}",
     "season test": lambda f, p, period: f"seasonal F = {f:.1f}, {p_equals(p)}",
     "pattern subtracted": "the pattern is subtracted, then added to forecasts",
-    "pattern moves": "the pattern moves too fast to average",
     "recursive": lambda period, gain: (
         f"{Period(period)}: an average of earlier cycles, with gain {gain:g}"
     ),
