@@ -203,11 +203,7 @@ def m4(runs):
     def row(name, period, lag):
         found = np.transpose(each(partial(score_m4, period, lag), m4_series(name)))
         mase, covered, gains, seconds, linear = found
-        scores = [
-            f"{mase.mean():.3f}",
-            f"{mase[::2].mean():.3f}",
-            f"{covered.mean():.1%}",
-        ]
+        scores = [f"{mase.mean():.3f}", f"{covered.mean():.1%}"]
         times = [
             f"{seconds.mean():.2f}",
             f"{seconds.max():.1f}",
@@ -216,7 +212,7 @@ def m4(runs):
         return [name, len(mase), *scores, *times, *describe_gains(gains)]
 
     rows = (row(*cell) for cell in (("hourly", (24, 168), 24), ("weekly", 52, 1)))
-    header = ["series", "count", "MASE", "on the blind half", "coverage"]
+    header = ["series", "count", "MASE", "coverage"]
     print_table("M4", [*header, "mean seconds", "longest", "slow", *GAINS], rows)
 
 
