@@ -87,6 +87,7 @@ def rules():
         "temporary changes": setting("design.event_shapes._HALF_LIVES", ()),
         "turns": setting("preparation.outliers._STRONG", np.inf),
         "no late shift": setting("preparation.events._BEYOND_DOUBT", 0),
+        "a wild past as a span": setting("preparation.events._WILDER", np.inf),
         "changing variance": {"variance": "constant"},
         "shifts in variance": setting("fitting.garch._SHIFT_COST", 1e9),
         "stricter test of few cycles": setting("preparation.pretests._FEWEST_SPARE", 0),

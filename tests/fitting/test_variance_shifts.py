@@ -43,6 +43,27 @@ def test_a_walk_with_two_old_crashes_has_the_present_steps():
     assert spread(built.get_forecast(1)) == pytest.approx(np.hypot(0.3, bias), rel=0.2)
 
 
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("season", [0, 2])
+def test_a_far_wilder_past_does_not_set_the_coefficients(season, seed, tmp_path):
+    t, x = np.arange(492), white_noise(492, 9)
+    mean = season * np.sin(2 * np.pi * t / 12) + x
+    past = 30 + 3 * white_noise(492, seed + 3).cumsum()
+    y = monthly(mean + np.where(t < 160, past, 0.3 * white_noise(492, seed)))
+    exog = monthly(x).to_frame("x")
+    built = ws.build(y[:-12], exog[:-12], baselines=())
+    assert built.events["kind"].tolist() == ["span"]
+    assert built.resid.index[0] >= y.index[160]
+    assert (built.preparation.seasonal is None) == (season == 0)
+    assert built.exog_effects().loc["x", "long_run"] == pytest.approx(1, abs=0.06)
+    forecast = built.get_forecast(12, exog[-12:])
+    assert_allclose(forecast.predicted_mean, mean[-12:], atol=0.5)
+    assert spread(forecast)[0] == pytest.approx(0.33, rel=0.2)
+    built.save(tmp_path / "m.json")
+    again = ws.load(tmp_path / "m.json").forecast(12, exog[-12:])
+    assert_allclose(again, forecast.predicted_mean)
+
+
 def test_a_wild_past_hides_no_season():
     t = np.arange(360)
     y = errors(360, 100, 30, 1) + np.sin(2 * np.pi * t / 12)

@@ -26,6 +26,7 @@ from wavestat.design.sample import Sample
 from wavestat.design.season_periods import Period
 from wavestat.design.seasons import deviations
 from wavestat.errors import InputError
+from wavestat.fitting.garch import find_shifts
 from wavestat.numerics.time_series import robust_scale
 from wavestat.options import is_auto
 from wavestat.preparation.decisions import Pretest, Term
@@ -36,6 +37,7 @@ from wavestat.preparation.outliers import (
     sized,
     total_path,
 )
+from wavestat.preparation.pretests import is_seasonal
 from wavestat.stats.result import TestResult
 from wavestat.utils.aliases import Array
 from wavestat.utils.arrays import label, stack
@@ -54,6 +56,8 @@ _WORST_AGAIN = 4
 _FAR = 6  # usual changes
 _LEVEL = 2  # the spread within a span of one size, in usual changes
 _LONGEST_SPAN = 1 / 3  # of the series
+_CALM_ROWS = 150  # enough for a model of their own
+_WILDER = 4  # in standard deviations, so that a wild row has a 16th of the precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,7 +149,51 @@ class OutlierSearch:
         # bias every forecast.
         late = (o for o in found if o.shape != PULSE and o.row >= n - _AFTERMATH)
         unsure = min((o.row for o in late if abs(o.score) < _BEYOND_DOUBT), default=n)
-        return list(self._events(net, [o for o in found if o.row < unsure]))
+        found = [outlier for outlier in found if outlier.row < unsure]
+        if past := self._wild_past(net, found):
+            return self._after(past, found)
+        return self._events(net, found)
+
+    def _after(self, past: Event, found: list[Outlier]) -> list[Event]:
+        """That span, levelled off, and the events that follow it."""
+        stop, n = past.stop or 0, len(self.values)
+        later, present = (
+            [o for o in found if o.row >= stop],
+            self.sample.between(stop, n),
+        )
+        # The span keeps the seasons, so one that is only noise would come to seem real.
+        real = [
+            period
+            for period in self.seasons
+            if is_seasonal(self.values[stop:], present, period.rows, self.alpha)
+        ]
+        net = replace(self, periods=real).net(self._beside_the_known(found))
+        past = self._bridged(past, net - total_path(later, n))
+        return [past, *self._events(net, later)]
+
+    def _wild_past(self, net: Array, found: list[Outlier]) -> Event | None:
+        """A span over the rows before a long and far calmer present, if there is one.
+
+        Least squares would fit those rows alone. Weighted by their precision they would
+        count for almost nothing, so little is lost by leaving them out.
+        """
+        if len(net) < _CALM_ROWS + _SHORTEST:
+            return None
+        rest = net - total_path(found, len(net))
+        model = Filter.fitted(rest, self.lags, self.usable)
+        rows = np.flatnonzero(self.usable[model.first :])
+        errors = model.errors(rest)[rows]
+        if not errors.any() or not (shifts := find_shifts(errors)):
+            return None
+        past, present = np.split(errors, shifts[-1:])
+        ratio = past.std() / (present.std() or np.inf)
+        if len(present) < max(_CALM_ROWS, len(past)) or ratio < _WILDER:
+            return None
+        # The log of a standard deviation has a variance of one over twice its rows.
+        score = np.log(ratio) / np.sqrt(0.5 / len(past) + 0.5 / len(present))
+        pvalue = float(2 * len(errors) * special.ndtr(-score))
+        stop = int(rows[shifts[-1]]) + model.first + _AFTERMATH
+        return self.event("span", 0, stop, Outlier(0, SHIFT, 0, float(score), pvalue))
 
     def _beside_the_known(self, found: list[Outlier]) -> Array:
         """The events' effects, sized together with the regressors and the waves."""

@@ -129,9 +129,7 @@ def increments(
         directions = spanning(rest[:, start : (start := start + block.shape[1])])
         shares, df = resid @ directions, directions.shape[1]
         after = before - float(shares @ shares)
-        if (
-            after <= 1e-3 * before
-        ):  # so little is left that the subtraction loses digits
+        if after <= 1e-3 * before:  # the subtraction would lose digits
             after = float(np.sum((resid - directions @ shares) ** 2))
         df_resid = len(y) - basis.shape[1] - df - df_absorbed
         found.append(Increment(before, after, len(y), df, df_resid))
