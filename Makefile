@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint vignettes
+.PHONY: demo test lint docs vignettes
 
 demo: $(VENV)/.installed
 	$(BIN)/wavestat build airline --holdout 24 --forecast 12
@@ -17,6 +17,12 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+# Always afresh: Sphinx does not repeat the warnings of a page that it has cached.
+docs: $(VENV)/.installed-docs
+	rm -rf build/site build/doctrees
+	$(BIN)/python -m sphinx -q -W --keep-going -c docs -d build/doctrees . build/site
+	@echo "Open build/site/index.html"
+
 vignettes: $(VENV)/.installed-dev
 	$(BIN)/python tests/test_vignettes.py
 
@@ -29,4 +35,8 @@ $(VENV)/.installed: setup.cfg | $(BIN)/python
 
 $(VENV)/.installed-dev: setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@ $(VENV)/.installed
+
+$(VENV)/.installed-docs: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[docs]'
 	touch $@ $(VENV)/.installed
