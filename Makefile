@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test lint vignettes
 
 demo: $(VENV)/.installed
-	$(BIN)/wavestat build airline --holdout 24 --forecast 12
+	$(BIN)/wavestat build visibility --exog humidity --holdout 90
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4

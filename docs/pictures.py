@@ -68,5 +68,6 @@ if __name__ == "__main__":
     plain = {"axes.spines.top": False, "axes.spines.right": False, "axes.titlesize": 10}
     with plt.rc_context(plain):
         draw_ideas(sunspots).savefig(HERE / "ideas.png", dpi=100)
-    forecast = ws.build(sunspots, holdout=80).plot_forecast(22)
-    forecast.savefig(HERE / "forecast.png", dpi=100)
+    air = ws.datasets.load("visibility")
+    effects = ws.build("visibility ~ humidity", data=air, holdout=90).plot_effects()
+    effects.savefig(HERE / "effects.png", dpi=100)

@@ -50,6 +50,13 @@ def test_the_river_comes_first_and_then_its_regressors():
     assert list(river.sum()) == pytest.approx([41_846.19, 2304.0, 7269.5])
 
 
+def test_visibility_has_a_value_for_each_day():
+    air = ws.datasets.load("visibility")
+    assert list(air.index[[0, -1]].strftime("%F")) == ["2013-01-01", "2013-12-30"]
+    means = {"visibility": 9.18, "humidity": 65.2}
+    assert air.mean().round(2).to_dict() == means and list(air.count()) == [364] * 2
+
+
 def test_the_river_rises_most_on_the_day_after_rain():
     river = ws.datasets.load("river")
     rise = river["flow"].pct_change()

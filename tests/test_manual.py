@@ -40,8 +40,9 @@ def test_the_readmes_output_is_what_its_example_prints(capsys):
     assert shown == printed
 
 
-def test_the_readmes_caveats_hold():
-    sunspots, airline = map(ws.datasets.load, ("sunspots", "airline"))
-    assert not ws.build(sunspots, holdout=30, baselines=()).nodes
-    errors = ws.build(airline, holdout=24).comparison["rmse_1step"]
-    assert errors["ARIMA"] < errors["final"]
+@pytest.mark.parametrize("holdout", [30, 60, 120])
+def test_the_readmes_nodes_enter_with_any_holdout(holdout):
+    air = ws.datasets.load("visibility")
+    built = ws.build("visibility ~ humidity", data=air, holdout=holdout)
+    assert list(built.nodes) == ["humidity"]
+    assert built.comparison["rmse_1step"].idxmin() == "final"

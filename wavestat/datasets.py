@@ -52,7 +52,7 @@ _BALI = _File(
     "data/raw",
     "python_calamine",
 )
-_BUNDLED = ("airline", "births", "lynx", "river", "sunspots")
+_BUNDLED = ("airline", "births", "lynx", "river", "sunspots", "visibility")
 # The file, and the series' position in the list that it holds, if it holds a list.
 _FETCHED = {
     "iipus": (_TSDYN, None),
@@ -70,13 +70,14 @@ def names() -> list[str]:
 def load(name: str) -> pd.Series | pd.DataFrame:
     """Load a series with its dates.
 
-    ``airline``, ``births``, ``lynx``, ``river`` and ``sunspots`` come with the package.
-    We may not bundle ``iipus``, ``iowa_electricity``, ``ontario_traffic`` and ``bali``,
-    so they are downloaded once into the folder that the environment variable
-    ``WAVESTAT_DATA`` names, or else the user's cache. They need the ``replication``
-    extra.
+    ``airline``, ``births``, ``lynx``, ``river``, ``sunspots`` and ``visibility`` come
+    with the package. We may not bundle ``iipus``, ``iowa_electricity``,
+    ``ontario_traffic`` and ``bali``, so they are downloaded once into the folder that
+    the environment variable ``WAVESTAT_DATA`` names, or else the user's cache. They
+    need the ``replication`` extra.
 
-    ``river`` has regressors. It is the Schuylkill's daily ``flow`` in cubic metres a
+    Two have regressors. ``visibility`` is each day's mean at an airport, in miles, with
+    the relative ``humidity`` in percent. ``river`` is the Schuylkill's daily ``flow`` in cubic metres a
     second, with its basin's ``rain`` in millimetres and ``temp`` in degrees Celsius.
 
     Parameters

@@ -21,7 +21,10 @@ FILES = {
 }
 
 
-@pytest.mark.parametrize("name", [n for n in ws.datasets.names() if n != "river"])
+TABLES = ("river", "visibility")
+
+
+@pytest.mark.parametrize("name", [n for n in ws.datasets.names() if n not in TABLES])
 def test_the_job_runs_on_every_single_series(name, unbundled):
     if name in FILES:
         unbundled(FILES[name])
