@@ -1,5 +1,6 @@
 import re
 import shlex
+from importlib import import_module
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -9,7 +10,7 @@ import wavestat as ws
 from wavestat.cli import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -30,6 +31,18 @@ def test_the_examples_run_and_the_links_lead_somewhere(page, tmp_path, monkeypat
             assert main(shlex.split(line, comments=True)[1:]) == 0, line
     for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
         assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize("module", ["", ".datasets", ".sklearn", ".stats"])
+def test_the_api_reference_lists_every_public_name(module):
+    listed = set()
+    for page in (ROOT / "docs/api").glob("*.rst"):
+        for kind, name in re.findall(r"^\.\. (\w+):: ([\w.]+)", page.read_text(), re.M):
+            if kind.endswith("module"):
+                current = name
+            listed.add(name if kind.endswith("module") else f"{current}.{name}")
+    public = import_module(f"wavestat{module}")
+    assert {f"{public.__name__}.{name}" for name in public.__all__} - listed == set()
 
 
 def test_the_readmes_output_is_what_its_example_prints(capsys):

@@ -317,9 +317,13 @@ def test_plots_go_where_they_are_told(airline):
 
 
 def test_tab_completion_shows_what_the_reference_documents(airline):
-    reference = (Path(__file__).parents[2] / "docs/reference.md").read_text("utf-8")
-    documented = set(re.findall(r"`(\w+)", reference))
+    pages = (Path(__file__).parents[2] / "docs/api").glob("*.rst")
+    reference = "".join(page.read_text("utf-8") for page in pages)
+    listed = re.findall(r"Results\.\w+|:members:.*(?:\n +\w.*)*", reference)
+    documented = set(re.findall(r"\w+", " ".join(listed)))
     built = ws.build(airline, baselines=())
     for held in (built, built.final, built.steps[0]):
-        assert {name for name in dir(held) if name[0] != "_"} - documented == set()
+        attributes = re.findall(r"^ *([\w, ]+) : ", type(held).__doc__, re.M)
+        shown = {name for name in dir(held) if name[0] != "_"}
+        assert shown - documented - set(", ".join(attributes).split(", ")) == set()
     assert {"params", "trace", "to_statsmodels"} <= set(dir(built))
