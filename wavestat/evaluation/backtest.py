@@ -18,6 +18,7 @@ from wavestat.fitting.least_squares import linear_counterpart
 from wavestat.fitting.refitting import refit_terms
 from wavestat.models.build import build
 from wavestat.options import BuildSpec
+from wavestat.report.scores import crosses_zero
 from wavestat.stats.accuracy import diebold_mariano, mae, mape, naive_scale, rmse
 from wavestat.tables import numbers
 from wavestat.tables.summary import Summarised, Summary, Table
@@ -82,7 +83,10 @@ class Backtest(Summarised):
             f"Origins: {len(origins)}, {timeline.describe_span(origins)}; "
             f"{self._method}. Errors are on the data's own scale."
         ]
+        signed = crosses_zero(self.forecasts["actual"].to_numpy())
         for measure, title in _TITLES.items():
+            if measure == "mape" and signed:
+                continue
             frame = self._by_horizon(scores, measure)
             formats = dict.fromkeys(frame, numbers.compact)
             parts.append(Table(title, frame, formats, "undefined"))

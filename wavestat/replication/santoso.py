@@ -55,11 +55,11 @@ _TWO_ROADS = (
 _NO_NODE = (
     "The revision found no node, so there is no Table 2: the model stays that of "
     "Table 1. It tries a node only in place of an insignificant input, so it can miss "
-    "a bend in a significant one. The forward procedure, below, tries every input."
+    "curvature in a significant one. The forward procedure, below, tries every input."
 )
 _STANDING_IN = (
     "The model has no constant, so a node can be significant by standing in for one. "
-    "Only a node that stays significant beside a constant is a sign of a bend. The "
+    "Only a node that stays significant beside a constant shows nonlinearity. The "
     "revision never takes a node out, even if a later one makes it needless."
 )
 _COLUMNS = ("coef", "std err", "t")
@@ -153,7 +153,7 @@ def _on_nodes(model: Results, inputs: tuple[str, ...], published: bool) -> str:
         return f"Table 2 puts {listed(nodes)}."
     return (
         "Table 2 is the model that the case study's revision, below, finds for your "
-        f"series. It puts {listed(nodes)}. A node is a bump or bend in the effect of "
+        f"series. It puts {listed(nodes)}. A node is a nonlinear term in "
         "one input."
     )
 

@@ -51,19 +51,25 @@ def score(models: Mapping[str, Fit]) -> pd.DataFrame:
         held = common & (np.arange(len(actual)) >= split)
         unit = naive_scale(first.sample.values[:split], first.preparation.period)
         reference = next(iter(errors.values()))[held]
+        signed = crosses_zero(actual)
         for name, model in models.items():
             one_step = errors[name][held]
             path = error(actual[split:], holdout_path(model, split))[held[split:]]
             rows[name] |= {
                 "rmse_1step": rmse(one_step),
                 "mae_1step": mae(one_step),
-                "mape_1step": mape(one_step, actual[held]),
+                "mape_1step": np.nan if signed else mape(one_step, actual[held]),
                 "rmse_path": rmse(path),
                 "mase_path": mae(path) / unit,
                 "dm_pvalue": diebold_mariano(reference, one_step).pvalue,
                 **_interval_scores(model, held, rounding),
             }
     return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def crosses_zero(values: Array) -> bool:
+    """Whether percentage errors mean nothing: near zero they have no bound."""
+    return bool((values < 0).any() and (values > 0).any())
 
 
 def significant_winner(scores: pd.DataFrame, alpha: float) -> str | None:

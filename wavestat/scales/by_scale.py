@@ -97,6 +97,7 @@ class ByScale(Summarised):
     ) -> Table:
         """The columns that `formats` names, after each band's periods in words."""
         limits = {name: f"{name} {self._coverage}" for name in ("lower", "upper")}
+        formats = {k: numbers.for_column(frame[k], formats[k]) for k in formats}
         header = ["band", "period", *(limits.get(name, name) for name in formats)]
         rows = [
             [str(band), self._spacing.periods(str(band))]

@@ -30,6 +30,8 @@ class Heading:
 
 @dataclass(frozen=True)
 class Paragraph:
+    """Running text. An empty line in it starts a new paragraph."""
+
     text: str
 
 
@@ -108,16 +110,25 @@ def writer_for(path: str | os.PathLike[str]) -> Callable[[str, Iterable[Block]],
 
 def _as_chapter(blocks: Iterable[Block]) -> Iterator[Block]:
     """Adapt a summary's parts to running text."""
-    under_table = False
-    for block in blocks:
+    for block in with_paragraphs(blocks):
         if isinstance(block, Grid):
             # Its own number, as in "2. Steps", would clash with the document's.
             yield replace(block, title=re.sub(r"^\d\. ", "", block.title))
-        elif isinstance(block, str) and not under_table:
-            yield Paragraph(block)
+        elif isinstance(block, Paragraph):
+            yield from map(Paragraph, block.text.split("\n\n"))
         else:
             yield block
-        under_table = under_table if isinstance(block, str) else isinstance(block, Grid)
+
+
+def with_paragraphs(blocks: Iterable[Block]) -> Iterator[Block]:
+    """A string that stands under no table is running text, and not a note."""
+    under_table = False
+    for block in blocks:
+        if isinstance(block, str):
+            yield block if under_table else Paragraph(block)
+        else:
+            under_table = isinstance(block, Grid)
+            yield block
 
 
 def under_headings(sections: Mapping[str, Sequence[Block]]) -> Iterator[Block]:

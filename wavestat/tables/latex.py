@@ -71,6 +71,10 @@ def latex_paragraph(text: str) -> str:
     return rf"{{\footnotesize\raggedright\noindent {breakable(text)}\par}}"
 
 
+def latex_note(text: str) -> str:
+    return rf"{{\scriptsize\raggedright\noindent {breakable(text)}\par}}"
+
+
 def latex_heading(text: str) -> str:
     return rf"\par\bigskip{{\centering\bfseries {breakable(text, 30)}\par}}\nobreak"
 
@@ -102,7 +106,7 @@ def as_float(grid: Grid, notes: Sequence[str] = (), where: str = "htbp") -> str:
         head = r"{\centering\tablename~\thetable, continued\par}" if i else caption
         lines += [rf"\begin{{table}}[{where}]", head, r"\smallskip{\centering"]
         lines += [part, r"\par}\smallskip"]
-        lines += map(latex_paragraph, notes if i == len(parts) - 1 else ())
+        lines += map(latex_note, notes if i == len(parts) - 1 else ())
         lines.append(r"\end{table}")
     return "\n".join(lines)
 
@@ -137,34 +141,21 @@ def _pages(grid: Grid) -> Iterator[range]:
 
 
 def _tabular(grid: Grid, widths: list[int], rows: range) -> str:
-    def line(cells: list[str], gaps: list[float], numbers: bool) -> str:
+    def line(cells: list[str], numbers: bool) -> str:
         parts = (
             _cell(cell, width, right, numbers, grid.marked)
-            + (rf"\kern{gap:.3g}em" if gap > 0 else "")
-            for cell, gap, width, right in zip(
-                cells, gaps, widths, grid.numeric, strict=True
-            )
+            for cell, width, right in zip(cells, widths, grid.numeric, strict=True)
         )
         return " & ".join(parts) + r" \\"
 
     columns = "".join("lr"[right] for right in grid.numeric)
     lines = [rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}} \hline"]
     if grid.header:
-        lines.append(line(grid.header, [0] * len(widths), False) + r" \hline")
-    gaps = grid.decimal_gaps(_in_ems)
+        lines.append(line(grid.header, False) + r" \hline")
     for i in rows:
         rule = r"\hline " if i in grid.breaks and i > rows.start else ""
-        lines.append(rule + line(grid.rows[i], gaps[i], True))
+        lines.append(rule + line(grid.rows[i], True))
     return "\n".join([*lines, r"\hline \end{tabular}"])
-
-
-def _in_ems(tail: str) -> float:
-    """The width of the end of a number in Computer Modern. Marks have their own box."""
-    fraction, _, power = split_marks(tail)[0].partition("e")
-    width = 0.5 * len(fraction) - 0.222 * bool(fraction)
-    if power:
-        width += 1.84 + 0.675 * (power[0] == "-") + 0.43 * len(power.lstrip("+-0"))
-    return width
 
 
 def _cell(cell: str, width: int, right: bool, numbers: bool, marked: bool) -> str:
@@ -211,7 +202,7 @@ def render(title: str, blocks: Sequence[Block], path: Path) -> Files:
 def _block(block: Block, pictures: Mapping[bytes, Path]) -> str:
     match block:
         case str():
-            return latex_paragraph(block)
+            return latex_note(block)
         case Heading(text):
             return rf"\section{{{breakable(text)}}}"
         case Paragraph(text):

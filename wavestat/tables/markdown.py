@@ -28,11 +28,9 @@ def markdown_text(text: str) -> str:
 
 
 def as_markdown(grid: Grid) -> str:
-    """A pipe table. Its decimal points line up in the source."""
+    """A pipe table, whose columns line up in the source too."""
     rows = [grid.header or [""] * len(grid.numeric), *grid.rows]
     cells = [[markdown_text(cell) for cell in row] for row in rows]
-    for row, gaps in zip(cells[1:], grid.decimal_gaps(_tail), strict=True):
-        row[:] = [cell + " " * int(gap) for cell, gap in zip(row, gaps, strict=True)]
     widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
     columns = list(zip(widths, grid.numeric, strict=True))
     cells.insert(
@@ -49,10 +47,6 @@ def as_markdown(grid: Grid) -> str:
     anchor = [f'<a id="{grid.label}"></a>'] if grid.label else []
     title = [f"**{markdown_text(grid.title)}**"] if grid.title else []
     return "\n\n".join([*anchor, *title, "\n".join(map(line, cells))])
-
-
-def _tail(text: str) -> int:
-    return len(text) + text.count("*")  # each star is escaped
 
 
 def render(title: str, blocks: Sequence[Block], path: Path) -> Files:

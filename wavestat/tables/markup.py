@@ -22,8 +22,7 @@ _WIDEST_GAP = 22  # the eye loses the row across more
 _NARROWEST = 12  # text is not wrapped into a column narrower than this
 _LONGEST_WORD = 20  # a longer one may be cut
 _MARKS = 3  # the room kept for stars
-_WHOLE_PART = re.compile(r"[(<]?-?\d+(?=(\.\d+)?(e[+-]\d+)?\)?\**$)")
-_IN_DIGITS = {".": 0.5, "e": 0.9, "-": 0.67, "+": 1.1, ")": 0.67}  # in a text font
+_BRACKET = 0.67  # its width in digits, in a text font; a star is as wide as a digit
 
 Measure = Callable[[str], int]
 
@@ -50,28 +49,21 @@ class Grid:
     label: str = ""  # by which a document refers to it
     captioned: bool = False  # its title was asked for as a numbered caption
     page: int = WIDTH  # the characters that fit across
-    aligned: bool = False  # the widths leave room to line up decimal points
     gap: int = _GAP  # the least space between columns
 
     def total(self, widths: list[int]) -> int:
         return sum(widths) + self.gap * (len(widths) - 1)
 
     def for_document(self) -> "Grid":
-        """The grid without hints, and with room for its decimals to line up."""
+        """The grid without hints."""
         rows = [list(map(without_hints, row)) for row in self.rows]
-        return replace(self, title=without_hints(self.title), rows=rows, aligned=True)
+        return replace(self, title=without_hints(self.title), rows=rows)
 
-    def decimal_gaps(self, measure: Callable[[str], float]) -> list[list[float]]:
-        """The space after each cell that lines up its column's decimal points.
-
-        `measure` gives the width of what follows a number's whole part.
-        """
-        columns = []
-        for i, numeric in enumerate(self.numeric):
-            tails = [_tail(row[i]) if numeric else None for row in self.rows]
-            most = max((measure(tail) for tail in tails if tail), default=0)
-            columns.append([0 if t is None else most - measure(t) for t in tails])
-        return [list(row) for row in zip(*columns, strict=True)]
+    def indent(self, cell: str) -> float:
+        """The space after a numeric cell or its head, in digits, that marks leave."""
+        marks = split_marks(cell)[1] if cell not in (self.header or ()) else ""
+        taken = marks.count("*") + _BRACKET * marks.count(")")
+        return max(_MARKS - taken, 0) if self.marked else 0
 
     def widths(self, measure: Measure = len) -> list[int]:
         """Column widths, with text narrowed as far as needed to fit the page."""
@@ -88,8 +80,6 @@ class Grid:
         cells, hanging = [row[column] for row in self.rows], 0
         if self.marked and self.numeric[column]:
             cells, hanging = [split_marks(cell)[0] for cell in cells], _MARKS
-        if self.aligned and self.numeric[column]:
-            cells.append(_widest_number(cells))
         cells += [self.header[column]] if self.header else []
         word = max(map(measure, " ".join(cells).split()), default=0)
         most = max(map(measure, cells), default=0)
@@ -121,24 +111,6 @@ class Grid:
         )
 
 
-def _tail(cell: str) -> str | None:
-    """What follows the whole part of a number; None for any other text."""
-    match = _WHOLE_PART.match(cell)
-    return cell[match.end() :] if match else None
-
-
-def _widest_number(cells: list[str]) -> str:
-    """The longest whole part joined to the longest tail."""
-    wholes = [match[0] for match in map(_WHOLE_PART.match, cells) if match]
-    tails = [tail for tail in map(_tail, cells) if tail]
-    return max(wholes, key=len, default="") + max(tails, key=len, default="")
-
-
-def in_digits(tail: str) -> float:
-    """The width of the end of a number, with that of one digit as the unit."""
-    return sum(_IN_DIGITS.get(char, 1) for char in tail)
-
-
 def split_marks(cell: str) -> tuple[str, str]:
     """A number, and the stars or the bracket after it."""
     figure = cell.rstrip("*)")
@@ -150,6 +122,8 @@ def paragraph(text: str) -> str:
 
 
 def as_text(grid: Grid) -> str:
+    if len((tight := replace(grid, gap=1)).panels()) == 1 < len(grid.panels()):
+        grid = tight  # a table that is cut in two is harder to read
     return "\n\n".join(_text_panel(panel) for panel in grid.panels())
 
 
@@ -213,20 +187,24 @@ def as_html(grid: Grid) -> str:
         style = "caption-side:top;text-align:left;font-weight:bold"
         lines.append(f'<caption style="{style}">{html.escape(grid.title)}</caption>')
     if grid.header:
-        header = _html_row(grid, grid.header, [0] * len(grid.header), "th")
+        header = _html_row(grid, grid.header, "th")
         lines.append(f"<thead>{header}</thead>")
     lines.append("<tbody>")
-    for i, gaps in enumerate(grid.decimal_gaps(in_digits)):
+    for i, row in enumerate(grid.rows):
         if i in grid.breaks:
             lines.append('</tbody>\n<tbody style="border-top:1px solid">')
-        lines.append(_html_row(grid, grid.rows[i], gaps, "td"))
+        lines.append(_html_row(grid, row, "td"))
     return "\n".join([*lines, "</tbody>", "</table>"])
 
 
-def _html_row(grid: Grid, cells: list[str], gaps: list[float], tag: str) -> str:
+def _html_row(grid: Grid, cells: list[str], tag: str) -> str:
+    """Each cell has its own alignment, or Jupyter's style sheet would set it right."""
     items = []
-    for cell, gap, right in zip(cells, gaps, grid.numeric, strict=True):
-        style = "text-align:right;white-space:nowrap" if right else "text-align:left"
-        space = f'<span style="margin-left:{gap:.3g}ch"></span>' if gap > 0 else ""
+    for cell, right in zip(cells, grid.numeric, strict=True):
+        style, space = f"text-align:{'right' if right else 'left'}", ""
+        if right and tag == "td":
+            style += ";white-space:nowrap"
+        if right and (indent := grid.indent(cell)):
+            space = f'<span style="margin-left:{indent:.3g}ch"></span>'
         items.append(f'<{tag} style="{style}">{html.escape(cell)}{space}</{tag}>')
     return f"<tr>{''.join(items)}</tr>"

@@ -1,6 +1,10 @@
 """How numbers are printed: tiny ones keep their significant digits."""
 
 import math
+from collections.abc import Callable, Iterable
+
+Format = Callable[[float], str]
+_USUAL_DECIMALS, _MOST_DECIMALS = 6, 7
 
 
 def number(value: float) -> str:
@@ -17,6 +21,38 @@ def number(value: float) -> str:
 def compact(value: float) -> str:
     """Four significant digits, for a crowded table or a sentence."""
     return f"{value:.0f}" if 1e3 <= abs(value) < 1e7 else f"{value:#.4g}".rstrip(".")
+
+
+def for_column(values: Iterable[float], style: Format = number) -> Format:
+    """`style`, with one number of decimals for all of `values`.
+
+    The largest loses no digit. The smallest keeps four, or three if it is under 0.001.
+    A value too small for that takes a power of ten. Only `number` and `compact` vary
+    their decimals by size, so other styles are returned as they are.
+
+    >>> values = [-13.11005, 0.5, 0.0003309, 1e-9]
+    >>> [*map(for_column(values), values)]
+    ['-13.110050', '0.500000', '0.000331', '1.000e-09']
+    """
+    sizes = [abs(value) for value in values if value and math.isfinite(value)]
+    if style not in (number, compact) or not sizes:
+        return style
+    if "e" in (largest := style(max(sizes))):
+        return lambda value: f"{value:.3e}" if value else "0"
+    needs = (need for need in map(_decimals, sizes) if need <= _MOST_DECIMALS)
+    decimals = max([len(largest.partition(".")[2]), *needs])
+
+    def shared(value: float) -> str:
+        if not math.isfinite(value) or (value and _decimals(value) > decimals):
+            return style(value)
+        return f"{value + 0.0:.{decimals}f}"  # the sum has no negative zero
+
+    return shared
+
+
+def _decimals(value: float) -> int:
+    for_four_digits = 3 - math.floor(math.log10(abs(value)))
+    return for_four_digits - (for_four_digits > _USUAL_DECIMALS)
 
 
 def statistic(value: float) -> str:

@@ -5,7 +5,7 @@ import html
 import io
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import takewhile, zip_longest
 from numbers import Integral, Real
@@ -15,10 +15,12 @@ import pandas as pd
 
 from wavestat.errors import InputError
 from wavestat.tables import latex, markdown, markup, numbers
-from wavestat.tables.blocks import writer_for
+from wavestat.tables.blocks import Paragraph, with_paragraphs, writer_for
 from wavestat.tables.markup import without_hints
+from wavestat.tables.numbers import Format
 
-Format = Callable[[float], str]
+# Not a grey of its own, which a notebook's dark theme could hide.
+_NOTE_STYLE = "font-size:.8em;line-height:1.35;opacity:.7;margin:.25em 0"
 
 
 class Printable:
@@ -60,7 +62,10 @@ class Table(Printable):
         columns = [[str(label) for label in self.frame.index]]
         numeric = [False]
         for name, values in self.frame.items():
-            style = self.formats.get(name, numbers.number)
+            fractions = [float(value) for value in values if _is_fraction(value)]
+            style = numbers.for_column(
+                fractions, self.formats.get(name, numbers.number)
+            )
             columns.append([self._cell(value, style) for value in values])
             numeric.append(
                 name in self.formats or pd.api.types.is_numeric_dtype(values)
@@ -213,10 +218,14 @@ class Summary(Printable):
         return self._html([p if isinstance(p, str) else p._grid() for p in self.parts])
 
     def _html(self, blocks: list[markup.Grid | str]) -> str:
-        parts = [
-            f"<p>{html.escape(b)}</p>" if isinstance(b, str) else markup.as_html(b)
-            for b in blocks
-        ]
+        def shown(block: Any) -> str:
+            if isinstance(block, Paragraph):
+                return f"<p>{html.escape(block.text)}</p>"
+            if isinstance(block, str):
+                return f'<p style="{_NOTE_STYLE}">{html.escape(block)}</p>'
+            return markup.as_html(block)
+
+        parts = map(shown, with_paragraphs(blocks))
         opening = f'<div class="{markup.HTML_CLASSES}">'
         title = f"<h3>{html.escape(self.title)}</h3>"
         return "\n".join([opening, title, *parts, "</div>"])
@@ -236,13 +245,15 @@ class Summary(Printable):
         notes under it, and takes the place of the heading.
         """
         lines = [] if caption or label else [latex.latex_heading(self.title)]
-        blocks = self.blocks(caption, label)
+        blocks: list[Any] = [*with_paragraphs(self.blocks(caption, label))]
         while blocks:
             block = blocks.pop(0)
-            if isinstance(block, str):
-                lines.append(latex.latex_paragraph(block))
+            if isinstance(block, Paragraph):
+                lines.append(latex.latex_paragraph(block.text))
+            elif isinstance(block, str):
+                lines.append(latex.latex_note(block))
             elif block.captioned:
-                notes: list[Any] = [*takewhile(lambda b: isinstance(b, str), blocks)]
+                notes = [*takewhile(lambda b: isinstance(b, str), blocks)]
                 lines.append(latex.as_float(block, notes))
                 del blocks[: len(notes)]
             else:

@@ -25,20 +25,21 @@ h1, p { overflow-wrap: anywhere; }
 h2 { margin-top: 2.5rem; border-bottom: 2px solid #0072b2; font-size: 1.25rem; }
 nav a { margin-right: 1rem; color: #0072b2; text-decoration: none;
   display: inline-block; }
-p { margin: .4rem 0; color: #444; font-size: .92rem; }
-p.text { color: inherit; font-size: 1rem; }
+p { margin: .6rem 0; }
+p.note { margin: .2rem 0; color: #666; font-size: .75rem; line-height: 1.35; }
 p.source { padding-left: 2em; text-indent: -2em; }
 figure { margin: 1.2rem 0; }
 figcaption { font-weight: bold; }
 img { display: block; width: 100%; }
 summary { margin-top: .5rem; color: #0072b2; cursor: pointer; }
 .scroll { overflow-x: auto; }
-table { width: 100%; margin: 1.3rem 0 .6rem; border-collapse: collapse;
+table { width: 100%; margin: 1.6rem 0 .4rem; border-collapse: collapse;
   border-block: 1.5px solid #222; font-size: .9rem;
   font-variant-numeric: tabular-nums; }
 caption { padding-bottom: .3rem; font-size: 1rem; }
 thead { border-bottom: 1px solid #222; }
 th, td { padding: .18rem .55rem; vertical-align: top; }
+th { vertical-align: bottom; }
 tbody tr:nth-child(even) { background: #f5f7f9; }
 .equation table { width: auto; margin-inline: auto; border: 0;
   font: 1.1rem/1.5 "STIX Two Text", Cambria, "Times New Roman", serif; }
@@ -74,11 +75,11 @@ def _anchor(heading: Heading) -> str:
 def _block(block: Block) -> str:
     match block:
         case str():
-            return f"<p>{escape(block)}</p>"
+            return f'<p class="note">{escape(block)}</p>'
         case Heading(text):
             return f'<h2 id="{_anchor(block)}">{escape(text)}</h2>'
         case Paragraph(text):
-            return f'<p class="text">{escape(text)}</p>'
+            return f"<p>{escape(text)}</p>"
         case Source(before, italic, after):
             entry = f"{escape(before)} <i>{escape(italic)}</i>{escape(after)}"
             return f'<p class="source">{entry}</p>'

@@ -26,7 +26,7 @@ from wavestat.tables.blocks import (
     Picture,
     Source,
 )
-from wavestat.tables.markup import Grid, in_digits
+from wavestat.tables.markup import Grid
 
 _FONT = "Times New Roman"
 _TEXT_WIDTH, _TALLEST_PICTURE = Cm(16), Cm(20)
@@ -40,7 +40,7 @@ _STYLES = {
     "Heading 1": (14, 18, 6),
     "Caption": (10, 10, 4),
     "Table Text": (9, 1, 1),
-    "Table Note": (9, 4, 2),
+    "Table Note": (8, 3, 0),
     "Equation": (11, 0, 2),
     "Bibliography": (11, 0, 4),
 }
@@ -171,7 +171,6 @@ def _fill(table: Any, grid: Grid, style: str) -> None:
     """Rules above, below and under the header, as in a journal."""
     head = [grid.header] if grid.header else []
     rows = head + grid.rows
-    gaps = [[0.0] * len(grid.numeric)] * len(head) + grid.decimal_gaps(in_digits)
     ruled = {0, len(head), *(len(head) + i for i in grid.breaks)}
     for i, texts in enumerate(rows):
         row, last = table.add_row(), i == len(rows) - 1
@@ -182,8 +181,8 @@ def _fill(table: Any, grid: Grid, style: str) -> None:
             sides.append("bottom")
         # A row without a label continues the one above it.
         held = not last and (len(rows) <= _ROWS_KEPT_TOGETHER or not rows[i + 1][0])
-        cells = zip(row.cells, texts, gaps[i], grid.numeric, strict=True)
-        for cell, text, gap, right in cells:
+        cells = zip(row.cells, texts, grid.numeric, strict=True)
+        for cell, text, right in cells:
             rules = (_element(side, val="single", sz=6) for side in sides)
             cell._tc.get_or_add_tcPr().append(_element("tcBorders", *rules))
             paragraph = cell.paragraphs[0]
@@ -193,7 +192,7 @@ def _fill(table: Any, grid: Grid, style: str) -> None:
             layout.keep_with_next = held
             if right:
                 layout.alignment = WD_ALIGN_PARAGRAPH.RIGHT
-                layout.right_indent = Pt(_DIGIT * gap)
+                layout.right_indent = Pt(_DIGIT * grid.indent(text))
 
 
 def _add_marked_up(paragraph: Any, source: str) -> None:

@@ -16,23 +16,28 @@ from wavestat.report.text.opening import opening
 from wavestat.report.text.steps import one_step_parts, question, step_parts, step_table
 from wavestat.report.text.wording import listed
 from wavestat.tables import numbers
-from wavestat.tables.markup import Grid
 from wavestat.tables.summary import Summary, Table, facts
 from wavestat.utils.plurals import counted
 
 _LATEST_ROWS = 8
 _MEASURES = {
-    "nparams": ("Parameters", numbers.count),
-    "rmse_in": ("RMSE in sample", numbers.compact),
-    "rmse_1step": ("Holdout RMSE, one step ahead", numbers.compact),
-    "mae_1step": ("Holdout MAE, one step ahead", numbers.compact),
-    "mape_1step": ("Holdout MAPE %, one step ahead", numbers.compact),
-    "rmse_path": ("Holdout RMSE, one whole path", numbers.compact),
-    "mase_path": ("Holdout MASE, one whole path", numbers.compact),
-    "coverage_1step": ("Holdout share in 95% intervals", "{:.0%}".format),
-    "winkler_1step": ("Holdout Winkler interval score", numbers.compact),
-    "dm_pvalue": ("Diebold-Mariano p, one step", numbers.pvalue),
+    "nparams": ("parameters", numbers.count),
+    "rmse_in": ("in-sample RMSE", numbers.compact),
+    "rmse_1step": ("1-step RMSE", numbers.compact),
+    "mae_1step": ("1-step MAE", numbers.compact),
+    "mape_1step": ("1-step MAPE %", numbers.compact),
+    "dm_pvalue": ("DM p", numbers.pvalue),
+    "coverage_1step": ("coverage", "{:.0%}".format),
+    "winkler_1step": ("Winkler", numbers.compact),
+    "rmse_path": ("path RMSE", numbers.compact),
+    "mase_path": ("path MASE", numbers.compact),
 }
+_SCALE = "Errors are on the data's scale."
+_HOLDOUT = (
+    "The holdout is forecast one step at a time, and as one path. DM is the "
+    "Diebold-Mariano test against the first row. Coverage is of 95% one-step "
+    "intervals; Winkler's score is their width plus a penalty for misses."
+)
 
 
 def build_summary(built: Build, alpha: float = 0.05) -> Summary:
@@ -109,9 +114,9 @@ def _dropped_regressors(built: Build) -> list[str]:
     final, groups = built.final, built.final.sample.spec.groups
     removed = {str(step.term): step for step in built.at("prune") if step.accepted}
     notes = [
-        f"The regressor {name} was dropped: its effect cannot be told from zero "
-        f"({_deciding_p(step)}). That does not show that it has none "
-        f"(hint: {option('keep', name)} keeps it in the model)."
+        f"The regressor {name} was dropped as insignificant ({_deciding_p(step)}), "
+        "which does not show that it has no effect "
+        f"(hint: {option('keep', name)} keeps it)."
         for name, step in removed.items()
         if name in groups and name not in final.exog_names
     ]
@@ -137,28 +142,25 @@ def _comparison_parts(
     baselines: Mapping[str, Fit],
     alpha: float,
 ) -> list[Table | str]:
-    rows = [
-        [_MEASURES[measure][0], *(_score_cell(measure, v) for v in values)]
-        for measure, values in scores.items()
-    ]
-    header = ["on the data's scale", *scores.index]
-    grid = Grid(title, header, rows, [False] + [True] * len(scores))
     kinds = [_describe_baseline(key, rival, model) for key, rival in baselines.items()]
     kinds += _shared_parts(model, baselines)
-    notes = (
-        [" ".join(filter(None, kinds)), _verdict(scores, alpha)] if baselines else []
-    )
-    if "winkler_1step" in scores:
-        notes.append(
-            "Winkler's score is the mean width of the one-step intervals, plus a "
-            "penalty for each miss. Lower is better."
-        )
+    notes = [f"{_SCALE} {_HOLDOUT}" if "rmse_1step" in scores else _SCALE]
+    if baselines:
+        notes += [" ".join(filter(None, kinds)), _verdict(scores, alpha)]
     if model.preparation.seasonal == "stl":
         notes.append(
             f"The STL season costs {model.preparation.seasons[0].df_absorbed:.0f} more "
             "parameters, and in sample it has seen the values that it helps to predict."
         )
-    return [Table(title, scores, printed=grid), *filter(None, notes)]
+    return [_score_table(title, scores), *filter(None, notes)]
+
+
+def _score_table(title: str, scores: pd.DataFrame) -> Table:
+    """A measure that no model has, such as MAPE about zero, is left out."""
+    shown = scores.filter(_MEASURES).dropna(axis=1, how="all")
+    shown = shown.rename(columns=lambda measure: _MEASURES[measure][0])
+    grid = Table(title, shown, dict(_MEASURES.values()), "-")._grid()
+    return Table(title, scores, printed=grid)
 
 
 def _shared_parts(model: Fit, baselines: Mapping[str, Fit]) -> Iterator[str]:
@@ -178,12 +180,6 @@ def _shared_parts(model: Fit, baselines: Mapping[str, Fit]) -> Iterator[str]:
             yield f"Every baseline has the {listed(parts)}."
     if any(lacking):
         yield "A lead may come from those, and not from the wavelets."
-
-
-def _score_cell(measure: str, value: float) -> str:
-    if np.isnan(value):
-        return "" if measure == "dm_pvalue" else "undefined"
-    return _MEASURES[measure][1](value)
 
 
 def _describe_baseline(key: str, model: Fit, main: Fit) -> str:

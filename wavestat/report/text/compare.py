@@ -159,22 +159,24 @@ def _column(model: Fit, terms: list[str], variance: bool) -> pd.DataFrame:
 
 def _grid(columns: Mapping[str, pd.DataFrame], terms: list[str]) -> Grid:
     figures = np.stack([column.to_numpy() for column in columns.values()], axis=2)
+    # A model's coefficients and standard errors stand in one column.
+    styles = [numbers.for_column(m.ravel()) for m in figures[: len(terms), :2].T]
     rows = []
     for term, (values, errors, pvalues) in zip(terms, figures, strict=False):
-        cells = zip(_cells(values, numbers.number), pvalues, strict=True)
+        cells = zip(map(_cell, values, styles), pvalues, strict=True)
         rows.append([term, *(cell + numbers.stars(p) for cell, p in cells)])
         if not np.isnan(errors).all():
-            rows.append(["", *_cells(errors, lambda e: f"({numbers.number(e)})")])
+            rows.append(["", *(e and f"({e})" for e in map(_cell, errors, styles))])
     rule = len(rows)
     for name, values in zip(_STATISTICS, figures[len(terms) :, 0], strict=True):
         if not np.isnan(values).all():
-            rows.append([name, *_cells(values, _STATISTICS[name])])
+            rows.append([name, *(_cell(v, _STATISTICS[name]) for v in values)])
     numeric = [False] + [True] * len(columns)
     return Grid("", ["", *columns], rows, numeric, breaks=(rule,), marked=True)
 
 
-def _cells(values: Sequence[float], style: Format) -> list[str]:
-    return ["" if np.isnan(value) else style(value) for value in values]
+def _cell(value: float, style: Format) -> str:
+    return "" if np.isnan(value) else style(value)
 
 
 def _notes(models: Mapping[str, Fit]) -> list[str]:

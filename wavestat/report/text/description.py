@@ -1,11 +1,12 @@
-"""A build's methods in a paragraph, with the works that it cites."""
+"""A build's methods in prose, with the works that they cite."""
 
 from html import escape
+from itertools import groupby
 from typing import Any
 
 from wavestat.builder.record import Build
 from wavestat.errors import InputError
-from wavestat.report.text.methods import SENTENCES
+from wavestat.report.text.methods import DEFINITIONS, NEW_PARAGRAPH, SENTENCES
 from wavestat.report.text.references import REFERENCES, SOFTWARE, cited_in
 from wavestat.tables import markup
 from wavestat.tables.blocks import Source
@@ -14,21 +15,29 @@ _FOUNDATIONS = ("percival2000", "renaud2003", "santoso2016", "seabold2010")
 
 
 class Description(str):
-    """A methods paragraph and its references, as text to paste.
+    """The methods and their references, as text to paste.
 
     Attributes
     ----------
+    paragraphs : list of str
+        The methods: the data, the inputs, the tests, the final model and its checks.
     paragraph : str
+        The same, run together.
     references : list of str
     """
 
     @property
+    def paragraphs(self) -> list[str]:
+        parts = self.split("\n\n")
+        return parts[: parts.index("References")]
+
+    @property
     def paragraph(self) -> str:
-        return self.split("\n\n")[0]
+        return " ".join(self.paragraphs)
 
     @property
     def references(self) -> list[str]:
-        return self.split("\n\n")[2:]
+        return self.split("\n\n")[len(self.paragraphs) + 1 :]
 
     def __repr__(self) -> str:
         return "\n\n".join(map(markup.paragraph, self.split("\n\n")))
@@ -39,8 +48,14 @@ class Description(str):
 
 
 def methods_paragraph(built: Build) -> str:
-    sentences = (sentence for maker in SENTENCES for sentence in maker(built))
-    return " ".join(" ".join(sentences).split())
+    """The methods, with an empty line between paragraphs."""
+    said = [sentence for maker in SENTENCES for sentence in maker(built)]
+    for term, definition in DEFINITIONS.items():
+        if uses := [i for i, sentence in enumerate(said) if term in sentence]:
+            said.insert(uses[0] + 1, definition)
+    runs = groupby(said, lambda sentence: sentence == NEW_PARAGRAPH)
+    paragraphs = (" ".join(dict.fromkeys(run)) for between, run in runs if not between)
+    return "\n\n".join(" ".join(text.split()) for text in paragraphs)
 
 
 def sources(paragraph: str) -> list[Source]:

@@ -21,7 +21,7 @@ _CONDITIONAL = (
 )
 _LOOKAHEAD = "LOOK-AHEAD: the whole series is decomposed at once, so "
 TRENDING = (
-    "The series seems to trend or wander, and a network cannot follow it beyond the "
+    "The series seems nonstationary, and a network cannot follow it beyond the "
     "range of its data. Forecasts may be far off, and intervals too narrow"
 )
 _TRACE = {
@@ -158,9 +158,8 @@ WORDING: dict[str, str | Callable[..., str]] = {
     "aliased terms": _naming(
         "Dropped as aliased, being collinear with earlier terms: {}."
     ),
-    "weight decay": "A weight decay of {decay:.3g} shrinks the neurons' weights toward "
-    "zero. A shrunk weight costs less than one degree of freedom, and the tests and "
-    "standard errors allow for that.",
+    "weight decay": "A weight decay of {decay:.3g} shrinks the neurons' weights; the "
+    "df, tests and standard errors allow for it.",
     "not converged": "The fit did not converge in {epochs} iterations: the sum of "
     "squares was still falling, so read the standard errors with care.",
     "at bound": "The search stopped at its bound on a nonlinear term's size. Beyond "

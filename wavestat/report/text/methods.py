@@ -1,4 +1,4 @@
-"""The sentences of a methods paragraph.
+"""The sentences of a build's methods.
 
 A maker reads the record of a build and yields what it shows, which may be nothing. It
 never reads a procedure's plan, so that it cannot claim a step that was not run. List a
@@ -37,6 +37,13 @@ from wavestat.tables.numbers import p_equals
 from wavestat.utils.plurals import counted
 
 Text = Iterator[str]
+NEW_PARAGRAPH = "\n"
+_ARCH = "conditional heteroskedasticity"
+# Each follows the first sentence that uses its term.
+DEFINITIONS = {
+    _ARCH: f"{_ARCH.capitalize()} is an error variance that depends on recent errors."
+}
+_GARCH = f"a GARCH(1, 1) model of {_ARCH} {cited('bollerslev1986')}"
 _TRANSFORMS = {
     "log": "The series was transformed to natural logarithms",
     "log10": "The series was transformed to common logarithms",
@@ -56,7 +63,7 @@ _TESTS = {
     "DM": "Diebold-Mariano",
     "LM": "Lagrange multiplier",
     "Ljung-Box": f"autocorrelation {cited('ljung1978')}",
-    "ARCH-LM": f"a changing variance {cited('engle1982')}",
+    "ARCH-LM": f"{_ARCH} {cited('engle1982')}",
     "Jarque-Bera": f"non-normality {cited('jarque1987')}",
 }
 _CLOCKS = {"day": "daily", "week": "weekly", "year": "yearly"}
@@ -135,7 +142,10 @@ def _events_not_found(built: Build) -> Text:
     elif not final.preparation.events and built.decision("events").found(
         "event search"
     ):
-        yield "No outlier or shift in level was taken out."
+        yield (
+            "No outlier or level shift was taken out, after a search of all dates "
+            f"{cited('chen1993')}."
+        )
 
 
 def _given_parts(built: Build) -> Text:
@@ -144,7 +154,7 @@ def _given_parts(built: Build) -> Text:
         if final.variance.levels:
             yield _variance_shifts(final.variance)
         else:
-            yield "The errors were given a GARCH(1, 1) variance."
+            yield f"The errors were given {_GARCH}."
     if final.preparation.scale.is_bounded and not final.preparation.scale.is_logit:
         limits = zip(("above", "below"), final.preparation.scale.bounds, strict=True)
         sides = [f"{side} {limit:g}" for side, limit in limits if np.isfinite(limit)]
@@ -194,7 +204,7 @@ def _inputs(built: Build) -> Text:
     if regressors := final.sample.spec.groups:
         yield f"The regressors on offer were {listed(regressors)}."
         if final.preparation.exog_form == "errors":
-            yield "Their effects were taken out of the series, and estimated jointly."
+            yield "They entered as a regression with time-series errors."
         else:
             yield "They entered beside the past values of the series."
     if built.spec.keep:
@@ -210,15 +220,17 @@ def _procedure(built: Build) -> Text:
     elif name.startswith("suhartono"):
         which = f"Suhartono's procedure {name.removeprefix('suhartono')}"
         yield f"Terms were chosen by {which} {cited('suhartono')}."
-    yield f"Terms were tested at the {100 * built.spec.alpha:g}% level."
+    yield f"The significance level was {100 * built.spec.alpha:g}%."
 
 
-def outcome(steps: list[Step], verb: str = "added") -> str:
+def outcome(steps: list[Step], noun: str, verb: str = "added") -> str:
     """Which tests decided these steps, and which terms they took in or out."""
     names = dict.fromkeys(_TESTS.get(s.test.name, s.test.name) for s in steps)
     terms = [_in_words(step.term) for step in steps if step.accepted]
-    changed = listed(terms or ["none"]) if len(terms) <= _MOST_NAMED else len(terms)
-    return f"by {listed(names)} tests. These {verb} {changed}"
+    changed = listed(terms or [f"no {noun}"])
+    if len(terms) > _MOST_NAMED:
+        changed = counted(len(terms), noun)
+    return f"by {listed(names)} tests, which {verb} {changed}"
 
 
 def _in_words(term: Term) -> str:
@@ -244,15 +256,15 @@ def _linear_terms(built: Build, steps: list[Step]) -> Text:
     if delays := [step for step in steps if on_regressor(built, step)]:
         yield (
             "Further terms of the regressors, such as their past values, were tried "
-            f"one at a time {outcome(delays)}."
+            f"one at a time {outcome(delays, 'such term')}."
         )
     if own := [step for step in steps if not on_regressor(built, step)]:
         which = " in the series' past" if delays else ""
-        yield f"Linear terms{which} were tried one at a time {outcome(own)}."
+        yield f"Linear terms{which} were tried one at a time {outcome(own, 'lag')}."
     if any(step.reason == "autocorrelated" for step in steps):
         yield (
-            "After the first refusal, more were tried only because the Ljung-Box test "
-            "found the residuals autocorrelated."
+            "Once a lag had failed its test, more were tried only because the "
+            "Ljung-Box test found the residuals autocorrelated."
         )
 
 
@@ -264,15 +276,15 @@ def _review(built: Build, steps: list[Step]) -> Text:
 
 def _nodes(built: Build, steps: list[Step]) -> Text:
     yield (
-        f"Radial-basis nodes {cited('santoso2016')}, which bend the effect of one "
-        f"input, were tried {outcome(steps)}."
+        f"Radial-basis nodes {cited('santoso2016')} make the effect of one input "
+        f"nonlinear. They were tried {outcome(steps, 'node')}."
     )
 
 
 def _neurons(built: Build, steps: list[Step]) -> Text:
     yield (
-        f"Logistic neurons {cited('suhartono')}, which let inputs interact, were "
-        f"tried {outcome(steps)}."
+        f"Logistic neurons {cited('suhartono')} let inputs interact. They were tried "
+        f"{outcome(steps, 'neuron')}."
     )
 
 
@@ -281,16 +293,16 @@ def _pruning(built: Build, steps: list[Step]) -> Text:
     steps = [step for step in steps if step not in checks]
     forced = [step for step in steps if step.reason in UNSTABLE]
     if tested := [step for step in steps if step not in forced]:
-        yield f"The weakest terms were checked {outcome(tested, 'removed')}."
+        yield f"The weakest terms were checked {outcome(tested, 'term', 'removed')}."
     if shares_alpha(built):
         yield (
             "The regressors were tested as wholes at a common false discovery rate "
             f"{cited('benjamini1995')}."
         )
     for check in checks:
-        result = "failed, and were removed" if check.accepted else "passed"
+        result = "removed" if check.accepted else "kept"
         but = ", other than nodes on regressors," if check.model.curves else ""
-        yield f"The nonlinear terms{but} were cross-validated. They {result}."
+        yield f"The nonlinear terms{but} were cross-validated, and {result}."
     if forced:
         terms = listed(str(step.term) for step in forced)
         yield f"Keeping the forecasts stable required the removal of {terms}."
@@ -298,12 +310,13 @@ def _pruning(built: Build, steps: list[Step]) -> Text:
 
 def _form(built: Build, steps: list[Step]) -> Text:
     found = "found" if steps[0].test.pvalue < built.spec.alpha else "did not find"
-    yield f"An F test of the regressors' past values {found} that effects build up."
+    yield f"An F test of the regressors' past values {found} delayed effects."
     if built.decision("exog_form").found("form by BIC"):
         yield (
-            "That test did not decide how the regressors entered. A trial search found "
-            "delays, so each form was given those that it needed. The errors form was "
-            "kept unless the other's BIC was lower by more than 2."
+            "That test did not decide how the regressors entered, since a trial search "
+            "found delays. Regression with time-series errors was to be kept unless a "
+            "dynamic regression had a BIC lower by more than 2, each with the delays "
+            "that it needed."
         )
 
 
@@ -314,9 +327,10 @@ def _events(built: Build, steps: list[Step]) -> Text:
         else f"{len(steps)} events"
     )
     yield (
-        "A search of all dates for pulses, shifts, temporary changes "
-        f"{cited('chen1993')} and turns in the trend, with p-values that allow for the "
-        f"search and for heavy tails, found {found}. Their effects were taken out."
+        "A search of all dates for outliers (pulses), level shifts, temporary changes "
+        f"{cited('chen1993')} and trend breaks (turns), with p-values that allow for "
+        f"the search and for heavy tails, found {found}. "
+        f"{'Their effects were' if steps[1:] else 'Its effect was'} taken out."
     )
 
 
@@ -335,7 +349,7 @@ def _holidays(built: Build, steps: list[Step]) -> Text:
     if like := holiday_likeness(built.final.preparation):
         yield like
     if beside := [step for step in steps if step not in together]:
-        yield f"The days around each holiday were tried {outcome(beside)}."
+        yield f"The days around each holiday were tried {outcome(beside, 'day')}."
 
 
 def _month_days(built: Build, steps: list[Step]) -> Text:
@@ -347,24 +361,23 @@ def _month_days(built: Build, steps: list[Step]) -> Text:
 
 def _seasons(built: Build, steps: list[Step]) -> Text:
     if len(steps) > 1 or not steps[0].accepted:
-        yield f"Seasons were tried from the shortest on, {outcome(steps)}."
+        yield f"Seasons were tried from the shortest on, {outcome(steps, 'season')}."
 
 
 def _variance_shifts(garch: Garch) -> str:
-    spells = ", and GARCH(1, 1) spells about its level" if garch.has_spells else ""
+    about = f" About it, the errors followed {_GARCH}." if garch.has_spells else ""
     return (
         f"Binary segmentation by BIC found {counted(len(garch.shifts), 'shift')} in "
-        f"the errors' variance{spells}. Prediction intervals used its latest level."
+        f"the errors' variance. Prediction intervals used its latest level.{about}"
     )
 
 
 def _variance(built: Build, steps: list[Step]) -> Text:
     if (garch := built.final.variance) and garch.levels:
         yield _variance_shifts(garch)
-    elif steps[0].accepted:
-        yield "A likelihood-ratio test preferred a GARCH(1, 1) variance for the errors."
     else:
-        yield "A likelihood-ratio test did not prefer a GARCH(1, 1) variance."
+        found = "supported" if steps[0].accepted else "did not support"
+        yield f"A likelihood-ratio test {found} {_GARCH}."
 
 
 def _by_hand(built: Build, steps: list[Step]) -> Text:
@@ -382,7 +395,7 @@ def _by_hand(built: Build, steps: list[Step]) -> Text:
 
 
 def _other_stage(built: Build, steps: list[Step]) -> Text:
-    yield f"The {steps[0].stage} stage was decided {outcome(steps, 'accepted')}."
+    yield f"The {steps[0].stage} stage was decided {outcome(steps, 'term', 'accepted')}."
 
 
 _STAGES: dict[str, Callable[[Build, list[Step]], Text]] = {
@@ -402,14 +415,29 @@ _STAGES: dict[str, Callable[[Build, list[Step]], Text]] = {
 }
 
 
-def _stages(built: Build) -> Text:
-    """Each stage that has a test which could be computed, in the order run."""
+_PREPARING = ("holidays", "month", "events", "seasons")
+
+
+def _stages(built: Build, wanted: Callable[[str], bool]) -> Text:
+    """Each wanted stage that has a test which could be computed, in the order run."""
     ran: dict[str, list[Step]] = {}
     for step in built.steps:
         if step.test.applicable or step.accepted:
             ran.setdefault("by hand" if step.by_hand else step.stage, []).append(step)
-    for stage, steps in ran.items():
-        yield from _STAGES.get(stage, _other_stage)(built, steps)
+    for stage in filter(wanted, ran):
+        yield from _STAGES.get(stage, _other_stage)(built, ran[stage])
+
+
+def _preparing_stages(built: Build) -> Text:
+    return _stages(built, lambda stage: stage in _PREPARING)
+
+
+def _choosing_stages(built: Build) -> Text:
+    return _stages(built, lambda stage: stage not in _PREPARING)
+
+
+def _new_paragraph(built: Build) -> Text:
+    yield NEW_PARAGRAPH
 
 
 def _pvalues(built: Build) -> Text:
@@ -537,15 +565,20 @@ SENTENCES: list[Callable[[Build], Text]] = [
     _data,
     _transform,
     _season,
+    _preparing_stages,
     _events_not_found,
     _differences,
+    _new_paragraph,
     _inputs,
+    _new_paragraph,
     _procedure,
-    _stages,
+    _choosing_stages,
     _pvalues,
+    _new_paragraph,
     _final_model,
-    _intervals,
     _given_parts,
+    _intervals,
+    _new_paragraph,
     _diagnostics,
     _comparison,
     _software,

@@ -38,31 +38,28 @@ from wavestat.wavelets.periods import spacing_of
 _SELECTED = "sel. p"
 _OUTLIER = 6
 _EVENT_KINDS = {
-    "pulse": "A pulse is one unusual value.",
+    "pulse": "A pulse is an additive outlier: one unusual value.",
     "shift": "A shift is a lasting change of level.",
-    "span": "A span is a passing change of level.",
-    "temporary change": "A temporary change is a jump that fades. Its effect is that "
-    "at its peak, and its half-life is the number of steps until half is gone.",
-    "turn": "A turn is a lasting change of slope. Its effect is that change, per step.",
+    "span": "A span is a temporary shift of level.",
+    "temporary change": "A temporary change is a jump that fades: its effect is at its "
+    "peak, and its half-life is in steps.",
+    "turn": "A turn is a trend break: its effect is the change of slope, per step.",
 }
 _MOST_EVENTS = 12
 _MOST_ROWS = 60  # of estimates that have no standard errors
 _ADVICE = {
-    "Ljung-Box": "The residuals are autocorrelated, so the model misses some of the "
-    "series' memory. Its standard errors and intervals may be wrong. More lags may "
-    "help.",
-    "ARCH-LM": "The residuals' variance changes over time. Prediction intervals are "
-    "then too narrow in wild spells and too wide in calm ones.",
-    "Jarque-Bera": "The residuals are not normal, so intervals that assume it may miss "
-    "too often in the tails.",
+    "Ljung-Box": "The residuals are autocorrelated, so standard errors and intervals "
+    "may be wrong. More lags may help.",
+    "ARCH-LM": "The residuals' variance changes over time, so prediction intervals are "
+    "at times too narrow and at times too wide.",
+    "Jarque-Bera": "The residuals are not normal, so intervals that assume it may "
+    "miss too often.",
 }
 _MOST_LAGS = 3
 _SLIGHT = 0.05  # a smaller weight is not worth naming
 _SLOPES = (
-    "The coefficient of such an input is only a part of its slope, and may even have "
-    "the other sign. Read the mean slope: the rise in the prediction when the input "
-    "rises by one, through all its terms. The last two columns are the mean slopes "
-    "over the lowest and the highest quarter of its values"
+    "Read the mean slope, which counts all of an input's terms; coef is only its "
+    "linear part. Low and high are the outer quarters of its values"
 )
 
 
@@ -92,12 +89,12 @@ def model_parts(
     else:
         parts.append("No term remains: the preparation alone makes the forecasts.")
     parts += [
+        *_cautions(model),
         *_node_table(model),
         *meaning_parts(model),
         *holidays,
         *_effect_parts(model, alpha),
         *_event_parts(model),
-        *_cautions(model),
         *_diagnostics(model, level),
     ]
     return parts, estimates
@@ -106,7 +103,7 @@ def model_parts(
 def coefficient_table(model: Fit, alpha: float = 0.05) -> Table:
     if model.estimate.root is None:
         return Table("", model.params.to_frame("coef"))
-    letter = "t" if model.estimate.use_t else "z"
+    letter = _ratio_name(model)
     limits = model.conf_int(alpha)
     columns = {
         "coef": model.params,
@@ -123,6 +120,10 @@ def coefficient_table(model: Fit, alpha: float = 0.05) -> Table:
         _SELECTED: numbers.pvalue,
     }
     return Table("", pd.DataFrame(columns), formats, "n/a")
+
+
+def _ratio_name(model: Fit) -> str:
+    return "t" if model.estimate.use_t else "z"
 
 
 def _estimated(model: Fit, parts: Iterable[DeterministicTerm]) -> list[str]:
@@ -144,11 +145,7 @@ def _as_printed(model: Fit, table: Table) -> Table:
     hidden = _waves(model) + _holidays(model)
     # In print "adj. p" is a step's p-value, which is another figure.
     shown = table.frame.drop(hidden).rename(columns={"adj. p": _SELECTED})
-    # A table that is cut in two is hard to read. The p-values say what t does.
-    frames = shown, shown.drop(columns=["t", "z"], errors="ignore")
-    grids = [replace(table, frame=frame)._grid() for frame in frames]
-    whole = (grid for grid in grids if len(grid.panels()) == 1)
-    return replace(table, printed=next(whole, grids[0]))
+    return replace(table, printed=replace(table, frame=shown)._grid())
 
 
 def _waves_note(model: Fit) -> list[str]:
@@ -162,8 +159,8 @@ def _waves_note(model: Fit) -> list[str]:
 def _holiday_table(model: Fit, table: Table) -> list[Table | str]:
     if not (names := _holidays(model)):
         return []
-    # Without the t ratio and the limits, long names fit beside the figures.
-    frame = table.frame.loc[names].filter(regex=r"^(coef|std err|P>)")
+    # Without the limits, long names fit beside the figures.
+    frame = table.frame.loc[names].filter(regex=r"^(coef|std err|[tz]$|P>)")
     scale = model.preparation.scale
     note = "Each effect is the change that the holiday brings"
     note += "." if scale.transform is None else f", on the {scale} scale."
@@ -223,8 +220,8 @@ def _legend(model: Fit) -> list[str]:
     text = " ".join([*_input_legend(model), *term_legend(model.exog_terms.values())])
     if model.neurons:
         text += (
-            " h1 multiplies logistic(h1_bias + h1_x * x + ...), and so on. A neuron's "
-            "own t ratio is no test of whether it is needed."
+            " h1 multiplies logistic(h1_bias + h1_x * x + ...); its t ratio does not "
+            "test the neuron."
         )
     return [text.strip()] if text else []
 
@@ -233,22 +230,19 @@ def _input_legend(model: Fit) -> Iterator[str]:
     spacing = spacing_of(model.sample.index)
     sources = dict.fromkeys(name.partition("_")[0] for name in model.predictor.inputs)
     if "z" in sources:
-        yield "z_Lk is the prepared series itself, k steps before the target."
+        yield "z_Lk is the prepared series itself, at lag k."
     if periods := [f"{b}, {spacing.periods(b)}" for b in sources if b != "z"]:
         yield (
-            "wj_Lk is wavelet band j of the prepared series, k steps before the "
-            "target. A band holds the swings of one range of lengths: "
+            "wj_Lk is wavelet band j of the prepared series, at lag k. Periods: "
             f"{'; '.join(periods)}."
         )
 
 
 def _selection_note(model: Fit) -> list[str]:
     note = (
-        "The other p-values and the intervals are conditional on the selection: they "
-        "take the chosen terms as given, and so overstate the evidence for them. "
-        f"{_SELECTED} allows for it: it is the chance that the best of all the inputs "
-        "on offer would look so good. It is never below the adj. p of a term's own "
-        "step."
+        f"{_SELECTED} allows for the search among all the inputs on offer. The other "
+        "p-values and the intervals are conditional on the selection, and overstate "
+        "the evidence."
     )
     return [note] if model.selection else []
 
@@ -274,7 +268,7 @@ def _effect_parts(model: Fit, alpha: float) -> list[Table | str]:
     on = [] if scale.transform is None else [f"The effects are on the {scale} scale."]
     note = " ".join([*_how_effects_come(model), *on])
     if takes_time(model) and model.predictor.form:
-        note = note[:-1] + in_python(" (hint: dynamic_multipliers() has each step)")
+        note = note[:-1] + in_python(" (hint: see dynamic_multipliers())")
         note += "."
     return [table, note, *_percent_parts(model, frame, names)]
 
@@ -282,36 +276,27 @@ def _effect_parts(model: Fit, alpha: float) -> list[Table | str]:
 def _how_effects_come(model: Fit) -> Iterator[str]:
     terms, carried = model.exog_terms.values(), is_carried_on(model)
     if model.preparation.exog_form == "errors" or model.predictor.form == "arima":
-        yield (
-            "The effects are taken out of the series, and the other terms model the "
-            "rest."
-        )
+        yield "This is a regression with time-series errors."
         if carried:
-            yield "A neuron adds a part, which the lags of the series carry on."
+            yield "The series' lags carry on a neuron's part of an effect."
         elif not takes_time(model):
-            yield "So each effect comes at once, and lasts."
+            yield "Each effect comes at once, and lasts."
     elif carried:
         yield (
-            "The coefficient of a regressor is only its first effect. The lags of the "
-            "series then carry it on, until it settles at the lasting effect."
+            "A regressor's coefficient is only its first effect: the series' lags "
+            "carry it on to the lasting effect."
         )
     elif not takes_time(model):
         yield "The model has no lags, so each effect comes at once, and lasts."
     if any(term.reach for term in terms):
-        yield "A lasting effect includes those of all the regressor's lags and smooths."
+        yield "A lasting effect includes all the regressor's lags and smooths."
     if model.every_delay:
-        yield "Its interval also allows for delays that were too faint to be found."
+        yield "Its interval also allows for undetected delays."
     network = model.network.terms if model.predictor.form == "network" else None
     if model.curves or (network and network.nonlinear_inputs & {*model.exog_terms}):
-        yield (
-            "Nodes and neurons count with their mean slopes. The two sides of a valley "
-            "cancel in such a mean, so a small figure may hide a large effect."
-        )
+        yield "Nonlinear terms count by their mean slopes, in which a U shape cancels."
     if any(term.log for term in terms):
-        yield (
-            "The rows x and log(x) give one effect twice: for a unit of x, at its mean "
-            "slope, and for a unit of its logarithm."
-        )
+        yield "The rows x and log(x) give one effect twice, for a unit of each."
 
 
 def _percent_parts(
@@ -321,17 +306,20 @@ def _percent_parts(
         return []
     headings = [name for name in names if not name.startswith("std err")]
     table = Table(
-        "The same, in percent", percent.set_axis(headings, axis=1), missing="n/a"
+        "The same, as percentage changes in the series",
+        percent.set_axis(headings, axis=1),
+        missing="n/a",
     )
-    note = "Each is the percentage change in the series when the regressor rises by one"
-    if any(term.log for term in model.exog_terms.values()):
-        note += ". In a row log(x), x rises by 1%, so the figure is an elasticity"
-    return [table, f"{note}."]
+    logs = any(term.log for term in model.exog_terms.values())
+    note = "In a row log(x), x rises by 1%, so the figure is an elasticity."
+    return [table, note] if logs else [table]
 
 
 def _with_scale(note: str, model: Fit) -> str:
     scale = model.preparation.scale
-    return note if scale.transform is None else f"{note} They are on the {scale} scale."
+    return (
+        note if scale.transform is None else f"{note} Effects are on the {scale} scale."
+    )
 
 
 def _event_parts(model: Fit) -> list[Table | str]:
@@ -343,6 +331,7 @@ def _event_parts(model: Fit) -> list[Table | str]:
     if events["half_life"].notna().any():
         headings["half_life"] = "half-life"
     frame = events[[*headings]].rename(columns=headings)
+    frame.insert(2, letter := _ratio_name(model), frame["effect"] / frame["std err"])
     title = "Events"
     if len(frame) > _MOST_EVENTS:
         title = (
@@ -352,18 +341,11 @@ def _event_parts(model: Fit) -> list[Table | str]:
             frame["effect"].abs().rank(ascending=False, method="first") <= _MOST_EVENTS
         ]
     kinds = [text for kind, text in _EVENT_KINDS.items() if kind in {*events["kind"]}]
-    note = (
-        f"{' '.join(kinds)} Events are taken out before the season, the lags and the "
-        "drift are estimated."
-    )
-    note = _with_scale(note, model)
+    note = _with_scale(f"{' '.join(kinds)} Events are taken out first.", model)
     if (found := frame["adj. p"].notna()).any():
-        note += (
-            " For an event that was found, read adj. p, which allows for the search. "
-            "Events found together share one."
-        )
+        note += " adj. p allows for the search; events found together share one."
     formats: dict[str, Format] = {"p": numbers.pvalue, "adj. p": numbers.pvalue}
-    formats["half-life"] = "{:.0f}".format
+    formats |= {letter: numbers.statistic, "half-life": "{:.0f}".format}
     shown = frame if found.any() else frame.drop(columns="adj. p")
     return [Table(title, shown, formats, "n/a"), note]
 
@@ -411,20 +393,10 @@ def _cautions(model: Fit) -> list[str]:
         notes.append("The regressors are differenced with the series.")
     if model.exog_names and preparation.exog_seasons:
         notes.append("The regressors' own season is taken out as the series' is.")
-    if (garch := model.variance) is not None and garch.levels:
-        notes.append(_shifts_note(model, garch))
-    if garch is not None and garch.has_spells:
-        notes.append(
-            f"The errors' variance follows a GARCH(1, 1) model, with alpha "
-            f"{garch.alpha:.3f} and beta {garch.beta:.3f}{_tails(garch)}. Prediction "
-            "intervals follow it, and the diagnostics are of errors divided by its "
-            "root."
-        )
     if model.cov_type == SMALL_SAMPLE and preparation.effects:
         notes.append(
-            "The small-sample covariance enlarges the standard errors of the effects "
-            "that come off the series. It allows for the doubt about how long the "
-            f"errors persist (hint: {option('cov_type', 'nonrobust')} leaves that out)."
+            "The small-sample covariance enlarges the effects' standard errors, for "
+            "the uncertain persistence of the errors."
         )
     if beyond := beyond_calendar(preparation.parts, sample.index):
         notes.append(beyond)
@@ -432,10 +404,23 @@ def _cautions(model: Fit) -> list[str]:
         notes.append(_spent_note(model))
     if model.trained_until != len(sample):
         notes.append(
-            "The statistics are those of the sample above. Forecasts follow the data "
-            f"of {timeline.describe_span(sample.index)}."
+            f"Forecasts follow the data of {timeline.describe_span(sample.index)}."
         )
     return notes
+
+
+def _variance_notes(model: Fit) -> Iterator[str]:
+    if (garch := model.variance) is None:
+        return
+    if garch.levels:
+        yield _shifts_note(model, garch)
+    if garch.has_spells:
+        yield (
+            f"The errors' variance is GARCH(1, 1), with alpha {garch.alpha:.3f} and "
+            f"beta {garch.beta:.3f}{_tails(garch)}. Prediction intervals follow it."
+        )
+    if garch.shifts or garch.has_spells:
+        yield "So the residuals were standardised for these tests."
 
 
 def _shifts_note(model: Fit, garch: Garch) -> str:
@@ -449,15 +434,14 @@ def _shifts_note(model: Fit, garch: Garch) -> str:
     return (
         f"The errors' variance has {counted(len(garch.shifts), 'shift')}. Their "
         f"standard deviation last went from {numbers.compact(before)} to "
-        f"{numbers.compact(after)}{when}. Prediction intervals use the latest, and the "
-        "diagnostics are of errors divided by their own."
+        f"{numbers.compact(after)}{when}. Prediction intervals use the latest."
     )
 
 
 def _tails(garch: Garch) -> str:
     if np.isinf(garch.tails):
         return ""
-    return f", and their tails are those of Student's t with {garch.tails:.1f} df"
+    return f", and Student's t tails of {garch.tails:.1f} df"
 
 
 def _spent_note(model: Fit) -> str:
@@ -473,7 +457,9 @@ def _diagnostics(model: Fit, level: float) -> list[Table | str]:
     labelled = {f"{name} ({test.null})": test for name, test in tests.items()}
     parts = tabulate("Residual diagnostics", labelled)
     failed = [name for name, test in tests.items() if test.pvalue < level]
-    return [*parts, *_outlier(model), *(_advice(model, name) for name in failed)]
+    variance = " ".join(_variance_notes(model))
+    notes = [variance, *_outlier(model), *(_advice(model, name) for name in failed)]
+    return [*parts, *filter(None, notes)]
 
 
 def _advice(model: Fit, test: str) -> str:
@@ -511,9 +497,8 @@ def _outlier(model: Fit) -> list[str]:
     when = row + timeline.short_labels(model.resid.index[i : i + 1])[0]
     return [
         f"The residual of {when} is {abs(resid[i]) / others.std():.0f} times the "
-        "others' spread. If it is an error or a one-off event, it weighs on every "
-        f"estimate (hint: correct it, or name it in {option('events')}; a holiday goes "
-        f"in {option('holidays')})."
+        "others' spread, and weighs on every estimate (hint: correct it, or name it in "
+        f"{option('events')} or {option('holidays')})."
     ]
 
 
@@ -523,7 +508,7 @@ def meaning_parts(model: Fit) -> list[Table | str]:
     parts: list[Table | str] = []
     if model.nodes or model.neurons:
         title = "Slopes of the inputs that have nodes or feed neurons"
-        hint = in_python(" (hint: plot_effects() draws the curves)")
+        hint = in_python(" (hint: see plot_effects())")
         parts += [Table(title, slope_table(model), missing="n/a"), f"{_SLOPES}{hint}."]
     return [*parts, _autoregression(model)] if model.predictor.inputs else parts
 
@@ -544,11 +529,10 @@ def _autoregression(model: Fit) -> str:
     named = listed(f"{weights[lag]:.2f} on lag {lag}" for lag in largest)
     kind = "" if model.network.terms.is_linear else "mean "
     kind += "weights are" if len(largest) > 1 else "weight is"
-    hint, cycle = in_python(" (hint: lag_weights() has all)"), cycle_in_words(model)
+    hint, cycle = in_python(" (hint: see lag_weights())"), cycle_in_words(model)
     implied = f", and imply {cycle}" if cycle else ""
     inputs = "bands" if all(map(is_band_name, model.predictor.inputs)) else "inputs"
     return (
-        f"The {inputs} amount to an autoregression on the prepared series. Its largest "
-        f"{kind} {named}{hint}. Together the weights sum to {weights.sum():.2f}"
-        f"{implied}."
+        f"The {inputs} amount to an autoregression whose largest {kind} {named}{hint}. "
+        f"All its weights sum to {weights.sum():.2f}{implied}."
     )

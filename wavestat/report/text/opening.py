@@ -19,15 +19,15 @@ from wavestat.utils.plurals import counted
 _FEW_ROWS = 30
 _MOST_NAMED = 4
 _EVENTS = {
-    "pulse": "unusual value",
-    "shift": "lasting shift",
-    "span": "unusual spell",
+    "pulse": "outlier",
+    "shift": "level shift",
+    "span": "temporary level shift",
     "temporary change": "temporary change",
-    "turn": "turn",
+    "turn": "trend break",
 }
 _OF_LINEARITY: Final = ("nonlinearity", "nodes", "neurons")
-_UNBENT = "; a test rejected linearity, but no node or neuron was kept"
-_FAULTS = {"ARCH-LM": "change in variance", "Jarque-Bera": "are not normal"}
+_STILL_LINEAR = "; a test rejected linearity, but no node or neuron was kept"
+_FAULTS = {"ARCH-LM": "have a changing variance", "Jarque-Bera": "are not normal"}
 
 
 def opening(built: Build, scores: pd.DataFrame) -> str:
@@ -49,23 +49,25 @@ def _features(model: Fit) -> str:
         many = counted(len(names), "regressor")
         found.append(f"the effect of {many if names[_MOST_NAMED:] else listed(names)}")
     if model.variance is not None and model.variance.shifts:
-        found.append("a lasting change in the size of its errors")
+        found.append("a shift in the error variance")
     if model.variance is not None and model.variance.has_spells:
-        found.append("calm and wild spells")
+        found.append(
+            "conditional heteroskedasticity (a variance that depends on recent errors)"
+        )
     return f"The model allows for {listed(found)}." if found else ""
 
 
 def _regressor_shapes(model: Fit) -> Iterator[str]:
     """Which effects are curved, and which start late."""
     terms, spec = model.exog_terms, model.sample.spec
-    bent = (
+    curved = (
         spec.group_of(term.column)
         for name, term in terms.items()
         if term.node or name in model.network.terms.nonlinear_inputs
     )
-    if names := [*dict.fromkeys(bent)][:_MOST_NAMED]:
-        verb = "do" if names[1:] else "does"
-        yield f"Of these, {listed(names)} {verb} not act in a straight line."
+    if names := [*dict.fromkeys(curved)][:_MOST_NAMED]:
+        noun, verb = ("effects", "are") if names[1:] else ("effect", "is")
+        yield f"The {noun} of {listed(names)} {verb} nonlinear."
     late = [(name, delay) for name, delay in model.exog_delays.items() if delay]
     for name, delay in late[:_MOST_NAMED]:
         wait = lengths([delay], model.sample.index)
@@ -76,9 +78,9 @@ def _regressor_shapes(model: Fit) -> Iterator[str]:
 def _in_the_level(model: Fit) -> Iterator[str]:
     preparation = model.preparation
     if "trend" in model.predictor.known_inputs:
-        yield "a straight trend"
+        yield "a linear trend"
     elif preparation.diff:
-        yield "a level that wanders"
+        yield "a stochastic trend (by differencing)"
     kinds = Counter(event.kind for event in preparation.events)
     yield from (counted(kinds[k], noun) for k, noun in _EVENTS.items() if kinds[k])
 
@@ -106,7 +108,7 @@ def _memory(built: Build) -> str:
         inputs = model.predictor.inputs
         noun = "bands" if all(map(is_band_name, inputs)) else "inputs"
         kept = f": the {noun} kept could be chance" if inputs else ""
-        kind, but = (" linear", _UNBENT) if doubted else ("", "")
+        kind, but = (" linear", _STILL_LINEAR) if doubted else ("", "")
         return f"{subject} shows no clear{kind} dependence on its own past{kept}{but}."
     cycle = cycle_in_words(model)
     ending = f", with {cycle}." if cycle else "."
@@ -116,7 +118,7 @@ def _memory(built: Build) -> str:
             return "The model is nonlinear in the series' past, by the user's choice."
         return f"{subject} depends on its own past in a nonlinear way{ending}"
     if doubted:
-        return f"{subject} depends on its own past{ending[:-1]}{_UNBENT}."
+        return f"{subject} depends on its own past{ending[:-1]}{_STILL_LINEAR}."
     tested = any(s.test.applicable and not s.by_hand for s in built.at(*_OF_LINEARITY))
     way = " in a linear way" if tested else ""
     return f"{subject} depends on its own past{way}{ending}"

@@ -240,6 +240,14 @@ REFERENCES = {
         "14",
         "209-220",
     ),
+    "bollerslev1986": Reference(
+        "Bollerslev, T.",
+        "1986",
+        "Generalized autoregressive conditional heteroskedasticity",
+        "Journal of Econometrics",
+        "31",
+        "307-327",
+    ),
 }
 
 

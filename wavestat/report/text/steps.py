@@ -20,25 +20,27 @@ from wavestat.tables import numbers
 from wavestat.tables.markup import Grid
 from wavestat.tables.summary import Table
 
-_HEADER = ["question", "test", "statistic", "p", "adj. p", "R2", "rise", "result"]
+_HEADER = ["question", "test", "stat.", "p", "adj. p", "R2", "rise", "result"]
 _NUMERIC = [False, False, *[True] * 5, False]
 _CLOSE = 1.5  # a p-value within this factor of alpha
 _MOST_EVENTS = 4
+_QUESTION_WIDTH = 16  # in a narrower column, questions take three lines
 _STAGE_NOTES = {
-    "nodes": "A node is a bump or bend in the effect of one input.",
+    "regressors": "Regressors stand beside the series' lags in the dynamic form; in "
+    "the errors form, the lags model the regression's errors.",
+    "nodes": "A node is a nonlinear term in one input.",
     "review": "A node is tried in place of each input whose Wald p exceeds {alpha:g}.",
     "neurons": "A neuron lets inputs interact.",
     "prune": "An input is dropped if its Wald p exceeds {alpha:g}.",
 }
 _RSQUARED = (
-    "R2 is the R-squared with the change made, on the rows of the test. Rise is how "
-    "much the term tested changes it."
+    "R2 is the R-squared with the change made, on the test's own rows; rise is how "
+    "much the term changes it."
 )
-_LINEARITY_INFORMS = "The tests of linearity are for information, and change nothing."
+_LINEARITY_INFORMS = "The tests of linearity decide nothing."
 _LINEARITY_GATES = "Neurons are tried only if a test of linearity rejects."
 _OUTCOMES = {
-    "regressors": ("refused", "adopted"),
-    "variance": ("refused", "GARCH"),
+    "regressors": ("not chosen", "chosen"),
     "prune": ("kept", "dropped"),
     "nonlinearity": ("noted", "noted"),
     "review": ("noted", "noted"),
@@ -51,13 +53,14 @@ def question(step: Step) -> str:
         return f"linear? ({step.test.name})"
     if step.stage == "variance":
         shifts = term.kind == "variance shifts"
-        return "variance shifts?" if shifts else "variance in spells?"
+        return "variance shifts?" if shifts else "add GARCH(1, 1)"
     if step.stage == "review":
         return f"{term} significant?"
     if step.stage == "regressors":
-        return "effects build up?"
+        return "dynamic form?"
     if term.kind == "nodes and neurons":
-        return "bends stable?" if step.reason in UNSTABLE else "bends forecast better?"
+        asked = "stable" if step.reason in UNSTABLE else "forecast better"
+        return f"nonlinear terms {asked}?"
     if term.kind == "nodes" and step.test.applicable:
         kernel = term.kernel.replace("inverse_", "inv. ")
         return f"add {term.count} {kernel} on {term.name}"
@@ -84,8 +87,7 @@ def _note(built: Build, step: Step) -> str:
     form = "dynamic form" if step.accepted else "errors form"
     agrees = (step.test.pvalue < built.spec.alpha) == step.accepted
     return (
-        "A trial search found delays, and with them neither form holds the other. So "
-        f"BIC chose the {form}"
+        f"With delays the two forms are not nested, so BIC chose the {form}"
         f"{'.' if agrees else ', though this test points the other way.'}"
     )
 
@@ -118,7 +120,7 @@ def outcome(step: Step) -> str:
         return "inapplicable"
     if step.term.kind == "variance shifts":
         return "adopted"  # by BIC, or there is no step
-    return _OUTCOMES.get(step.stage, ("refused", "added"))[step.accepted]
+    return _OUTCOMES.get(step.stage, ("not added", "added"))[step.accepted]
 
 
 def step_parts(built: Build) -> list[Table | str]:
@@ -127,21 +129,20 @@ def step_parts(built: Build) -> list[Table | str]:
         return [f"No step was tested{why}."]
     hint = in_python(" (hint: res.steps[i].summary() shows one)")
     table = step_table(f"2. Steps{hint}", built)
-    legend = [*_legend(built)]
-    if names := _first_inputs(built):
-        legend.insert(0, f"The search began with {listed(names)} in the model.")
+    legend = [
+        " ".join(note(built)) for note in (_column_legend, _term_legend, _entries)
+    ]
     notes = remarks({f"step {i}": step.test for i, step in enumerate(built.steps)})
     notes += [*_shared_rows(built), *_mending(built)]
     own = (_note(built, step) for step in built.steps)
     notes += [f"Step {i}: {note}" for i, note in enumerate(own) if note]
     if any(is_close(step, built) for step in built.steps):
-        hint = in_python(" (hint: bootstrap() shows how often a term enters)")
+        hint = in_python(" (hint: see bootstrap())")
         hint = hint if built.repeatable else ""
         notes.append(
-            f"* A close decision: its p-value is near {built.spec.alpha:g}, so "
-            f"slightly different data could turn it{hint}."
+            f"* A close decision: its p-value is near {built.spec.alpha:g}{hint}."
         )
-    return [table, *legend, *notes]
+    return [table, *filter(None, legend), *notes]
 
 
 def one_step_parts(built: Build, step: Step) -> list[Table | str]:
@@ -166,28 +167,46 @@ def _first_inputs(built: Build) -> Sequence[str]:
     )
 
 
-def _legend(built: Build) -> Iterator[str]:
-    spec, procedure = built.spec, PROCEDURES[built.spec.procedure]
+def _entries(built: Build) -> Iterator[str]:
+    """The terms that entered without a test of their own."""
+    if names := _first_inputs(built):
+        yield f"The search began with {listed(names)}."
+    for i, step in enumerate(built.steps):
+        if names := brought_in(built, step):
+            yield f"Step {i} brings in {listed(names)}."
+
+
+def _column_legend(built: Build) -> Iterator[str]:
     stages = {step.stage for step in built.steps if not step.by_hand}
     yield _RSQUARED
+    if not stages.isdisjoint(("inputs", "nodes", "neurons")) or built.repeatable:
+        yield (
+            "Additions were decided by the nominal p, as in the papers, which accepts "
+            "too much; adj. p allows for the search among candidates."
+            if built.spec.nominal
+            else "Additions were decided by adj. p, which allows for the search among "
+            "candidates."
+        )
+        if built.final.nobs > SEARCHED_ROWS:
+            yield f"The search used a random {SEARCHED_ROWS:,} of the rows."
     if any(step.by_hand for step in built.steps):
         yield (
             "A move by hand was the user's choice, whatever its test said. Its adj. p "
-            "allows for a search among the candidates; its p does not."
+            "allows for a search; its p does not."
         )
-    decided = (
-        "Additions were decided by the nominal p, as in the papers. It ignores the "
-        "search behind each candidate, and so accepts too much; adj. p allows for it."
-        if spec.nominal
-        else "Additions were decided by the adjusted p, which allows for the search "
-        "behind each candidate; the papers' nominal p does not."
-    )
-    if built.final.nobs > SEARCHED_ROWS:
-        decided += f" The search used a random {SEARCHED_ROWS:,} of the rows."
-    if not stages.isdisjoint(("inputs", "nodes", "neurons")) or built.repeatable:
-        yield decided
-    if "inputs" in stages and not procedure.as_published:
-        yield "A longer lag costs rows, so each test uses those that its terms allow."
+    if splits_alpha(built):
+        yield "The regressors' delays, logarithms and curves get a third of alpha each."
+    if shares_alpha(built):
+        yield (
+            "In pruning the regressors share alpha (Benjamini and Hochberg, 1995): "
+            "once one has gone, adj. p is p times the number offered over the number "
+            "left, and decides."
+        )
+
+
+def _term_legend(built: Build) -> Iterator[str]:
+    procedure = PROCEDURES[built.spec.procedure]
+    stages = {step.stage for step in built.steps if not step.by_hand}
     said = [text for stage, text in _STAGE_NOTES.items() if stage in stages]
     if "nonlinearity" in stages:
         gates = procedure.linearity_gates_neurons
@@ -196,33 +215,18 @@ def _legend(built: Build) -> Iterator[str]:
     dynamic = final.exog_names and final.preparation.exog_form == "dynamic"
     if dynamic and "prune" in stages and not procedure.as_published:
         said.append("The smooth band stays, since it carries a regressor's effect on.")
-    if any(step.term.kind == "nodes and neurons" for step in built.steps):
-        but = ", apart from the nodes on regressors" if final.curves else ""
-        said.append(f"Bends are the nodes and neurons together{but}.")
-    if said:
-        yield " ".join(said).format(alpha=spec.alpha)
-    if said := [*_regressor_legend(built)]:
-        yield " ".join(said)
+    yield from (text.format(alpha=built.spec.alpha) for text in said)
+    yield from _regressor_legend(built)
 
 
 def _regressor_legend(built: Build) -> Iterator[str]:
     spec = built.final.sample.spec
     terms = [*filter(None, (spec.term(step.term.name) for step in built.steps))]
-    yield from term_legend(terms)
+    told = {*term_legend(built.final.exog_terms.values())}  # under the coefficients
+    yield from (text for text in term_legend(terms) if text not in told)
     names = {step.term.name for step in built.steps} - {*spec.columns}
     if any(name.endswith(".L0") for name in names):
         yield "x.L0 is x itself, apart from its other terms. To drop x is to drop all."
-    if splits_alpha(built):
-        yield (
-            "The searches for the regressors' delays, logarithms and curves get a "
-            "third of alpha each, which their adj. p allows for."
-        )
-    if shares_alpha(built):
-        yield (
-            "In pruning the regressors share alpha, by the rule of Benjamini and "
-            "Hochberg (1995). Once one has gone, the adj. p of another is its p times "
-            "the number offered over the number left, and that decides."
-        )
 
 
 def _shared_rows(built: Build) -> list[str]:
@@ -249,7 +253,8 @@ def step_table(title: str, built: Build, latest: int | None = None) -> Table:
     if latest and len(rows) > latest:
         title, rows = f"{title}, the last {latest} rows of {len(rows)}", rows[-latest:]
     grid = Grid(title, ["#", *_HEADER], rows, [True, *_NUMERIC], gap=1)
-    if len(grid.panels()) > 1:  # long fractional df would cut the table in two
+    wanted = min(max(len(row[1]) for row in rows), _QUESTION_WIDTH)
+    if len(grid.panels()) > 1 or grid.widths()[1] < wanted:  # long df take the room
         shorter = [[*row[:2], _with_short_df(row[2]), *row[3:]] for row in rows]
         grid = replace(grid, rows=shorter)
     return Table(title, trace(built), printed=grid)
@@ -289,8 +294,6 @@ def _row(built: Build, run: Sequence[int]) -> list[str]:
         cells[-1] += "*"
     if len(run) > 1 and step.accepted:
         cells[0] = f"add {len(run)} events"
-    elif names := brought_in(built, step):
-        cells[0] += f", which brings in {listed(names)}"
     return [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(i), *cells]
 
 
@@ -342,6 +345,7 @@ def _step_cells(step: Step) -> list[str]:
     figures = [numbers.statistic(test.statistic), numbers.pvalue(test.pvalue), adjusted]
     changes = not np.isnan(step.rsquared_increment)  # else no other model was tried
     figures += [
-        f"{r:.4f}" if changes else "" for r in (step.rsquared, step.rsquared_increment)
+        f"{round(r, 4) + 0.0:.4f}" if changes else ""
+        for r in (step.rsquared, step.rsquared_increment)
     ]
     return [question(step), f"{name}({dfs})" if dfs else name, *figures, outcome(step)]

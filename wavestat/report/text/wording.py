@@ -39,8 +39,8 @@ def term_legend(terms: Collection[ExogTerm]) -> Iterator[str]:
         yield "log(x) is the natural logarithm of x."
     if any(term.node for term in terms):
         yield (
-            "x_node1 is the first node on x: a bump or bend that is added to its line. "
-            "Read the line and the nodes together, as one curve."
+            "x_node1 is the first node on x: a nonlinear term, to be read with the "
+            "linear term as one curve."
         )
 
 
