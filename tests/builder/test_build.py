@@ -81,7 +81,7 @@ def test_the_summary_says_who_decided_and_who_won(airline):
     def text(**options):
         return " ".join(str(ws.build(airline, holdout=24, **options).summary()).split())
 
-    assert "decided by the adjusted p" in text()
+    assert "decided by adj. p" in text()
     assert "conditional on the selection" in text()
     assert "decided by the nominal p" in text(pvalues="nominal", max_neurons=0)
     assert "the ARIMA baseline wins" in text(seasonal=None, seasonal_lags=None)
@@ -191,7 +191,7 @@ def test_a_later_zero_survives_a_chosen_log_but_not_a_given_one():
 def test_mape_on_zeros_is_undefined():
     built = ws.build(np.r_[ar1(80, 0), 0], holdout=5, baselines=["naive"])
     assert built.comparison["mape_1step"].isna().all()
-    assert "undefined" in str(built.summary())
+    assert "MAPE" not in str(built.summary())
 
 
 def test_any_model_can_join_the_comparison(lynx):

@@ -62,7 +62,7 @@ def test_a_close_decision_is_marked():
     y = ar1(100, 0)
     pvalue = linear(y).trace.query("stage == 'inputs'")["pvalue_adjusted"].iloc[0]
     text = str(linear(y, alpha=0.9 * pvalue).summary())
-    assert "refused*" in text and "A close decision" in text
+    assert "not added*" in text and "A close decision" in text
 
 
 def test_the_bootstrap_finds_firm_terms_firm(tmp_path):

@@ -370,7 +370,7 @@ def test_one_label_names_one_method(airline):
 def test_a_summary_says_what_the_tests_of_linearity_do(lynx):
     text = words(ws.build(lynx, procedure="suhartono1", baselines=()))
     assert (
-        "only if a test of linearity rejects" in text and "change nothing" not in text
+        "only if a test of linearity rejects" in text and "decide nothing" not in text
     )
 
 

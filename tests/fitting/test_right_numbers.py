@@ -58,7 +58,7 @@ def test_ljung_box_finds_an_omitted_lag_beside_stl():
 
 def test_a_changing_variance_is_a_warning_about_the_intervals():
     text = " ".join(str(ws.MAR(ar1_garch(1000, 0)).fit("HC3").summary()).split())
-    assert "Prediction intervals are then too narrow" in text
+    assert "prediction intervals are at times too narrow" in text
     assert "cov_type='HC3' mends" not in text
 
 

@@ -30,6 +30,28 @@ def test_it_tells_what_was_chosen_and_found(airline_build, sunspot_build):
     says(sunspot_build, "not transformed|nodes on w1_L1", "STL|is linear|dummies")
 
 
+def test_it_has_paragraphs_and_repeats_no_sentence(airline_build, sunspot_build):
+    for built in (airline_build, sunspot_build):
+        text = built.describe()
+        openings = [
+            "The series",
+            "The prepared",
+            "The significance",
+            "The final",
+            "At the",
+        ]
+        assert [" ".join(part.split()[:2]) for part in text.paragraphs] == openings
+        sentences = re.split(r"\. (?=[A-Z])", text.paragraph)
+        assert len(set(sentences)) == len(sentences)
+        assert text.paragraph.count("Conditional heteroskedasticity is") == 1
+
+
+def test_garch_and_the_search_for_events_are_cited(airline_build):
+    says(airline_build, "(Chen and Liu, 1993)", "Bollerslev")
+    built = ws.build(ar1(200, 0), variance="garch", events=None, **PLAIN)
+    says(built, "(Bollerslev, 1986)", "Chen")
+
+
 def test_it_claims_no_step_that_was_skipped(airline):
     given = {"transform": 0.5, "diff": 1, "seasonal": "diff", "seasonal_lags": None}
     says(

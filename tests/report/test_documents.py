@@ -27,7 +27,7 @@ def test_word_has_native_tables_and_embedded_figures(word, airline_build):
     assert found == pytest.approx(airline_build.params.to_dict(), abs=1e-5)
     assert table._tbl.xpath("w:tr[1]/w:trPr/w:tblHeader")
     assert len(word.inline_shapes) == 5
-    assert airline_build.describe().paragraph in [p.text for p in word.paragraphs]
+    assert {*airline_build.describe().paragraphs} < {p.text for p in word.paragraphs}
 
 
 def test_word_lists_the_references(word, airline_build):

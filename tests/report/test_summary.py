@@ -35,7 +35,7 @@ def daily_build():
 
 def test_the_opening_says_what_was_found(daily_build, sunspot_build):
     text = opening(daily_build)
-    for words in ("7 and 365.25 days", "holidays", "unusual value", "1 lasting shift"):
+    for words in ("7 and 365.25 days", "holidays", "1 outlier", "1 level shift"):
         assert words in text
     text = opening(sunspot_build)
     assert (
@@ -77,14 +77,16 @@ def test_the_opening_agrees_with_the_comparison(airline_build, sunspot_build):
 def test_no_input_is_dropped_or_kept_that_was_not_seen_to_enter(procedure):
     y = ws.datasets.load("sunspots")
     built = ws.build(y, holdout=24, procedure=procedure, max_neurons=1, baselines=())
-    notes = (part for part in built.summary().parts if isinstance(part, str))
+    notes = " ".join(part for part in built.summary().parts if isinstance(part, str))
     names = re.compile(r"[wv]\d+_L\d+")
-    seen = {n for t in notes if "search began" in t for n in names.findall(t)}
-    for _, question, *_, result in step_rows(built):
-        own, _, brought = question.partition("which brings in")
-        seen |= {*names.findall(question if result.startswith("added") else brought)}
-        if own.startswith("drop"):
-            assert {*names.findall(own)} <= seen
+    seen = {*names.findall(" ".join(re.findall(r"search began with [^.]*", notes)))}
+    brought = dict(re.findall(r"Step (\d+) brings in ([^.]*)", notes))
+    for number, question, *_, result in step_rows(built):
+        seen |= {*names.findall(brought.get(number, ""))}
+        if result.startswith("added"):
+            seen |= {*names.findall(question)}
+        if question.startswith("drop"):
+            assert {*names.findall(question)} <= seen
     assert {*built.inputs} <= seen
 
 
@@ -111,6 +113,25 @@ def test_holidays_have_their_own_table_and_stay_in_the_frame(daily_build):
     assert summary.as_frame()["coef"].equals(daily_build.params)
     assert "Independence Day" in table.as_text()
     assert "Independence Day" not in summary.main.as_text()
+
+
+@pytest.mark.parametrize("name", ["x", "a_regressor_with_a_long_name"])
+def test_the_t_ratio_is_always_printed(shop, name):
+    exog = shop[["price"]].set_axis([name], axis=1)
+    built = ws.build(shop["sales"], exog * 1e3, **PLAIN)
+    text = built.summary().main.as_text()
+    assert re.search(r"std err +t +P>", text)
+    assert f" {built.tvalues[name]:.3f} " in text
+    assert "sel. p" in text
+    assert max(map(len, text.splitlines())) <= 80
+
+
+@pytest.mark.parametrize(("level", "shown"), [(0, False), (50, True)])
+def test_mape_is_left_out_for_a_series_that_crosses_zero(level, shown):
+    y = ar1(80, 0) + level
+    built = ws.build(y, holdout=10, **PLAIN | {"baselines": ["naive"]})
+    assert ("MAPE" in str(built.summary())) == shown
+    assert built.comparison["mape_1step"].notna().tolist() == [shown] * 2
 
 
 def test_a_document_has_no_python(daily_build, sunspot_build, airline_build):

@@ -70,17 +70,37 @@ def test_a_bad_label_is_refused(options, message):
         TABLE.as_latex(**options)
 
 
-@given(st.lists(st.floats(-1e12, 1e12).filter(bool), min_size=1, max_size=6))
-def test_decimal_points_line_up(values):
+@given(
+    st.lists(st.floats(1e-5, 1e12), min_size=1, max_size=6), st.sampled_from([-1, 1])
+)
+def test_decimal_points_line_up_and_three_digits_survive(sizes, sign):
+    values = [sign * size for size in sizes]
     rows = Table("", pd.DataFrame({"x": values})).as_markdown().splitlines()[2:]
     assert len({row.index(".") for row in rows}) == 1
+    assert [float(row.split("|")[2]) for row in rows] == pytest.approx(values, rel=5e-3)
 
 
-def test_short_decimals_are_followed_by_space():
-    table = Table("", TABLE.frame[:2])
-    assert r"$123.456$\kern1em" in table.as_latex()  # two digits
-    assert '123.456<span style="margin-left:2ch">' in table.as_html()
-    assert "-0.50000</td>" in table.as_html()
+@pytest.mark.parametrize("form", ["as_text", "as_html", "as_latex", "as_markdown"])
+def test_a_column_shares_its_decimals(form):
+    table = Table("", pd.DataFrame({"x": [123.456, -0.5, 0.0, 0.003028]}))
+    printed = re.findall(r"-?\d+\.\d{3,}", getattr(table, form)())
+    assert printed == ["123.456000", "-0.500000", "0.000000", "0.003028"]
+
+
+def test_a_head_is_aligned_as_its_column_is():
+    page = Table("", pd.DataFrame({"why": ["a"], "x": [1.5]}))._repr_html_()
+    heads, cells = (
+        re.findall(rf'<{t} style="text-align:(\w+)', page) for t in ("th", "td")
+    )
+    assert heads == cells == ["left", "left", "right"]
+
+
+def test_a_note_is_set_smaller_than_running_text():
+    summary = Summary("", ["Opening.", TABLE, "Note."])
+    assert "<p>Opening.</p>" in summary.as_html()
+    assert re.search(r"font-size:\.8em[^>]*>Note\.", summary.as_html())
+    sizes = re.findall(r"(\w+size)\\raggedright\\noindent (\w+)", summary.as_latex())
+    assert sizes == [("footnotesize", "Opening"), ("scriptsize", "Note")]
 
 
 def test_names_stay_text_in_markdown():

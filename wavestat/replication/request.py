@@ -86,7 +86,8 @@ def split_series(
     sample, on_scale = transformed(sample, request.transform, holdout)
     if is_trending(sample.values, timeline.usual_period(sample.index)):
         notes.append(
-            "Your series seems nonstationary, and these networks cannot follow it "
-            "beyond the range of their data. Its differences would be a fairer test."
+            "Your series seems to trend or have a unit root, and these networks cannot "
+            "follow it beyond the range of their data. Its differences would be a "
+            "fairer test."
         )
     return sample, holdout, [*on_scale, *notes]

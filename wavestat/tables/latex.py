@@ -20,8 +20,6 @@ from wavestat.tables.markup import Grid, split_marks
 
 _TALLEST = 40  # lines in one tabular, which cannot break across pages
 _EM_PER_CHARACTER = 0.5
-_USUAL = r"\footnotesize\setlength{\tabcolsep}{4pt}"
-_TIGHT = r"\scriptsize\setlength{\tabcolsep}{2.5pt}"
 _NUMBER = re.compile(r"([(<]?-?[\d.]+)(?:e([+-]\d+))?(\)?)(\**)")
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho "
@@ -116,7 +114,10 @@ def _tabulars(grid: Grid) -> Iterator[str]:
     # Each further column saves some space between columns too.
     tight = replace(grid, page=grid.page + min(len(grid.numeric), 7) + 2)
     squeezed = len(tight.panels(_length)) < len(grid.panels(_length))
-    settings = (_TIGHT if squeezed else _USUAL) + r"\renewcommand{\arraystretch}{1.15}"
+    size = "scriptsize" if squeezed else "footnotesize"
+    space = 2.5 if squeezed or grid.gap == 1 else 4
+    settings = rf"\{size}\setlength{{\tabcolsep}}{{{space}pt}}"
+    settings += r"\renewcommand{\arraystretch}{1.15}"
     for panel in (tight if squeezed else grid).panels(_length):
         for rows in _pages(panel):
             yield f"{settings}\n{_tabular(panel, panel.widths(_length), rows)}"

@@ -22,7 +22,7 @@ _WIDEST_GAP = 22  # the eye loses the row across more
 _NARROWEST = 12  # text is not wrapped into a column narrower than this
 _LONGEST_WORD = 20  # a longer one may be cut
 _MARKS = 3  # the room kept for stars
-_BRACKET = 0.67  # its width in digits, in a text font; a star is as wide as a digit
+_HANGING = f"display:inline-block;width:{_MARKS}ch;text-align:left"
 
 Measure = Callable[[str], int]
 
@@ -58,12 +58,6 @@ class Grid:
         """The grid without hints."""
         rows = [list(map(without_hints, row)) for row in self.rows]
         return replace(self, title=without_hints(self.title), rows=rows)
-
-    def indent(self, cell: str) -> float:
-        """The space after a numeric cell or its head, in digits, that marks leave."""
-        marks = split_marks(cell)[1] if cell not in (self.header or ()) else ""
-        taken = marks.count("*") + _BRACKET * marks.count(")")
-        return max(_MARKS - taken, 0) if self.marked else 0
 
     def widths(self, measure: Measure = len) -> list[int]:
         """Column widths, with text narrowed as far as needed to fit the page."""
@@ -184,7 +178,7 @@ def as_html(grid: Grid) -> str:
     anchor = f' id="{grid.label}"' if grid.label else ""
     lines = [f'<table class="{HTML_CLASSES}"{anchor}>']
     if grid.title:
-        style = "caption-side:top;text-align:left;font-weight:bold"
+        style = "caption-side:top;text-align:left;font-weight:bold;padding-top:.6em"
         lines.append(f'<caption style="{style}">{html.escape(grid.title)}</caption>')
     if grid.header:
         header = _html_row(grid, grid.header, "th")
@@ -201,10 +195,11 @@ def _html_row(grid: Grid, cells: list[str], tag: str) -> str:
     """Each cell has its own alignment, or Jupyter's style sheet would set it right."""
     items = []
     for cell, right in zip(cells, grid.numeric, strict=True):
-        style, space = f"text-align:{'right' if right else 'left'}", ""
+        style, hanging = f"text-align:{'right' if right else 'left'}", ""
         if right and tag == "td":
             style += ";white-space:nowrap"
-        if right and (indent := grid.indent(cell)):
-            space = f'<span style="margin-left:{indent:.3g}ch"></span>'
-        items.append(f'<{tag} style="{style}">{html.escape(cell)}{space}</{tag}>')
+        if right and grid.marked:
+            cell, marks = split_marks(cell) if tag == "td" else (cell, "")
+            hanging = f'<span style="{_HANGING}">{marks}</span>'
+        items.append(f'<{tag} style="{style}">{html.escape(cell)}{hanging}</{tag}>')
     return f"<tr>{''.join(items)}</tr>"

@@ -33,7 +33,7 @@ figcaption { font-weight: bold; }
 img { display: block; width: 100%; }
 summary { margin-top: .5rem; color: #0072b2; cursor: pointer; }
 .scroll { overflow-x: auto; }
-table { width: 100%; margin: 1.6rem 0 .4rem; border-collapse: collapse;
+table { width: 100%; margin: 1.2rem 0 .4rem; border-collapse: collapse;
   border-block: 1.5px solid #222; font-size: .9rem;
   font-variant-numeric: tabular-nums; }
 caption { padding-bottom: .3rem; font-size: 1rem; }

@@ -26,7 +26,7 @@ from wavestat.tables.blocks import (
     Picture,
     Source,
 )
-from wavestat.tables.markup import Grid
+from wavestat.tables.markup import Grid, split_marks
 
 _FONT = "Times New Roman"
 _TEXT_WIDTH, _TALLEST_PICTURE = Cm(16), Cm(20)
@@ -192,7 +192,14 @@ def _fill(table: Any, grid: Grid, style: str) -> None:
             layout.keep_with_next = held
             if right:
                 layout.alignment = WD_ALIGN_PARAGRAPH.RIGHT
-                layout.right_indent = Pt(_DIGIT * grid.indent(text))
+            if right and grid.marked:
+                layout.right_indent = _room_for_marks(text if i >= len(head) else "")
+
+
+def _room_for_marks(cell: str) -> Any:
+    """What a number's own stars or bracket leave of the room for three stars."""
+    marks = split_marks(cell)[1]
+    return Pt(_DIGIT * (3 - marks.count("*") - 0.67 * marks.count(")")))
 
 
 def _add_marked_up(paragraph: Any, source: str) -> None:

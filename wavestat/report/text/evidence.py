@@ -21,8 +21,8 @@ _CONDITIONAL = (
 )
 _LOOKAHEAD = "LOOK-AHEAD: the whole series is decomposed at once, so "
 TRENDING = (
-    "The series seems nonstationary, and a network cannot follow it beyond the "
-    "range of its data. Forecasts may be far off, and intervals too narrow"
+    "The series seems to trend or have a unit root, and a network cannot follow it "
+    "beyond the range of its data. Forecasts may be far off, and intervals too narrow"
 )
 _TRACE = {
     "stage": object,

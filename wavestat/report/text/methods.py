@@ -395,7 +395,8 @@ def _by_hand(built: Build, steps: list[Step]) -> Text:
 
 
 def _other_stage(built: Build, steps: list[Step]) -> Text:
-    yield f"The {steps[0].stage} stage was decided {outcome(steps, 'term', 'accepted')}."
+    how = outcome(steps, "term", "accepted")
+    yield f"The {steps[0].stage} stage was decided {how}."
 
 
 _STAGES: dict[str, Callable[[Build, list[Step]], Text]] = {
