@@ -49,7 +49,9 @@ def test_one_step_with_fixed_parameters_is_the_holdout_comparison():
 
 
 def test_mape_on_zeros_is_undefined_and_the_summary_fits():
-    tested = ws.backtest(np.r_[ar1(80, 0), 0], model=ws.WRBFNN, baselines=["naive"])
+    y = np.r_[ar1(80, 0), 0]
+    assert "MAPE" not in str(ws.backtest(y, model=ws.WRBFNN, baselines=["naive"]))
+    tested = ws.backtest(np.abs(y), model=ws.WRBFNN, baselines=["naive"])
     assert tested.scores["mape"].isna().all()
     assert "undefined" in str(tested)
     assert max(map(len, str(tested).splitlines())) <= 80

@@ -153,8 +153,7 @@ def _on_nodes(model: Results, inputs: tuple[str, ...], published: bool) -> str:
         return f"Table 2 puts {listed(nodes)}."
     return (
         "Table 2 is the model that the case study's revision, below, finds for your "
-        f"series. It puts {listed(nodes)}. A node is a nonlinear term in "
-        "one input."
+        f"series. It puts {listed(nodes)}. A node is a nonlinear term in one input."
     )
 
 
@@ -208,13 +207,12 @@ def _table(
 def _grid(title: str, ours: dict[str, list[float]]) -> Grid:
     """Our figures alone. The rows of the fit share a column, but not a format."""
     styles = {"Residual df": numbers.count, "F": numbers.statistic}
+    terms = [figures for label, figures in ours.items() if label not in _FIT]
+    coef, error = (numbers.for_column(row[i] for row in terms) for i in (0, 1))
     rows = []
     for label, figures in ours.items():
-        formats = (
-            styles.get(label, numbers.compact),
-            numbers.compact,
-            numbers.statistic,
-        )
+        first = styles.get(label, numbers.compact) if label in _FIT else coef
+        formats = (first, error, numbers.statistic)
         cells = [style(x) for style, x in zip(formats, figures, strict=False)]
         rows.append([label, *cells, *[""] * (len(_COLUMNS) - len(cells))])
     return Grid(title, ["", *_COLUMNS], rows, [False] + [True] * len(_COLUMNS))

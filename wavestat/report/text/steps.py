@@ -24,7 +24,6 @@ _HEADER = ["question", "test", "stat.", "p", "adj. p", "R2", "rise", "result"]
 _NUMERIC = [False, False, *[True] * 5, False]
 _CLOSE = 1.5  # a p-value within this factor of alpha
 _MOST_EVENTS = 4
-_QUESTION_WIDTH = 16  # in a narrower column, questions take three lines
 _STAGE_NOTES = {
     "regressors": "Regressors stand beside the series' lags in the dynamic form; in "
     "the errors form, the lags model the regression's errors.",
@@ -40,7 +39,7 @@ _RSQUARED = (
 _LINEARITY_INFORMS = "The tests of linearity decide nothing."
 _LINEARITY_GATES = "Neurons are tried only if a test of linearity rejects."
 _OUTCOMES = {
-    "regressors": ("not chosen", "chosen"),
+    "regressors": ("not used", "used"),
     "prune": ("kept", "dropped"),
     "nonlinearity": ("noted", "noted"),
     "review": ("noted", "noted"),
@@ -53,13 +52,13 @@ def question(step: Step) -> str:
         return f"linear? ({step.test.name})"
     if step.stage == "variance":
         shifts = term.kind == "variance shifts"
-        return "variance shifts?" if shifts else "add GARCH(1, 1)"
+        return "variance shifts?" if shifts else "add GARCH"
     if step.stage == "review":
         return f"{term} significant?"
     if step.stage == "regressors":
         return "dynamic form?"
     if term.kind == "nodes and neurons":
-        asked = "stable" if step.reason in UNSTABLE else "forecast better"
+        asked = "stable" if step.reason in UNSTABLE else "help"
         return f"nonlinear terms {asked}?"
     if term.kind == "nodes" and step.test.applicable:
         kernel = term.kernel.replace("inverse_", "inv. ")
@@ -253,8 +252,7 @@ def step_table(title: str, built: Build, latest: int | None = None) -> Table:
     if latest and len(rows) > latest:
         title, rows = f"{title}, the last {latest} rows of {len(rows)}", rows[-latest:]
     grid = Grid(title, ["#", *_HEADER], rows, [True, *_NUMERIC], gap=1)
-    wanted = min(max(len(row[1]) for row in rows), _QUESTION_WIDTH)
-    if len(grid.panels()) > 1 or grid.widths()[1] < wanted:  # long df take the room
+    if len(grid.panels()) > 1:  # long fractional df would cut the table in two
         shorter = [[*row[:2], _with_short_df(row[2]), *row[3:]] for row in rows]
         grid = replace(grid, rows=shorter)
     return Table(title, trace(built), printed=grid)
