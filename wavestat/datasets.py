@@ -63,7 +63,17 @@ _SUBSTEPS = 10  # of Runge-Kutta, in each unit of time
 
 
 def names() -> list[str]:
-    """The names that `load` accepts."""
+    """The names that `load` accepts.
+
+    Returns
+    -------
+    list of str
+
+    Examples
+    --------
+    >>> ws.datasets.names()[:5]
+    ['airline', 'births', 'lynx', 'river', 'sunspots']
+    """
     return [*_BUNDLED, *_FETCHED, "bali"]
 
 
@@ -82,6 +92,7 @@ def load(name: str) -> pd.Series | pd.DataFrame:
     Parameters
     ----------
     name : str
+        One of `names`.
 
     Returns
     -------
@@ -90,7 +101,6 @@ def load(name: str) -> pd.Series | pd.DataFrame:
 
     Examples
     --------
-    >>> import wavestat as ws
     >>> list(ws.datasets.load("river"))
     ['flow', 'rain', 'temp']
     """
@@ -188,12 +198,18 @@ def mackey_glass(length: int = 1201, *, delay: int = 17) -> pd.Series:
     Parameters
     ----------
     length : int
+        The number of values.
     delay : int
         The series is chaotic from 17 on.
 
     Returns
     -------
     Series
+
+    Examples
+    --------
+    >>> ws.datasets.mackey_glass(4).round(3).tolist()
+    [1.2, 1.086, 0.982, 0.889]
     """
     length = whole_number("length", length, 1, MAX_STEPS)
     back = _SUBSTEPS * whole_number("delay", delay, 1, MAX_STEPS)
@@ -225,10 +241,16 @@ def bahri_system(length: int = 120) -> pd.Series:
     Parameters
     ----------
     length : int
+        The number of values.
 
     Returns
     -------
     Series
+
+    Examples
+    --------
+    >>> ws.datasets.bahri_system(5).round(3).tolist()
+    [0.2, 0.3, 1.0, 1.95, 0.705]
     """
     length = whole_number("length", length, 1, MAX_STEPS)
     x = [0.2, 0.3, 1.0]

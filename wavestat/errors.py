@@ -8,7 +8,16 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """Bad input. The message says what is wrong, where, and what to do."""
+    """Bad input. The message says what is wrong, where, and what to do.
+
+    Examples
+    --------
+    >>> try:
+    ...     ws.MAR(ws.datasets.load("lynx"), level=0)
+    ... except ws.InputError as error:
+    ...     print(isinstance(error, ValueError))
+    True
+    """
 
 
 class Unavailable(InputError, AttributeError):

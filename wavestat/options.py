@@ -179,8 +179,8 @@ class BuildSpec:
     level: int | Auto = _option(
         AUTO,
         """int
-        The number of bands. Band j holds cycles of 2^j to 2^(j + 1) steps. One more,
-        the smooth band, holds all that is slower.""",
+        The number of bands, up to 20. Band j holds cycles of 2^j to 2^(j + 1) steps.
+        One more, the smooth band, holds all that is slower.""",
         auto="suits the series' length.",
         flag=("J", "the number of wavelet bands"),
         check=_count(1, limits.MAX_LEVEL),
@@ -189,8 +189,8 @@ class BuildSpec:
     order: Order | Auto = _option(
         AUTO,
         """int or sequence of int
-        How many lags of each band are inputs: one number, or one for each band. Band
-        j enters at lags 1, 1 + 2^j, and so on.""",
+        How many lags of each band are inputs, up to 50: one number, or one for each
+        band. Band j enters at lags 1, 1 + 2^j, and so on.""",
         auto="starts from lag 1 and tests further lags.",
         flag=("A", "lags of each band: one number, or one for each as 2,2,1"),
         model=2,
@@ -346,17 +346,27 @@ class BuildSpec:
     keep: str | Sequence[str] | None = _option(
         None,
         """str or sequence of str, optional
-        Regressors or inputs that are never pruned. "exog" means all the regressors. A
-        regressor stays through at least one of its terms.""",
+        Regressors, their terms or wavelet inputs that are never pruned. "exog" means
+        all the regressors. A regressor stays through at least one of its terms.""",
         flag=("NAMES", "inputs that are never pruned; exog for all regressors"),
     )
     missing: Missing = _option(
         AUTO,
         """{"raise", "interpolate", "skip"}
-        What to do with a gap inside the series. "raise" refuses it, and "interpolate"
-        fills it. "skip" counts the remaining rows as consecutive, and keeps their
-        dates.""",
-        auto="skips the market holidays among trading days, and refuses other gaps.",
+        What to do with a gap inside the series. Missing values at either end are
+        trimmed.
+
+        - "raise" refuses the gap.
+        - "interpolate" fills it: linearly within the training span, and with the last
+          value after that. A filled value serves as an input, but is never fitted or
+          scored. Nor is the value after it, which interpolation has used.
+        - "skip" counts the remaining rows as consecutive, and keeps their dates. A
+          season still follows the calendar, unless the gaps are a pattern. Seasonal
+          differences and lags count rows, and warn.
+
+        "interpolate" also fills the dates that the index lacks.""",
+        auto="skips the market holidays among trading days, and refuses other gaps. "
+        "Forecasts are then dated by weekdays, or as the future regressors are.",
         flag=("RULE", "raise, interpolate or skip (default: skip market holidays)"),
         check=_among(Missing),
         model="raise",
@@ -374,7 +384,8 @@ class BuildSpec:
         - "naive" is whichever of those two suits the series.
         - "drift" is the last value plus the mean change.
 
-        A model class may be one too. Give it options through `functools.partial`.""",
+        A model class may be one too. Give it options through `functools.partial`. A
+        dict gives the baselines names of your own.""",
         flag=("NAMES", "such as MAR,ARIMA,ETS,naive,drift, or none"),
         check=_as_given,
     )
@@ -440,15 +451,16 @@ class BuildSpec:
     random_state: int = _option(
         0,
         """int
-        The seed of all random draws, such as those of simulated forecasts.""",
+        The seed of all random draws, such as those of simulated forecasts. So the same
+        call gives the same result.""",
         check=lambda name, value: limits.read_seed(value),
         model=0,
     )
     progress: bool | None = _option(
         None,
         """bool, optional
-        Whether to show a progress bar. By default a slow build shows one, on a
-        terminal or in a notebook.""",
+        Whether to show a progress bar on stderr. By default a slow build shows one, on
+        a terminal or in a notebook.""",
     )
 
     @property

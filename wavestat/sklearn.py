@@ -78,6 +78,15 @@ class MODWTFeatures(TransformerMixin, BaseEstimator):
         rows of the training data by their labels, and uses their own past. Other rows
         continue it, as in a ``TimeSeriesSplit``. Rows without labels count as training
         rows only if they repeat them beyond any chance.
+
+    Examples
+    --------
+    >>> from sklearn.linear_model import Ridge
+    >>> from sklearn.pipeline import make_pipeline
+    >>> y = ws.datasets.load("lynx")
+    >>> pipeline = make_pipeline(ws.sklearn.MODWTFeatures(level=2), Ridge())
+    >>> round(float(pipeline.fit(y.to_frame(), y).score(y.to_frame(), y)), 2)
+    0.73
     """
 
     def __init__(
@@ -95,7 +104,24 @@ class MODWTFeatures(TransformerMixin, BaseEstimator):
         self.history = history
 
     def fit(self, X: Any, y: Any = None) -> "MODWTFeatures":
-        """Remember the training data, which is the past of later rows."""
+        """Remember the training data, which is the past of later rows.
+
+        Parameters
+        ----------
+        X : array_like
+            A row for each time, oldest first, and a column for each series.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        MODWTFeatures
+            This one.
+
+        Examples
+        --------
+        >>> features = ws.sklearn.MODWTFeatures(level=1).fit([[1], [2], [4], [8]])
+        """
         one_of("history", self.history, ("auto", "continue", "none"))
         self.past_ = _validate(self, _as_table(X)).copy()
         names = lag_names(self.level, self.order, self.seasonal_lags)
@@ -104,11 +130,47 @@ class MODWTFeatures(TransformerMixin, BaseEstimator):
         return self
 
     def fit_transform(self, X: Any, y: Any = None, **params: Any) -> Array:
-        """Fit, and give the features of the training rows."""
+        """Fit, and give the features of the training rows.
+
+        Parameters
+        ----------
+        X, y
+            As for `fit`.
+        **params
+            Ignored.
+
+        Returns
+        -------
+        ndarray
+            A row for each row of `X`.
+
+        Examples
+        --------
+        >>> features = ws.sklearn.MODWTFeatures(level=1, order=1)
+        >>> features.fit_transform([[1], [2], [4], [8]]).round(6).tolist()[2:]
+        [[0.5, 1.5], [1.0, 3.0]]
+        """
         return self.fit(X)._features(self.past_, 0)
 
     def transform(self, X: Any) -> Array:
-        """The features, one row for each row of `X`."""
+        """The features of some rows, each made from the rows before it.
+
+        Parameters
+        ----------
+        X : array_like
+            With the columns of the training data. `history` says what precedes it.
+
+        Returns
+        -------
+        ndarray
+            A row for each row of `X`.
+
+        Examples
+        --------
+        >>> features = ws.sklearn.MODWTFeatures(level=1, order=1).fit([[1], [2], [4]])
+        >>> features.transform([[8], [16]]).round(6).tolist()
+        [[1.0, 3.0], [2.0, 6.0]]
+        """
         validation.check_is_fitted(self)
         values = _validate(self, _as_table(X), reset=False)
         if self.history != "auto":
@@ -141,7 +203,24 @@ class MODWTFeatures(TransformerMixin, BaseEstimator):
         return np.hstack(columns)
 
     def get_feature_names_out(self, input_features: Any = None) -> Any:
-        """``w1_L1`` and so on, after the column's name if there are several."""
+        """The features' names.
+
+        Parameters
+        ----------
+        input_features : sequence of str, optional
+            The columns' names. By default those seen in `fit`.
+
+        Returns
+        -------
+        ndarray of str
+            ``w1_L1`` and so on, after the column's name if there are several.
+
+        Examples
+        --------
+        >>> features = ws.sklearn.MODWTFeatures(level=1).fit([[1], [2], [4], [8]])
+        >>> features.get_feature_names_out().tolist()
+        ['w1_L1', 'w1_L3', 'v1_L1', 'v1_L3']
+        """
         columns = _input_names(self, input_features)
         stems = [""] if len(columns) == 1 else [f"{column}_" for column in columns]
         return np.array([s + n for s in stems for n in self.lags_.names], dtype=object)
@@ -204,8 +283,15 @@ class RadialBasisFeatures(TransformerMixin, BaseEstimator):
     nodes : int
         The nodes for each column; fewer if it has too few distinct values.
     kernel : {"gaussian", "multiquadric", "inverse_multiquadric"}
+        The nodes' shape.
     joint : bool
         Mahalanobis nodes over all the columns together.
+
+    Examples
+    --------
+    >>> weather = ws.datasets.load("river")[["rain", "temp"]]
+    >>> ws.sklearn.RadialBasisFeatures(nodes=3).fit_transform(weather).shape
+    (731, 6)
     """
 
     def __init__(
@@ -216,7 +302,24 @@ class RadialBasisFeatures(TransformerMixin, BaseEstimator):
         self.joint = joint
 
     def fit(self, X: Any, y: Any = None) -> "RadialBasisFeatures":
-        """Place the nodes."""
+        """Place the nodes.
+
+        Parameters
+        ----------
+        X : array_like
+            A column for each variable.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        RadialBasisFeatures
+            This one.
+
+        Examples
+        --------
+        >>> features = ws.sklearn.RadialBasisFeatures(2).fit([[0], [2], [8], [10]])
+        """
         count = whole_number("nodes", self.nodes, 1, MAX_NODES)
         kernel = read_kernel(self.kernel)
         self.nodes_ = [
@@ -229,7 +332,24 @@ class RadialBasisFeatures(TransformerMixin, BaseEstimator):
         return [values] if self.joint else np.hsplit(values, values.shape[1])
 
     def transform(self, X: Any) -> Array:
-        """A column for each node."""
+        """The height of each node at each row.
+
+        Parameters
+        ----------
+        X : array_like
+            With the columns of the training data.
+
+        Returns
+        -------
+        ndarray
+            A column for each node.
+
+        Examples
+        --------
+        >>> features = ws.sklearn.RadialBasisFeatures(2).fit([[0], [2], [8], [10]])
+        >>> features.transform([[1], [9]]).round(2).tolist()
+        [[1.0, 0.0], [0.0, 1.0]]
+        """
         validation.check_is_fitted(self)
         groups = self._groups(_validate(self, X, reset=False))
         return np.hstack(
@@ -237,7 +357,24 @@ class RadialBasisFeatures(TransformerMixin, BaseEstimator):
         )
 
     def get_feature_names_out(self, input_features: Any = None) -> Any:
-        """``<column>_node1`` and so on."""
+        """The features' names.
+
+        Parameters
+        ----------
+        input_features : sequence of str, optional
+            The columns' names. By default those seen in `fit`.
+
+        Returns
+        -------
+        ndarray of str
+            ``<column>_node1`` and so on.
+
+        Examples
+        --------
+        >>> features = ws.sklearn.RadialBasisFeatures(2).fit([[0], [2], [8], [10]])
+        >>> features.get_feature_names_out(["x"]).tolist()
+        ['x_node1', 'x_node2']
+        """
         columns = _input_names(self, input_features)
         stems = ["_".join(columns)] if self.joint else columns
         pairs = zip(stems, self.nodes_, strict=True)
@@ -266,6 +403,13 @@ class WaveletForecaster(RegressorMixin, BaseEstimator):
     Attributes
     ----------
     results_ : BuildResults
+        The build that `fit` made.
+
+    Examples
+    --------
+    >>> model = ws.sklearn.WaveletForecaster(transformation="log")
+    >>> model.fit(None, ws.datasets.load("lynx")).results_.name
+    'MAR'
     """
 
     def __init__(
@@ -312,7 +456,24 @@ class WaveletForecaster(RegressorMixin, BaseEstimator):
                 setattr(self, name, value)
 
     def fit(self, X: Any, y: Any) -> "WaveletForecaster":
-        """Build a model of `y`. `X` holds the regressors, or is None."""
+        """Build a model.
+
+        Parameters
+        ----------
+        X : array_like or None
+            The regressors, if there are any.
+        y : array_like or Series
+            The series.
+
+        Returns
+        -------
+        WaveletForecaster
+            This one.
+
+        Examples
+        --------
+        >>> model = ws.sklearn.WaveletForecaster().fit(None, ws.datasets.load("lynx"))
+        """
         X, y = as_pandas(X), as_pandas(y)
         index = next((data.index for data in (y, X) if _has_dates(data)), None)
         values, self.n_features_in_, blanked = None, 0, False
@@ -351,10 +512,24 @@ class WaveletForecaster(RegressorMixin, BaseEstimator):
         return pd.DataFrame(values, index, list(self._regressor_names().values()))
 
     def predict(self, X: Any) -> Array:
-        """Forecast a step for each row of `X`, or `X` steps if it is a number.
+        """Forecast a step for each row of `X`.
 
-        Dated rows are predicted for their dates, which is NaN for the first few of
-        the training span. Other rows follow the training rows.
+        Parameters
+        ----------
+        X : array_like or int
+            The regressors, or a number of steps. Dated rows are predicted for their
+            dates, which is NaN for the first few of the training span. Other rows
+            follow the training rows.
+
+        Returns
+        -------
+        ndarray
+
+        Examples
+        --------
+        >>> model = ws.sklearn.WaveletForecaster().fit(None, ws.datasets.load("lynx"))
+        >>> model.predict(3).round().tolist()
+        [2387.0, 1254.0, 667.0]
         """
         validation.check_is_fitted(self, "results_")
         final, X = self.results_.final, as_pandas(X)

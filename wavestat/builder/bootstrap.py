@@ -45,7 +45,16 @@ class Replicate:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Bootstrap(Summarised):
-    """How a build varies over series like the one that it was given."""
+    """How a build varies over series like the one that it was given.
+
+    `BuildResults.bootstrap` makes these.
+
+    Examples
+    --------
+    >>> y = ws.datasets.load("lynx")
+    >>> res = ws.build(y, transform="log", max_nodes=0, max_neurons=0)
+    >>> shares = res.bootstrap(3).inclusion  # take 200 or more in earnest
+    """
 
     _own: Replicate
     _others: tuple[Replicate, ...]
@@ -66,11 +75,27 @@ class Bootstrap(Summarised):
         return [other for other in self._others if other.meaning == self._own.meaning]
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Intervals that allow for the selection, in columns 0 and 1.
+        """Intervals that allow for the selection.
 
         They are percentiles of each linear coefficient over the builds, counting zero
         where a build left the term out. Only builds with the final model's transform,
         differences and form of regressors count; with under 20 of them, NaN.
+
+        Parameters
+        ----------
+        alpha : float
+            They cover 1 - `alpha`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each linear coefficient, with the limits in columns 0 and 1.
+
+        Examples
+        --------
+        >>> y = ws.datasets.load("lynx")
+        >>> res = ws.build(y, transform="log", max_nodes=0, max_neurons=0)
+        >>> limits = res.bootstrap(3).conf_int()  # take 200 or more in earnest
         """
         tail, names = probability("alpha", alpha) / 2, list(self._own.params)
         draws = [
@@ -83,7 +108,23 @@ class Bootstrap(Summarised):
         return pd.DataFrame(limits.T, names)
 
     def summary(self, alpha: float = 0.05) -> Summary:
-        """Each term's inclusion share, and the intervals."""
+        """Each term's inclusion share, and the intervals.
+
+        Parameters
+        ----------
+        alpha : float
+            The intervals cover 1 - `alpha`.
+
+        Returns
+        -------
+        Summary
+
+        Examples
+        --------
+        >>> y = ws.datasets.load("lynx")
+        >>> res = ws.build(y, transform="log", max_nodes=0, max_neurons=0)
+        >>> text = res.bootstrap(3).summary().as_text()
+        """
         limits = self.conf_int(alpha).set_axis(
             [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"], axis=1
         )

@@ -39,6 +39,12 @@ class Backtest(Summarised):
         A row for each forecast: ``model``, ``origin`` (the last date seen),
         ``horizon``, ``date``, ``actual``, ``forecast`` and ``error``. The model under
         test is called ``"final"``.
+
+    Examples
+    --------
+    >>> tested = ws.backtest(ws.datasets.load("lynx"), model=ws.MAR, baselines=())
+    >>> tested.forecasts["error"].head(3).round().tolist()
+    [910.0, 821.0, 1073.0]
     """
 
     forecasts: pd.DataFrame
@@ -49,10 +55,11 @@ class Backtest(Summarised):
 
     @property
     def scores(self) -> pd.DataFrame:
-        """By model and horizon: ``n``, ``rmse``, ``mae``, ``mape``, ``mase``, and the
-        Diebold-Mariano p-value against the final model, ``dm_pvalue``.
+        """The errors' size, with a row for each model and horizon.
 
-        MAPE is NaN, for undefined, where an actual value is zero.
+        The columns are ``n``, ``rmse``, ``mae``, ``mape``, ``mase`` and ``dm_pvalue``,
+        the Diebold-Mariano p-value against the final model. MAPE is NaN, for undefined,
+        where an actual value is zero.
         """
         scored = self.forecasts.dropna(subset="actual")
         groups = dict(list(scored.groupby(["model", "horizon"], sort=False)))
@@ -76,7 +83,17 @@ class Backtest(Summarised):
         return scores[measure].unstack("model")[self.forecasts["model"].unique()]
 
     def summary(self) -> Summary:
-        """Each measure by horizon, a column for each model."""
+        """Each measure by horizon, a column for each model.
+
+        Returns
+        -------
+        Summary
+
+        Examples
+        --------
+        >>> tested = ws.backtest(ws.datasets.load("lynx"), model=ws.MAR, baselines=())
+        >>> tested.summary().report("backtest.html")
+        """
         scores, origins = self.scores, pd.Index(self.forecasts["origin"].unique())
         parts: list[Table | str] = [
             f"Origins: {len(origins)}, {timeline.describe_span(origins)}; "
@@ -132,7 +149,8 @@ def backtest(
         At each origin keep the first estimates, estimate the same terms again, or
         make every choice again.
     n_jobs : int, optional
-        Workers, as in joblib, whose active backend is used.
+        Workers, as in joblib, whose active backend is used. So the work runs on Dask
+        inside ``joblib.parallel_config(backend="dask")``.
     progress : bool, optional
         As for `build`.
     **options
@@ -141,13 +159,14 @@ def backtest(
     Returns
     -------
     Backtest
+        With ``scores``, ``forecasts`` and ``summary()``.
 
     Examples
     --------
-    >>> import wavestat as ws
-    >>> tested = ws.backtest(ws.datasets.load("airline"), horizon=3, step=6)
-    >>> tested.scores.loc["final"].index.tolist()
-    [1, 2, 3]
+    >>> y = ws.datasets.load("lynx")
+    >>> tested = ws.backtest(y, model=ws.MAR, transform="log", horizon=3, step=2)
+    >>> tested.scores.loc["final", "rmse"].round().tolist()
+    [955.0, 970.0, 1392.0]
     """
     _check_model(model, options)
     one_of("window", window, ("expanding", "rolling"))

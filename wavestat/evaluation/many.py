@@ -38,6 +38,12 @@ class ManyResults(Summarised):
         A row for each series that could not be built, with the ``error``.
     results : dict
         Each series' `BuildResults`.
+
+    Examples
+    --------
+    >>> many = ws.build_many({"lynx": ws.datasets.load("lynx")}, steps=3)
+    >>> len(many.forecasts), len(many.failures), list(many.results)
+    (3, 0, ['lynx'])
     """
 
     models: pd.DataFrame
@@ -47,7 +53,17 @@ class ManyResults(Summarised):
     results: dict[Hashable, BuildResults]
 
     def summary(self) -> Summary:
-        """The models chosen, and any failures."""
+        """The models chosen, and any failures.
+
+        Returns
+        -------
+        Summary
+
+        Examples
+        --------
+        >>> many = ws.build_many({"lynx": ws.datasets.load("lynx")}, baselines=())
+        >>> many.summary().report("models.html")
+        """
         shown = self.models.set_index("series")[_MODEL_COLUMNS[:-1]]
         title = (
             f"The first {_MOST_PRINTED} models" if len(shown) > _MOST_PRINTED else ""
@@ -84,7 +100,8 @@ def build_many(
     steps : int
         How far to forecast each series; 0 for no forecasts.
     n_jobs : int, optional
-        Workers, as in joblib, whose active backend is used: Dask's, for example.
+        Workers, as in joblib, whose active backend is used. So the work runs on Dask
+        inside ``joblib.parallel_config(backend="dask")``.
     progress : bool, optional
         As for `build`.
     **options
@@ -93,6 +110,14 @@ def build_many(
     Returns
     -------
     ManyResults
+        With ``models``, ``scores``, ``forecasts``, ``failures`` and ``results``.
+
+    Examples
+    --------
+    >>> y = ws.datasets.load("lynx")
+    >>> many = ws.build_many({"early": y.iloc[:60], "late": y.iloc[60:]}, baselines=())
+    >>> many.models["series"].tolist()
+    ['early', 'late']
     """
     steps = whole_number("steps", steps, 0, MAX_STEPS)
     signature(build).bind(None, **options)  # a misspelt option fails now, and once

@@ -45,11 +45,19 @@ class WaveletSelection(Summarised):
     best : BuildResults
         The build with the lowest BIC: on all its own rows, and with its baselines.
     wavelet : str
+        The wavelet of `best`.
     level : int
-        Those of `best`.
+        Its level.
     results : dict
         The `BuildResults` of each (wavelet, level) that could be built. Only the best
         has baselines.
+
+    Examples
+    --------
+    >>> y = ws.datasets.load("lynx")
+    >>> table = ws.select_wavelet(y, "haar", (1, 2), max_neurons=0)
+    >>> table.wavelet, table.level
+    ('haar', 2)
     """
 
     best: BuildResults
@@ -59,16 +67,37 @@ class WaveletSelection(Summarised):
     _frame: pd.DataFrame
 
     def as_frame(self) -> pd.DataFrame:
-        """A row for each wavelet and level, which are its index.
+        """The criteria and the terms of each wavelet and level, which are the index.
 
-        ``nobs``, ``nparams``, ``aic`` and ``bic`` are on the common rows. They are NaN
-        for a pair that was left out, and ``note`` says why. ``terms`` lists the final
-        model's. With a holdout, ``rmse_1step`` is its one-step error there.
+        Returns
+        -------
+        DataFrame
+            ``nobs``, ``nparams``, ``aic`` and ``bic`` are on the common rows. They are
+            NaN for a pair that was left out, and ``note`` says why. ``terms`` lists the
+            final model's. With a holdout, ``rmse_1step`` is its one-step error there.
+
+        Examples
+        --------
+        >>> y = ws.datasets.load("lynx")
+        >>> table = ws.select_wavelet(y, "haar", (1, 2), max_neurons=0)
+        >>> table.as_frame()["bic"].round().tolist()
+        [180.0, 178.0]
         """
         return self._frame.copy()
 
     def summary(self) -> Summary:
-        """The criteria of each pair, its terms, and why any was left out."""
+        """The criteria of each pair, its terms, and why any was left out.
+
+        Returns
+        -------
+        Summary
+
+        Examples
+        --------
+        >>> y = ws.datasets.load("lynx")
+        >>> table = ws.select_wavelet(y, "haar", (1, 2), max_neurons=0)
+        >>> table.summary().report("wavelets.html")
+        """
         frame = self._frame
         shown = frame.set_axis(pd.Index(map(_label, frame.index), name="wavelet"))
         figures = shown.drop(columns=["terms", "note"])
@@ -131,6 +160,8 @@ def select_wavelet(
 ) -> WaveletSelection:
     """Run `build` for each wavelet and level, and choose among them by BIC.
 
+    All the builds share one prepared series.
+
     Longer filters use up more of the first values, and AIC and BIC compare only on
     the same rows. So each final model is refitted on the rows that they all have. A
     pair is left out, with a note, if it cannot be built or would leave fewer than half
@@ -140,8 +171,10 @@ def select_wavelet(
     ----------
     endog : array_like, Series or str
         As for `build`.
-    wavelets : sequence of str
-    levels : sequence of int
+    wavelets : str or sequence of str
+        The wavelets to try, named as for `build`.
+    levels : int or sequence of int
+        The levels to try with each.
     n_jobs, progress : optional
         As for `build_many`.
     **options
@@ -154,7 +187,6 @@ def select_wavelet(
 
     Examples
     --------
-    >>> import wavestat as ws
     >>> table = ws.select_wavelet(ws.datasets.load("lynx"), "haar", (1, 2))
     >>> table.as_frame().index.tolist()
     [('haar', 1), ('haar', 2)]

@@ -94,7 +94,12 @@ class Fit(Inference):
 
     @property
     def inputs(self) -> list[str]:
-        """The wavelet inputs in use, and the regressors with their lags and smooths."""
+        """The wavelet inputs in use, and the regressors with their lags and smooths.
+
+        An input is named for its band and its lag behind the target, as in ``w1_L3``
+        or ``v4_L17``. ``z_L1``, ``z_L2``, ... are past values of the prepared series
+        itself, unless a regressor has that name.
+        """
         spec = self.sample.spec
         names = (term.input.name for term in self.exog_terms.values())
         named = (spec.group_of(n) if n in spec.columns else n for n in names)
@@ -107,7 +112,10 @@ class Fit(Inference):
 
     @property
     def exog_delays(self) -> dict[str, int]:
-        """For each regressor in use, how many steps a forecast can do without it."""
+        """For each regressor in use, its shortest delay in steps.
+
+        A forecast needs none of its future values for that many last steps.
+        """
         delays: dict[str, int] = {}
         for term in self.exog_terms.values():
             name = self.sample.spec.group_of(term.column)
@@ -151,10 +159,24 @@ class Fit(Inference):
         return np.maximum(best_of.where(offered > 1, nominal), floor)
 
     def wald_test_input(self, name: str) -> TestResult:
-        """Test jointly that every term through which the input `name` acts is zero.
+        """Test jointly that every term through which an input acts is zero.
 
-        A regressor acts through its lags and smooths too. ``"x.L0"`` tests only the
-        current value of x.
+        Parameters
+        ----------
+        name : str
+            One of `inputs` or `exog_names`. A regressor acts through its lags and
+            smooths too. ``"x.L0"`` tests only the current value of x.
+
+        Returns
+        -------
+        TestResult
+
+        Examples
+        --------
+        >>> res = ws.WRBNN(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> test = res.wald_test_input("w1_L1")  # it acts through two nodes
+        >>> int(test.df), round(test.statistic, 1)
+        (2, 9.7)
         """
         term = self.sample.spec.term(name)
         if name not in (*self.inputs, *self.exog_names) and not (
@@ -187,6 +209,17 @@ class Fit(Inference):
 
         Ljung-Box allows for the estimation. Its degrees of freedom can be fractional,
         and the autocorrelation that an STL season always leaves is taken out first.
+
+        Returns
+        -------
+        dict of TestResult
+            By the tests' names.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> {name: round(test.pvalue, 2) for name, test in res.diagnostics().items()}
+        {'Ljung-Box': 0.02, 'ARCH-LM': 0.03, 'Jarque-Bera': 0.42}
         """
         estimate = self.estimate
         if self.variance is not None:
@@ -234,7 +267,7 @@ class Fit(Inference):
 
     @property
     def resid(self) -> pd.Series:
-        """The regression's residuals: on the training rows, or on `apply`'s series."""
+        """The regression's residuals, on the training rows or on `apply`'s series."""
         resid, positions = self.estimate.resid, self.positions
         if self.trained_until is None:
             resid = np.subtract(*self.one_step())[

@@ -125,6 +125,8 @@ def _moments(draws: Array) -> tuple[Array, Array]:
 class Forecast(Printable):
     """Point forecasts and prediction intervals, on the data's scale.
 
+    `Results.get_forecast` and `Results.get_prediction` make these.
+
     Attributes
     ----------
     predicted_mean : Series
@@ -134,6 +136,14 @@ class Forecast(Printable):
         nonlinear model fed its own forecasts, as in the papers, which beyond one
         step is neither.
     notes : tuple of str
+        The remarks that are printed under the table.
+
+    Examples
+    --------
+    >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+    >>> forecast = res.get_forecast(2)
+    >>> forecast.point, forecast.predicted_mean.round().tolist()
+    ('median', [2462.0, 1291.0])
     """
 
     predicted_mean: pd.Series
@@ -155,7 +165,27 @@ class Forecast(Printable):
         return (self.se_mean**2).rename("var_pred_mean")
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Prediction intervals, in columns ``lower <name>`` and ``upper <name>``."""
+        """Prediction intervals.
+
+        Parameters
+        ----------
+        alpha : float
+            They cover 1 - `alpha`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each date, with columns ``lower <name>`` and ``upper <name>``.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> print(res.get_forecast(2).conf_int(alpha=0.2).round().to_string())
+                    lower lynx  upper lynx
+        date
+        1935-01-01      1267.0      4785.0
+        1936-01-01       449.0      3714.0
+        """
         tail, name = probability("alpha", alpha) / 2, self.predicted_mean.name
         limits = {
             f"{side} {name}": self._scale.inverse(self._spread.quantile(level))
@@ -165,13 +195,30 @@ class Forecast(Printable):
         return pd.DataFrame(limits, index=self.predicted_mean.index)
 
     def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Columns ``mean``, ``mean_se``, ``mean_ci_lower`` and ``mean_ci_upper``."""
+        """The forecasts, their standard errors and their intervals.
+
+        Parameters
+        ----------
+        alpha : float
+            The intervals cover 1 - `alpha`.
+
+        Returns
+        -------
+        DataFrame
+            With ``mean``, ``mean_se``, ``mean_ci_lower`` and ``mean_ci_upper``.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> res.get_forecast(1).summary_frame().iloc[0].round().tolist()
+        [2462.0, 1549.0, 886.0, 6841.0]
+        """
         columns = [self.predicted_mean, self.se_mean, self.conf_int(alpha)]
         names = ["mean", "mean_se", "mean_ci_lower", "mean_ci_upper"]
         return pd.concat(columns, axis=1).set_axis(names, axis=1)
 
     def density(self, values: Any = None) -> pd.DataFrame:
-        """The predictive density on the data's scale: a row a value, a column a date.
+        """The predictive density on the data's scale.
 
         It is Student's t where the intervals are analytic, and otherwise a kernel
         estimate from the bootstrap paths.
@@ -181,6 +228,17 @@ class Forecast(Printable):
         values : float or array_like, optional
             Where to evaluate it. By default at 512 values that span every date's
             central 99.8%, evenly spaced on the transformed scale.
+
+        Returns
+        -------
+        DataFrame
+            A row for each value, and a column for each date.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> res.get_forecast(3).density().shape
+        (512, 3)
         """
         spread, scale, dates = self._spread, self._scale, self.predicted_mean.index
         lower, upper = map(spread.quantile, (_DENSITY_TAIL, 1 - _DENSITY_TAIL))
@@ -208,7 +266,22 @@ class Forecast(Printable):
         return pd.DataFrame(heights, index, dates)
 
     def summary(self, alpha: float = 0.05) -> Summary:
-        """The forecasts and intervals as a table, with what they are."""
+        """The forecasts and intervals as a table, with what they are.
+
+        Parameters
+        ----------
+        alpha : float
+            The intervals cover 1 - `alpha`.
+
+        Returns
+        -------
+        Summary
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> res.get_forecast(10).summary().report("forecast.html")
+        """
         level = f"{100 * (1 - probability('alpha', alpha)):g}%"
         names = ["forecast", "std err", f"lower {level}", f"upper {level}"]
         frame = self.summary_frame(alpha).set_axis(names, axis=1)
@@ -217,9 +290,31 @@ class Forecast(Printable):
         return Summary(title, [Table("", frame), *self.notes])
 
     def as_text(self) -> str:
+        """The `summary` as plain text, which is what ``print`` shows.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> text = res.get_forecast(10).as_text()
+        """
         return self.summary().as_text()
 
     def as_html(self) -> str:
+        """The `summary` as HTML, which is what a notebook shows.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> html = res.get_forecast(10).as_html()
+        """
         return self.summary().as_html()
 
 

@@ -70,7 +70,12 @@ class Inference:
 
     @property
     def params(self) -> pd.Series:
-        """The estimates."""
+        """The estimates, by the names of their terms.
+
+        A linear term has its input's name, and a node one such as ``w1_L3_node1``.
+        Neuron 1 has a coefficient ``h1``, a bias ``h1_bias``, and weights such as
+        ``h1_w1_L1``.
+        """
         estimate = self.estimate
         return pd.Series(estimate.params, list(estimate.names), dtype=float, copy=True)
 
@@ -86,18 +91,47 @@ class Inference:
 
     @property
     def pvalues(self) -> pd.Series:
-        """Two-sided p-values: from t, or the normal with a robust covariance."""
+        """Two-sided p-values, from t or, with a robust covariance, the normal."""
         return self._column("pvalues")
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Lower and upper confidence limits, in columns 0 and 1."""
+        """Confidence intervals for the estimates.
+
+        Parameters
+        ----------
+        alpha : float
+            They cover 1 - `alpha`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each parameter, with the limits in columns 0 and 1.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> res.conf_int().loc["w1_L1"].round(2).tolist()
+        [1.38, 2.32]
+        """
         alpha = probability("alpha", alpha)
         if not self._has_errors:
             return pd.DataFrame({0: self.bse, 1: self.bse})
         return self._table.conf_int(alpha)
 
     def cov_params(self) -> pd.DataFrame:
-        """The covariance matrix of the estimates."""
+        """The covariance matrix of the estimates.
+
+        Returns
+        -------
+        DataFrame
+            A row and a column for each parameter.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> round(float(res.cov_params().loc["w1_L1", "w2_L1"]), 3)
+        -0.031
+        """
         if not self._has_errors:
             return pd.DataFrame(np.nan, self.params.index, self.params.index)
         return self._table.cov_params().copy()
@@ -115,6 +149,16 @@ class Inference:
             F or chi-square. By default F, unless the covariance is robust.
         scalar : bool
             Accepted for statsmodels' sake. The results are always scalars.
+
+        Returns
+        -------
+        TestResult
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> round(res.wald_test("w1_L3 = 0, w2_L5 = 0").pvalue, 3)
+        0.026
         """
         null = r_matrix if isinstance(r_matrix, str) else "the restrictions hold"
         return self._wald(*self._restrictions(r_matrix), null, use_f)
@@ -141,11 +185,44 @@ class Inference:
         return np.nan_to_num(self._table.cov_params().to_numpy())
 
     def f_test(self, r_matrix: Any) -> TestResult:
-        """`wald_test` in its F form."""
+        """`wald_test` in its F form.
+
+        Parameters
+        ----------
+        r_matrix : str, array_like or tuple
+            As for `wald_test`.
+
+        Returns
+        -------
+        TestResult
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> round(res.f_test("w1_L1 = w2_L1").fvalue, 1)
+        10.4
+        """
         return self.wald_test(r_matrix, use_f=True)
 
     def t_test(self, r_matrix: Any) -> ContrastResults:
-        """Test linear restrictions one by one. `r_matrix` is as for `wald_test`."""
+        """Test linear restrictions one by one.
+
+        Parameters
+        ----------
+        r_matrix : str, array_like or tuple
+            As for `wald_test`.
+
+        Returns
+        -------
+        ContrastResults
+            statsmodels' table, with ``effect``, ``sd``, ``tvalue`` and ``pvalue``.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> res.t_test("w1_L3 = 0, w2_L5 = 0").pvalue.round(3).tolist()
+        [0.109, 0.184]
+        """
         matrix, values = self._restrictions(r_matrix)
         sd = np.linalg.norm(self.estimate.restrict(matrix), axis=1)
         if (sd > 0).all():
@@ -251,12 +328,12 @@ class Inference:
 
     @property
     def aic(self) -> float:
-        """Akaike's information criterion."""
+        """Akaike's information criterion. Only ARIMA's counts the variance."""
         return float(eval_measures.aic(self.llf, self.nobs, self._parameter_count))
 
     @property
     def bic(self) -> float:
-        """Schwarz's Bayesian information criterion."""
+        """Schwarz's Bayesian criterion. Only ARIMA's counts the variance."""
         return float(eval_measures.bic(self.llf, self.nobs, self._parameter_count))
 
     @property

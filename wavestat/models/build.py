@@ -86,25 +86,59 @@ def build(
     Parameters
     ----------
     endog : array_like, Series or str
-        The series, evenly spaced and oldest first. Or a patsy formula, such as
-        ``"sales ~ price + C(promo)"``.
+        The series, evenly spaced and oldest first, of at most 5,000,000 values. Its
+        index may hold dates, periods or whole numbers. In pandas the dates must be the
+        index, or no season is tested. Or a patsy formula, such as
+        ``"sales ~ price + C(promo)"``, whose terms must not look at other rows.
     exog : DataFrame or array_like, optional
-        Regressors, matched to the series by date. They are pruned like any input,
-        unless `keep` names them. A forecast needs their future values.
+        Regressors, matched to the series by date. Their lags, smooths, logarithms and
+        curves are tested too. They are pruned like any input, unless `keep` names them.
+        A forecast needs their future values.
     data : DataFrame, optional
-        The table that holds a formula's columns.
+        The table that holds a formula's columns. Like `exog`, it may come from pandas,
+        polars, Arrow or any library that narwhals reads. Outside pandas its one column
+        of dates serves as the index; without one, rows go by position.
     {options}
 
     Returns
     -------
     BuildResults
+        The final model, with the choices, the steps and the baselines.
+
+    Notes
+    -----
+    The default procedure joins those of Santoso and of Suhartono. It starts from the
+    first lag of each band, and then has four stages:
+
+    1. Further lags enter one at a time, by partial F tests.
+    2. Nodes are placed on the k-means clusters of an input. They enter by the Lagrange
+       multiplier (LM) test, whose statistic is n R-squared.
+    3. Neurons enter one at a time, by the F test of the rise in R-squared.
+    4. Nodes and neurons are checked by cross-validation and for stable forecasts. Each
+       input is then tested over all its terms by a Wald test, and pruned if it fails.
+
+    Each step tests the best of many candidates, so its nominal p-value is too small.
+    By default a p-value that allows for the search decides. `Builder` lets you make
+    the same moves by hand.
+
+    References
+    ----------
+    - Renaud, O., Starck, J. L. and Murtagh, F. (2003). Prediction based on a multiscale
+      decomposition. *International Journal of Wavelets, Multiresolution and Information
+      Processing*, 1, 217-232.
+    - Santoso, R., Subanar, Rosadi, D. and Suhartono (2016). The development of an
+      optimization procedure in WRBNN for time series forecasting. *Electronic Journal
+      of Applied Statistical Analysis*, 9(1), 198-212.
+    - Suhartono and others. Seasonal time series data forecasting by using neural
+      networks multiscale autoregressive model.
 
     Examples
     --------
-    >>> import wavestat as ws
     >>> res = ws.build(ws.datasets.load("airline"), holdout=24)
     >>> list(res.comparison.index)
     ['final', 'MAR', 'ARIMA', 'naive']
+    >>> res.forecast(3).round(-1).tolist()
+    [440.0, 420.0, 490.0]
     """
     builder = Builder(endog, exog, data, build_spec(locals()))
     builder.run()

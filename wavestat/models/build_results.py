@@ -51,7 +51,7 @@ class Overviewed:
 
 
 class StepResults(Overviewed):
-    """One row of a build's `trace`.
+    """One test of a build, which is one row of its `trace`.
 
     Attributes
     ----------
@@ -64,15 +64,28 @@ class StepResults(Overviewed):
     accepted : bool
         Whether the model changed.
     chosen_by : {"builder", "user"}
+        Who made the move.
     results : Results
         The fitted model after this step.
     pvalue_adjusted : float
         The p-value allowing for the search; NaN where there was no search.
-    rsquared, rsquared_increment : float
-        With the change made, even if it was refused; and the term's share in that.
+    alpha : float
+        The level of the test.
+    rsquared : float
+        Of the model with the change made, whether or not it was kept.
+    rsquared_increment : float
+        The term's share in that.
     note : str
         Why, where more than the test decided.
     baselines : dict of Results
+        Those of the build, by name.
+
+    Examples
+    --------
+    >>> res = ws.build(ws.datasets.load("lynx"), transform="log")
+    >>> step = res.steps[2]
+    >>> step.stage, step.term, round(step.test.pvalue, 3)
+    ('inputs', 'w1_L3', 0.019)
     """
 
     def __init__(self, built: Build, step: Step) -> None:
@@ -99,7 +112,11 @@ class StepResults(Overviewed):
 
     @property
     def candidates(self) -> pd.DataFrame:
-        """The table that the term was chosen from, as `Builder.candidates` gives it."""
+        """The table that the term was chosen from, as `Builder.candidates` gives it.
+
+        In an automatic pruning step, ``rsquared_increment`` is NaN wherever it would
+        take a refit.
+        """
         step, test = self._step, self.test
         figures = [test.statistic, test.df, test.pvalue, step.pvalue_adjusted]
         alone = Candidates(
@@ -108,7 +125,17 @@ class StepResults(Overviewed):
         return evidence.candidate_frame(step.candidates or alone)
 
     def summary(self) -> Summary:
-        """The test, the model after it, and its fit beside the baselines."""
+        """The test, the model after it, and its fit beside the baselines.
+
+        Returns
+        -------
+        Summary
+
+        Examples
+        --------
+        >>> res = ws.build(ws.datasets.load("lynx"), transform="log")
+        >>> res.steps[2].summary().report("step.html")
+        """
         return step_summary(self._built, self._step)
 
     def _overview(self) -> Summary:
@@ -125,7 +152,20 @@ class StepResults(Overviewed):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class BuildResults(Overviewed, Results):
-    """The final model of a build, with its choices, its steps and the baselines."""
+    """The final model of a build, with its choices, its steps and the baselines.
+
+    It is the `Results` of `final`, so it has ``params``, ``forecast`` and the rest. Its
+    `summary`, `plot_forecast`, `plot_path`, `describe`, `report` and `save` tell of the
+    whole build.
+
+    Examples
+    --------
+    >>> res = ws.build(ws.datasets.load("lynx"), transform="log")
+    >>> res.inputs
+    ['w1_L1', 'w1_L3', 'w2_L1', 'w3_L1', 'v3_L1']
+    >>> res.trace["test"].head(3).tolist()
+    ['White', 'Terasvirta', 'F']
+    """
 
     _record: Build = field(kw_only=True)
 
@@ -140,7 +180,11 @@ class BuildResults(Overviewed, Results):
 
     @property
     def baselines(self) -> dict[str, Results]:
-        """The models that it is compared with."""
+        """The fitted models that it is compared with, by name.
+
+        MAR has every linear input that the builder had before pruning. ARIMA has the
+        final model's transform, holidays and events.
+        """
         return cast(dict[str, Results], self._record.baselines)
 
     @cached_property
@@ -155,17 +199,34 @@ class BuildResults(Overviewed, Results):
 
     @property
     def choices(self) -> pd.DataFrame:
-        """Each option's value and the evidence for it."""
+        """A row for each option, with its ``value`` and the ``evidence`` for it."""
         return evidence.choices(self._record)
 
     @property
     def trace(self) -> pd.DataFrame:
-        """A row for each test, refused steps included."""
+        """A row for each test, whether or not it changed the model.
+
+        ``stage`` and ``term`` say what was tested. ``test``, ``statistic``, ``df``,
+        ``df_denom`` and ``pvalue`` give the test. ``pvalue_adjusted`` allows for the
+        search, and ``accepted`` says whether the model changed. ``rsquared`` and
+        ``rsquared_increment`` are those of the model tried. ``chosen_by`` is "builder"
+        or "user".
+        """
         return evidence.trace(self._record)
 
     @property
     def comparison(self) -> pd.DataFrame:
-        """The final model and the baselines, on the same rows and the data's scale."""
+        """The final model and the baselines, on the same rows and the data's scale.
+
+        Each has a row, with ``nparams`` and ``rmse_in``, its error in the training
+        span. A holdout adds these columns:
+
+        - ``rmse_1step``, ``mae_1step`` and ``mape_1step`` score forecasts one step
+          ahead. MAPE is in percent, and NaN where it is undefined, as on zeros.
+        - ``rmse_path`` and ``mase_path`` score one forecast of the whole holdout.
+        - ``dm_pvalue`` is that of the Diebold-Mariano test against the final model.
+        - ``coverage_1step`` and ``winkler_1step`` score the 95% intervals.
+        """
         return score({"final": self.final, **self.baselines})
 
     def bootstrap(
@@ -180,6 +241,7 @@ class BuildResults(Overviewed, Results):
 
         The series come from the model as it stood before pruning, with its residuals
         drawn again at random. Every choice and every test is made afresh on each.
+        Your own moves cannot be repeated, so a build made by hand is refused.
 
         Parameters
         ----------
@@ -197,6 +259,13 @@ class BuildResults(Overviewed, Results):
         Bootstrap
             With ``inclusion``, the share of builds that kept each term; ``conf_int()``,
             intervals that allow for the selection; and ``summary()``.
+
+        Examples
+        --------
+        >>> res = ws.build(ws.datasets.load("lynx"), transform="log", max_neurons=0)
+        >>> shares = res.bootstrap(3).inclusion  # take 200 or more in earnest
+        >>> float(shares["w1_L1"])
+        1.0
         """
         seed = self.seed if random_state is None else read_seed(random_state)
         count = whole_number("repetitions", repetitions, 1, MAX_STEPS)
@@ -205,7 +274,19 @@ class BuildResults(Overviewed, Results):
     def summary(self, alpha: float = 0.05) -> Summary:
         """The choices, every step, the final model and the baselines.
 
-        The coefficients' intervals cover 1 - `alpha`.
+        Parameters
+        ----------
+        alpha : float
+            The coefficients' intervals cover 1 - `alpha`.
+
+        Returns
+        -------
+        Summary
+
+        Examples
+        --------
+        >>> res = ws.build(ws.datasets.load("lynx"), transform="log")
+        >>> text = res.summary().as_text()  # or print(res.summary())
         """
         return build_summary(self._record, probability("alpha", alpha))
 
@@ -223,6 +304,20 @@ class BuildResults(Overviewed, Results):
 
         That sets the final model beside the baselines: over the holdout if there is
         one, and otherwise over the forecast.
+
+        Parameters
+        ----------
+        steps, exog, history, ax, fig, figsize
+            As for `Results.plot_forecast`.
+
+        Returns
+        -------
+        Figure
+
+        Examples
+        --------
+        >>> res = ws.build(ws.datasets.load("lynx"), transform="log", holdout=14)
+        >>> fig = res.plot_forecast(10)
         """
         from wavestat.report.plots.forecast_plots import plot_forecast
 
@@ -241,13 +336,39 @@ class BuildResults(Overviewed, Results):
         )
 
     def plot_path(self, *, fig: Any = None, figsize: Any = None) -> Figure:
-        """Plot each step's p-values and outcome, and the R-squared after it."""
+        """Plot each step's p-values and outcome, and the R-squared after it.
+
+        Parameters
+        ----------
+        fig, figsize
+            As for `Results.plot_forecast`.
+
+        Returns
+        -------
+        Figure
+
+        Examples
+        --------
+        >>> res = ws.build(ws.datasets.load("lynx"), transform="log")
+        >>> fig = res.plot_path()
+        """
         from wavestat.report.plots.path_plot import plot_path
 
         return draw(plot_path, self._record, fig=fig, figsize=figsize)
 
     def describe(self) -> Description:
-        """A methods paragraph on what this build did, and the works that it cites."""
+        """A methods paragraph on what this build did, and the works that it cites.
+
+        Returns
+        -------
+        Description
+            A string to paste. Its ``paragraph`` and ``references`` give each alone.
+
+        Examples
+        --------
+        >>> res = ws.build(ws.datasets.load("lynx"), transform="log")
+        >>> methods = res.describe().paragraph
+        """
         return describe(self._record)
 
     def report(
@@ -263,13 +384,31 @@ class BuildResults(Overviewed, Results):
             How far to forecast.
         exog : DataFrame, optional
             The regressors' future values. Without them the forecast is left out.
+
+        Examples
+        --------
+        >>> res = ws.build(ws.datasets.load("lynx"), level=1, max_nodes=0)
+        >>> res.report("lynx.html", steps=10)
         """
         from wavestat.report.page import write_report
 
         write_report(path, self.final, self._record, steps, exog)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the whole build as JSON, for `load`."""
+        """Write the whole build as JSON, for `load`.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file to write.
+
+        Examples
+        --------
+        >>> res = ws.build(ws.datasets.load("lynx"), transform="log")
+        >>> res.save("lynx.json")
+        >>> len(ws.load("lynx.json").steps) == len(res.steps)
+        True
+        """
         archive.save(self._record, path)
 
     def _overview(self) -> Summary:
@@ -296,11 +435,18 @@ def load(path: str | os.PathLike[str]) -> Results:
     Parameters
     ----------
     path : str or Path
+        The file, which an earlier release may have written.
 
     Returns
     -------
     Results
         For a build, its subclass `BuildResults`.
+
+    Examples
+    --------
+    >>> ws.MAR(ws.datasets.load("lynx"), transform="log").fit().save("lynx.json")
+    >>> ws.load("lynx.json").forecast(2).round().tolist()
+    [2457.0, 1231.0]
     """
     saved = archive.load(path)
     return as_build_results(saved) if isinstance(saved, Build) else as_results(saved)

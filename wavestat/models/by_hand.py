@@ -53,8 +53,9 @@ class Builder(Overviewed):
     It takes the arguments of `build`, prepares the series as that does, and stops at
     the starting model. ``build(y)`` is ``Builder(y).run().finish()``.
 
-    A move is made whatever its test says, and is recorded as yours. A move that cannot
-    be made raises an error, and leaves the builder as it was.
+    A move is made whatever its test says, and is recorded as yours in the trace and
+    in ``describe()``. A move that cannot be made raises an error, and leaves the
+    builder as it was.
 
     Parameters
     ----------
@@ -64,7 +65,6 @@ class Builder(Overviewed):
 
     Examples
     --------
-    >>> import wavestat as ws
     >>> b = ws.Builder(ws.datasets.load("lynx"), transform="log10", holdout=14)
     >>> b.add_nodes("w1_L1", kernel="gaussian", count=2).term
     'w1_L1 (2 gaussian)'
@@ -128,6 +128,11 @@ class Builder(Overviewed):
     ) -> pd.DataFrame:
         """Every term that a move could add, or drop, with its test. Nothing changes.
 
+        Parameters
+        ----------
+        stage : {"inputs", "nodes", "neurons", "prune"}
+            The kind of move.
+
         Returns
         -------
         DataFrame
@@ -135,6 +140,15 @@ class Builder(Overviewed):
             ``rsquared_increment``. The first row is the term that the builder would
             test: under "prune", the weakest. The adjusted p-value allows for picking
             the best of the table.
+
+        Examples
+        --------
+        >>> b = ws.Builder(ws.datasets.load("lynx"), transform="log")
+        >>> print(b.candidates("inputs")[["term", "pvalue"]].round(3).to_string())
+            term  pvalue
+        0  w1_L3   0.019
+        1  w2_L5   0.030
+        2  w1_L5   0.822
         """
         space, model = self._builder.space, self._builder.model
         return candidate_frame(moves.candidates(space, model, stage))
@@ -148,6 +162,16 @@ class Builder(Overviewed):
             Any lag of a band, such as ``"w1_L3"``; a regressor that was dropped; or a
             regressor's lag, smooth or logarithm, as in ``"x.L5"``, ``"x.v3"`` and
             ``"log(x)"``.
+
+        Returns
+        -------
+        StepResults
+
+        Examples
+        --------
+        >>> b = ws.Builder(ws.datasets.load("lynx"), transform="log")
+        >>> round(b.add_input("w1_L3").test.pvalue, 3)
+        0.019
         """
         return self._move(moves.add_input, name)
 
@@ -166,13 +190,24 @@ class Builder(Overviewed):
         name : str
             A wavelet input, such as ``"w1_L1"``, or a regressor or its term.
         kernel : {"gaussian", "multiquadric", "inverse_multiquadric"}, optional
+            The nodes' shape. By default that of the best candidate.
         count : int, optional
-            The nodes' shape and number. What you leave out is that of the best
-            candidate.
+            Their number, likewise.
         linear : bool, optional
             Whether the input has a linear term beside its nodes. By default it does,
             except under Santoso's procedures. Nodes that take the place of a linear
             term get an F test, as in his case study.
+
+        Returns
+        -------
+        StepResults
+
+        Examples
+        --------
+        >>> b = ws.Builder(ws.datasets.load("lynx"), transform="log")
+        >>> step = b.add_nodes("w1_L1", kernel="gaussian", count=2)
+        >>> round(step.test.statistic, 1), b.current.nodes
+        (3.1, {'w1_L1': ('gaussian', 2)})
         """
         make = partial(moves.add_nodes, kernel=kernel, count=count, linear=linear)
         return self._move(make, name)
@@ -181,8 +216,19 @@ class Builder(Overviewed):
         """Add a logistic neuron on all the wavelet inputs, with its F test.
 
         Under the combined procedure it takes the regressors' terms too, unless you gave
-        ``exog_form="errors"``.
+        ``exog_form="errors"``. A later neuron takes the inputs of the earlier ones.
         Under Suhartono's procedures the first takes the place of their linear terms.
+
+        Returns
+        -------
+        StepResults
+
+        Examples
+        --------
+        >>> b = ws.Builder(ws.datasets.load("lynx"), transform="log")
+        >>> step = b.add_neuron()
+        >>> step.test.name, b.current.neurons
+        ('F', 1)
         """
         self._builder.move(moves.add_neuron)
         return self.steps[-1]
@@ -195,11 +241,35 @@ class Builder(Overviewed):
         name : str
             A wavelet input, a regressor, or one of its terms; ``"x.L0"`` is the current
             value of x. ``"nodes on w1_L1"`` drops only those.
+
+        Returns
+        -------
+        StepResults
+
+        Examples
+        --------
+        >>> b = ws.Builder(ws.datasets.load("lynx"), transform="log")
+        >>> step = b.drop("v3_L1")
+        >>> b.current.inputs
+        ['w1_L1', 'w2_L1', 'w3_L1']
         """
         return self._move(moves.drop, name, offers=False)
 
     def undo(self) -> "Builder":
-        """Take back the last move, or the whole of the last `run`."""
+        """Take back the last move, or the whole of the last `run`.
+
+        Returns
+        -------
+        Builder
+            This one, as it stood before.
+
+        Examples
+        --------
+        >>> b = ws.Builder(ws.datasets.load("lynx"), transform="log")
+        >>> step = b.drop("v3_L1")
+        >>> b.undo().current.inputs
+        ['w1_L1', 'w2_L1', 'w3_L1', 'v3_L1']
+        """
         self._builder.undo()
         return self
 
@@ -211,12 +281,42 @@ class Builder(Overviewed):
         """Let the tests decide one stage, or all those that have not been run.
 
         Pruning tests your own terms too, unless `keep` names their inputs.
+
+        Parameters
+        ----------
+        stage : {"nonlinearity", "inputs", "nodes", "neurons", "prune"}, optional
+            By default all that remain.
+
+        Returns
+        -------
+        Builder
+            This one, so that calls can be chained.
+
+        Examples
+        --------
+        >>> b = ws.Builder(ws.datasets.load("lynx"), transform="log")
+        >>> b.run("inputs").current.inputs
+        ['w1_L1', 'w1_L3', 'w2_L1', 'w3_L1', 'v3_L1']
         """
         self._builder.run(stage)
         return self
 
     def finish(self) -> BuildResults:
-        """The model as it stands, as a build like any other. You may still go on."""
+        """The model as it stands, as a build like any other. You may still go on.
+
+        The errors' variance is settled here.
+
+        Returns
+        -------
+        BuildResults
+
+        Examples
+        --------
+        >>> b = ws.Builder(ws.datasets.load("lynx"), transform="log")
+        >>> step = b.add_input("w1_L3")
+        >>> b.finish().trace["chosen_by"].tolist()
+        ['user']
+        """
         built = self._builder.finish()
         warn_of_idle_regressors(built.final)
         return as_build_results(built)

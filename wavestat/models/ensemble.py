@@ -70,8 +70,9 @@ class WaveletEnsemble(NetworkModel):
     level : int or three of them, optional
         Likewise. By default 2.
     rule : {"soft", "hard"}, optional
+        As for `denoise`. By default "soft".
     threshold : {"universal", "sure"}, optional
-        As for `denoise`, with its defaults.
+        As for `denoise`. By default "universal".
     window : int, optional
         How many past values of its component a network sees. By default 8, or one
         more than a longer season; fewer in a short series.
@@ -96,10 +97,14 @@ class WaveletEnsemble(NetworkModel):
     and `diff`. A trend left in gives a warning. ``seasonal="lags"`` makes the default
     window cover a season.
 
+    References
+    ----------
+    - Hickmann and others (2015). A combination of wavelet artificial neural networks
+      integrated with bootstrap sampler in time series prediction.
+
     Examples
     --------
-    >>> import wavestat as ws
-    >>> fitted = WaveletEnsemble(ws.datasets.load("lynx"), transform="log10").fit()
+    >>> fitted = ws.WaveletEnsemble(ws.datasets.load("lynx"), transform="log10").fit()
     >>> fitted.get_forecast(3).density().shape
     (512, 3)
     """

@@ -102,9 +102,10 @@ class BSplineWNN(CrossValidatedModel):
     For a series with a trend or a season, pass ``"auto"`` as `transform`, `seasonal`
     and `diff`. A trend left in gives a warning.
 
+    The model is the wavelet neural network of Bahri, Widodo and Subanar.
+
     Examples
     --------
-    >>> import wavestat as ws
     >>> y = ws.datasets.mackey_glass(200)
     >>> ws.BSplineWNN(y, lags=[1, 7, 13, 19], horizon=6).fit().inputs
     ['L6', 'L12', 'L18', 'L24']
@@ -241,7 +242,26 @@ class FWNN(BSplineWNN):
     weight of total j is not learned: it is the least membership of rule j times the
     logistic of sum j, as in Takagi-Sugeno-Kang inference.
 
-    The parameters are those of `BSplineWNN`.
+    Parameters
+    ----------
+    endog, exog, lags, horizon, clusters, wavelet, threshold, lookahead
+        The data and the network, as for `BSplineWNN`.
+    solver, maxiter, learning_rate, momentum, random_state
+        The training, likewise.
+    trend, transform, diff, period, seasonal, missing, exog_form, holidays, events
+        The preparation of the series, likewise.
+    variance, bounds
+        The prediction intervals, likewise.
+
+    Notes
+    -----
+    The model is that of Bahri, Widodo and Subanar.
+
+    Examples
+    --------
+    >>> y = ws.datasets.mackey_glass(200)
+    >>> ws.FWNN(y, lags=[1, 7], horizon=6, clusters=2).fit().inputs
+    ['L6', 'L12']
     """
 
     _name = "FWNN"

@@ -45,7 +45,8 @@ class MAR(Model):
     Parameters
     ----------
     endog : array_like or Series
-        The series, evenly spaced and oldest first.
+        The series, evenly spaced and oldest first. Its index may hold dates, periods
+        or whole numbers.
     exog : DataFrame or array_like, optional
         Regressors, matched by date. They are differenced whenever the series is.
     {options}
@@ -54,19 +55,32 @@ class MAR(Model):
         `order` and `seasonal_lags` give. They may include a regressor's lag,
         ``"x.L5"``; its mean over the latest 2^3 values, ``"x.v3"``; and its logarithm,
         ``"log(x)"``. Such a regressor then has only the terms that are named.
+        ``"z_L1"``, ``"z_L2"``, ... are past values of the prepared series itself.
     window : int, optional
         Give each window of this many past values its own periodic MODWT, as
         Kusdarwati and Handoyo do.
 
     Notes
     -----
+    The prepared series is regressed on a constant and on each band j at the lags
+    1 + 2^j (k - 1), for k from 1 to `order`. Each input is a weighted sum of earlier
+    values. So the model is a long autoregression with few parameters, whose weights
+    `Results.lag_weights` gives.
+
     An option given as ``"auto"`` is chosen as `build` would choose it. The season is
     treated only if you give `seasonal`. There "lags" adds the lag of one season, and
     the lag on each side of it.
 
+    References
+    ----------
+    - Renaud, O., Starck, J. L. and Murtagh, F. (2003). Prediction based on a multiscale
+      decomposition. *International Journal of Wavelets, Multiresolution and Information
+      Processing*, 1, 217-232.
+    - Percival, D. B. and Walden, A. T. (2000). *Wavelet Methods for Time Series
+      Analysis*. Cambridge University Press.
+
     Examples
     --------
-    >>> import wavestat as ws
     >>> fitted = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
     >>> fitted.inputs
     ['w1_L1', 'w1_L3', 'w2_L1', 'w2_L5', 'v2_L1', 'v2_L5']
@@ -168,6 +182,12 @@ class MAR(Model):
         Returns
         -------
         Results
+
+        Examples
+        --------
+        >>> model = ws.MAR(ws.datasets.load("lynx"), level=1, transform="log")
+        >>> model.fit(cov_type="HAC").params.round(2).tolist()
+        [3.29, 1.97, 0.35, 0.57, -0.06]
         """
         covariance = read_cov_type(cov_type, cov_kwds)
         return timed(
@@ -214,6 +234,7 @@ def regressors(endog: Any, **options: Any) -> pd.DataFrame:
     Parameters
     ----------
     endog : array_like or Series
+        The series, as for `MAR`.
     **options
         As for `MAR`: `wavelet`, `level`, `order`, `seasonal_lags`, and so on.
 
@@ -221,6 +242,15 @@ def regressors(endog: Any, **options: Any) -> pd.DataFrame:
     -------
     DataFrame
         Indexed by the target's time, from the first row that is complete.
+
+    Examples
+    --------
+    >>> table = ws.regressors(ws.datasets.load("lynx"), level=1, order=1)
+    >>> print(table.head(2).round(1).to_string())
+                w1_L1  v1_L1
+    date
+    1823-01-01   26.0  295.0
+    1824-01-01  132.0  453.0
     """
     design = MAR(endog, **options)._design(0)
     names = design.lags.names

@@ -98,11 +98,25 @@ class Model(ABC):
         ----------
         formula : str
             The right side gives the exogenous regressors. If it names wavelet
-            regressors, such as ``w1_L3``, they replace the usual ones.
+            regressors, such as ``w1_L3``, they replace the usual ones. A term must not
+            look at other rows, as ``x.shift()`` or ``x - x.mean()`` do. Make it a
+            column.
         data : DataFrame
             The columns, with the dates as its index.
         **options
             As for the class.
+
+        Returns
+        -------
+        Model
+            Of this class, ready to ``fit``.
+
+        Examples
+        --------
+        >>> river = ws.datasets.load("river")
+        >>> res = ws.MAR.from_formula("flow ~ rain + w1_L1 + v4_L1", river).fit()
+        >>> res.inputs
+        ['w1_L1', 'v4_L1', 'rain']
         """
         return cls(read_formula(formula, data), data, **options)
 

@@ -77,6 +77,12 @@ class NetworkModel(Model):
         -------
         Results
             With estimates, but no standard errors or p-values.
+
+        Examples
+        --------
+        >>> res = ws.WRBFNN(ws.datasets.load("lynx"), transform="log").fit()
+        >>> bool(res.bse.isna().all())
+        True
         """
         results = replace(timed(self._fit, self._variance), options=self._options)
         return results if is_auto(self._spec.diff) else with_trend_warning(results)

@@ -50,7 +50,23 @@ class NonlinearMAR(MAR):
         cov_type: CovType | Auto = "auto",
         cov_kwds: Mapping[str, Any] | None = None,
     ) -> Results:
-        """Estimate the model. The parameters are those of `MAR.fit`."""
+        """Estimate the model. It warns of a trend that the model cannot follow.
+
+        Parameters
+        ----------
+        cov_type, cov_kwds
+            As for `MAR.fit`.
+
+        Returns
+        -------
+        Results
+
+        Examples
+        --------
+        >>> model = ws.WRBNN(ws.datasets.load("lynx"), level=2, transform="log")
+        >>> round(float(model.fit(cov_type="HC1").rsquared), 2)
+        0.8
+        """
         results = super().fit(cov_type, cov_kwds)
         terms = results.network.terms
         # The wavelet bands do not carry the level of the series.
@@ -104,8 +120,8 @@ class NonlinearMAR(MAR):
 class WRBNN(NonlinearMAR):
     """A MAR in which chosen inputs pass through radial-basis nodes.
 
-    Each node sits on a k-means cluster of its input, as wide as the cluster's
-    standard deviation.
+    A *node* is a bump or a bend in one input's effect. The name stands for wavelet
+    radial basis neural network.
 
     Parameters
     ----------
@@ -125,6 +141,27 @@ class WRBNN(NonlinearMAR):
     {options}
     inputs, window
         As for `MAR`.
+
+    Notes
+    -----
+    A node on the input x adds the term ``b * phi((x - mu) / s)``, where ``phi`` is the
+    kernel. The centre ``mu`` is the mean of a k-means cluster of x, and the width ``s``
+    is that cluster's standard deviation. With those fixed the model is linear in ``b``,
+    so least squares and its tests apply. An input takes at most 50 nodes.
+
+    References
+    ----------
+    - Santoso, R., Subanar, Rosadi, D. and Suhartono (2016). The development of an
+      optimization procedure in WRBNN for time series forecasting. *Electronic Journal
+      of Applied Statistical Analysis*, 9(1), 198-212.
+
+    Examples
+    --------
+    >>> y = ws.datasets.load("lynx")
+    >>> nodes = {"w1_L1": ("multiquadric", 2)}
+    >>> res = ws.WRBNN(y, level=1, order=1, transform="log", nodes=nodes).fit()
+    >>> list(res.params.index)
+    ['const', 'v1_L1', 'w1_L1_node1', 'w1_L1_node2']
     """
 
     def __init__(
@@ -179,15 +216,15 @@ def _read_shape(shape: Any) -> tuple[str, int]:
 class WNN(NonlinearMAR):
     """A hidden layer of logistic neurons on lagged MODWT coefficients.
 
-    Neurons are added one at a time, each fit starting from the smaller network, so
-    that without `decay` R-squared never falls as `neurons` rises. With ``window=9``
-    or ``17`` this is Kusdarwati and Handoyo's WFFNN.
+    A *neuron* is an S-shaped function of a weighted sum of the inputs. With
+    ``window=9`` or ``17`` this is Kusdarwati and Handoyo's WFFNN.
 
     Parameters
     ----------
     endog, exog
         As for `MAR`.
     neurons : int
+        How many, up to 100.
     nodes : dict, optional
         Radial-basis nodes beside the neurons, as for `WRBNN`. By default none.
     linear : bool or sequence of str
@@ -206,6 +243,24 @@ class WNN(NonlinearMAR):
     inputs, window
         As for `MAR`. If `inputs` names a regressor's lag, smooth or logarithm, the
         neurons take every regressor's term that it names. ``"x.L0"`` is x itself.
+
+    Notes
+    -----
+    A neuron on the inputs x adds the term ``c * logistic(w . x + w0)``. Neurons are
+    added one at a time, each fit starting from the smaller network, so that without
+    `decay` R-squared never falls as `neurons` rises. The fit is by nonlinear least
+    squares. Standard errors come from the derivatives of the fit by its parameters.
+
+    References
+    ----------
+    - Suhartono and others. Seasonal time series data forecasting by using neural
+      networks multiscale autoregressive model.
+
+    Examples
+    --------
+    >>> res = ws.WNN(ws.datasets.load("lynx"), level=1, order=1, transform="log").fit()
+    >>> list(res.params.index)
+    ['const', 'h1', 'h1_bias', 'h1_w1_L1', 'h1_v1_L1']
     """
 
     def __init__(

@@ -85,7 +85,35 @@ def _or_state_space_form(test: Method) -> Method:
 class Results(Fit):
     """A fitted model: its statistics, forecasts, tables and plots.
 
-    A model's `fit`, `build` and `load` make these.
+    A model's ``fit``, `build` and `load` make these.
+
+    Attributes
+    ----------
+    name : str
+        The kind of model, such as "MAR" or "WRBNN".
+
+    Notes
+    -----
+    The estimates, `resid` and the fit statistics describe the *prepared series*: the
+    series after its transform, seasons and differences. `fittedvalues` and the
+    forecasts are on the data's scale.
+
+    Methods have the arguments and meanings of statsmodels' ``AutoReg``, or of ``OLS``
+    or ``SARIMAX`` where ``AutoReg`` lacks them. Three things differ:
+
+    - Prediction intervals are a little wider, because they allow for the error in the
+      estimates.
+    - `aic` and `bic` count parameters as ``OLS`` does, without the variance. `aicc`,
+      `hqic` and all of ARIMA's criteria count it.
+    - ``exog=`` in `predict` means future values, as ``exog_oos=`` does.
+
+    statsmodels' own functions, such as ``summary_col``, take these results as they are.
+
+    Examples
+    --------
+    >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+    >>> res.name, res.nobs, round(float(res.rsquared), 2)
+    ('MAR', 106, 0.86)
     """
 
     # Forecasts
@@ -96,10 +124,23 @@ class Results(Fit):
         Parameters
         ----------
         steps : int or date
-            How many, or the last date.
+            How many, up to 100,000, or the last date.
         exog : DataFrame, optional
             Future values of the regressors in `exog_names`, matched by name and date.
-            One that acts k steps late needs none for the last k; see `exog_delays`.
+            Only a series without dates may take them in order. One that acts k steps
+            late needs none for the last k; see `exog_delays`. A value far outside the
+            range that a curve was fitted on gets a warning.
+
+        Returns
+        -------
+        Series
+            Indexed by the future dates.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> res.forecast(3).round().tolist()
+        [2462.0, 1291.0, 684.0]
         """
         return self.forecaster(steps, exog).point()
 
@@ -126,7 +167,20 @@ class Results(Fit):
         repetitions : int
             The number of bootstrap paths.
         random_state : int, optional
-            By default the model's own.
+            Their seed. By default the model's own.
+
+        Returns
+        -------
+        Forecast
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> print(res.get_forecast(2).summary_frame().round().to_string())
+                      mean  mean_se  mean_ci_lower  mean_ci_upper
+        date
+        1935-01-01  2462.0   1549.0          886.0         6841.0
+        1936-01-01  1291.0   1765.0          254.0         6557.0
         """
         draws = self._draws(repetitions, random_state)
         return self.forecaster(steps, exog).forecast(point, method, *draws)
@@ -139,9 +193,27 @@ class Results(Fit):
         *,
         random_state: int | None = None,
     ) -> pd.DataFrame:
-        """Future paths by the residual bootstrap: a row a date, a column a path.
+        """Future paths, made by drawing the residuals again at random.
 
-        The arguments are as for `get_forecast`.
+        Parameters
+        ----------
+        steps, exog
+            As for `forecast`.
+        repetitions : int
+            The number of paths.
+        random_state : int, optional
+            Their seed. By default the model's own.
+
+        Returns
+        -------
+        DataFrame
+            A row for each date and a column for each path, on the data's scale.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> res.simulate(5, repetitions=100).shape
+        (5, 100)
         """
         forecaster = self.forecaster(steps, exog)
         paths = forecaster.simulate(*self._draws(repetitions, random_state))
@@ -171,6 +243,18 @@ class Results(Fit):
             steps after it, or at that date.
         exog, exog_oos : DataFrame, optional
             Regressors for the dates past the sample, under either name.
+
+        Returns
+        -------
+        Series
+            On the data's scale. Inside the sample each is one step ahead, until
+            `dynamic` begins.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> res.predict(1933, 1936).round().tolist()  # the data end in 1934
+        [2154.0, 2905.0, 2462.0, 1291.0]
         """
         return self._prediction(start, end, dynamic, exog, exog_oos).point()
 
@@ -182,7 +266,26 @@ class Results(Fit):
         exog: Any = None,
         exog_oos: Any = None,
     ) -> Forecast:
-        """`predict` with prediction intervals. It takes the same arguments."""
+        """`predict` with prediction intervals.
+
+        Parameters
+        ----------
+        start, end, dynamic, exog, exog_oos
+            As for `predict`.
+
+        Returns
+        -------
+        Forecast
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> print(res.get_prediction(1934, 1935).conf_int().round().to_string())
+                    lower lynx  upper lynx
+        date
+        1934-01-01      1039.0      8125.0
+        1935-01-01       886.0      6841.0
+        """
         return self._prediction(start, end, dynamic, exog, exog_oos).forecast()
 
     def _prediction(
@@ -215,11 +318,24 @@ class Results(Fit):
         endog : array_like
             Values that follow the last one. A formula model takes a DataFrame too.
         exog : DataFrame, optional
+            The regressors on those dates.
         refit : bool
             Estimate the same terms again, on all the data. By default the estimates
-            stay as they are.
+            stay as they are, and the statistics stay those of the training rows.
         fit_kwargs : dict, optional
             With `refit`, the arguments of `MAR.fit`. By default those of before.
+
+        Returns
+        -------
+        Results
+            It forecasts from the last new value.
+
+        Examples
+        --------
+        >>> y = ws.datasets.load("lynx")
+        >>> res = ws.MAR(y.iloc[:-3], level=2, transform="log").fit()
+        >>> res.append(y.iloc[-3:]).forecast(2).round().tolist()
+        [2430.0, 1259.0]
         """
         refit = _asks(refit, fit_kwargs)
         sample = self.sample.appended(endog, exog, self.exog_names)
@@ -239,19 +355,70 @@ class Results(Fit):
         refit: bool = False,
         fit_kwargs: Keywords = None,
     ) -> Results:
-        """The same model on another series. The arguments are as for `append`."""
+        """The same model on another series. A season or a trend is lined up by date.
+
+        Parameters
+        ----------
+        endog : array_like
+            The other series.
+        exog : DataFrame, optional
+            Its regressors.
+        refit, fit_kwargs
+            As for `append`.
+
+        Returns
+        -------
+        Results
+
+        Examples
+        --------
+        >>> y = ws.datasets.load("lynx")
+        >>> early = ws.MAR(y.iloc[:60], level=2, transform="log").fit()
+        >>> early.apply(y.iloc[60:]).forecast(2).round().tolist()
+        [2081.0, 1020.0]
+        """
         sample = self.sample.replaced(endog, exog, self.exog_names)
         refit = _asks(refit, fit_kwargs)
         applied = as_results(applied_to(self, sample, refit))
         return applied._refitted(fit_kwargs) if refit else applied
 
     def extend(self, endog: Any, exog: Any = None) -> Results:
-        """As `append`, but `fittedvalues`, `resid` and `predict` skip the old rows."""
+        """As `append`, but `fittedvalues`, `resid` and `predict` skip the old rows.
+
+        Parameters
+        ----------
+        endog, exog
+            As for `append`, whose warning it gives too.
+
+        Returns
+        -------
+        Results
+
+        Examples
+        --------
+        >>> y = ws.datasets.load("lynx")
+        >>> res = ws.MAR(y.iloc[:-3], level=2, transform="log").fit()
+        >>> res.extend(y.iloc[-3:]).fittedvalues.round().tolist()
+        [1374.0, 2116.0, 2856.0]
+        """
         longer = self.append(endog, exog)
         return replace(longer, trained_until=None, hidden=len(self.sample))
 
     def refit(self) -> Results:
-        """The same terms, estimated on all the data, held out or appended too."""
+        """The same terms, estimated on all the data, held out or appended too.
+
+        Returns
+        -------
+        Results
+            A single model, even from a build. Take ``describe()`` and the baselines
+            from the build itself.
+
+        Examples
+        --------
+        >>> res = ws.build(ws.datasets.load("lynx"), transform="log", holdout=14)
+        >>> res.refit().nobs - res.nobs
+        14
+        """
         return self._refitted(None)
 
     def _refitted(self, fit_kwargs: Keywords) -> Results:
@@ -293,10 +460,22 @@ class Results(Fit):
         Parameters
         ----------
         cov_type : {"HC0", "HC1", "HC2", "HC3", "HAC", "nonrobust", "small-sample"}
+            As for `MAR.fit`.
         use_t : bool, optional
             Student's t, or the normal. By default as in this model.
         **cov_kwds
             As for `MAR.fit`, such as ``maxlags=4``.
+
+        Returns
+        -------
+        Results
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> robust = res.get_robustcov_results("HAC", maxlags=4)
+        >>> [round(float(r.bse["w1_L1"]), 2) for r in (res, robust)]
+        [0.24, 0.25]
         """
         use_t = self.use_t if use_t is None else bool(use_t)
         return as_results(
@@ -324,8 +503,10 @@ class Results(Fit):
     def exog_effects(self, alpha: float = 0.05) -> pd.DataFrame:
         """What a lasting unit rise in each regressor does to the transformed series.
 
-        An effect may come late, or build up through the lags of the series. A curve, a
-        logarithm or a neuron counts with its mean slope over the training rows.
+        Report these, since in the dynamic form a coefficient is only the first step's
+        effect. An effect may come late, or build up through the lags of the series. A
+        curve, a logarithm or a neuron counts with its mean slope over the training
+        rows.
 
         Parameters
         ----------
@@ -345,6 +526,15 @@ class Results(Fit):
             logarithm. For a series in logs, ``impact_percent``, ``long_run_percent``,
             ``lower_percent`` and ``upper_percent`` give its percentage change: for a
             unit rise, or in a ``log(x)`` row for a rise of 1%.
+
+        Examples
+        --------
+        >>> river = ws.datasets.load("river")
+        >>> model = ws.MAR(river["flow"], river[["rain"]], inputs=["z_L1", "rain.L1"])
+        >>> effects = model.fit().exog_effects()
+        >>> print(effects[["impact", "long_run"]].round(1).to_string())
+              impact  long_run
+        rain     0.0      12.8
         """
         return exog_effects(self, probability("alpha", alpha))
 
@@ -376,12 +566,10 @@ class Results(Fit):
 
         Examples
         --------
-        >>> import wavestat as ws
-        >>> x, noise = np.random.default_rng(0).normal(size=(2, 300))
-        >>> y = 2 * np.roll(x, 3) + 0.1 * noise
-        >>> fit = ws.MAR(y, pd.DataFrame({"x": x}), inputs=["x.L3"]).fit()
-        >>> int(fit.dynamic_multipliers(5).loc["x", "effect"].idxmax())
-        3
+        >>> river = ws.datasets.load("river")
+        >>> model = ws.MAR(river["flow"], river[["rain"]], inputs=["z_L1", "rain.L1"])
+        >>> model.fit().dynamic_multipliers(3).loc["rain", "effect"].round(1).tolist()
+        [0.0, 3.9, 2.7, 1.9]
         """
         steps = whole_number("steps", steps, 0, MAX_STEPS)
         return dynamic_multipliers(self, steps, cumulative, probability("alpha", alpha))
@@ -400,6 +588,12 @@ class Results(Fit):
             A row for each lag, from 1. ``weight`` is the rise in the prediction when
             that past value rises by one. ``se`` is its standard error, which takes the
             model's terms as given.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> res.lag_weights()["weight"].head(4).round(2).tolist()
+        [1.22, -0.63, 0.22, -0.22]
         """
         return lag_weights(self)
 
@@ -442,12 +636,24 @@ class Results(Fit):
         Parameters
         ----------
         steps : int
+            The longest delay.
         impulse : int
             Accepted for statsmodels' sake. There is one shock, number 0.
         orthogonalized : bool
             A shock of one standard deviation, in place of one unit.
         cumulative : bool
             Add the responses up.
+
+        Returns
+        -------
+        Series
+            A value for each step from 0.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> res.impulse_responses(4).round(2).tolist()
+        [1.0, 1.22, 0.85, 0.48, 0.1]
         """
         steps = whole_number("steps", steps, 0, MAX_STEPS)
         whole_number("impulse", impulse, 0, 0)
@@ -480,6 +686,16 @@ class Results(Fit):
             ``upper``. The errors are by the delta method. They take the model's terms
             and the shock's size as given, and are NaN for a model that has no standard
             errors.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> print(res.get_impulse_responses(2).round(2).to_string())
+              response    se  lower  upper
+        step
+        0         1.00  0.00   1.00   1.00
+        1         1.22  0.10   1.02   1.41
+        2         0.85  0.15   0.55   1.14
         """
         steps = whole_number("steps", steps, 0, MAX_STEPS)
         alpha = probability("alpha", alpha)
@@ -517,6 +733,15 @@ class Results(Fit):
             ``adjustment`` appears where a forecast is a mean of simulated paths, or
             ran away and was held. ``residual`` is NaN where there is no value.
             ``closed`` brings the sum to zero at times when the series always is.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> print(res.components().tail(2).round(2).to_string())
+                    constant  linear  residual
+        date
+        1933-01-01      1.83    5.84      0.21
+        1934-01-01      1.83    6.14      0.16
         """
         if steps is None and exog is not None:
             raise InputError("exog is for a forecast. Pass steps= too.")
@@ -532,9 +757,18 @@ class Results(Fit):
         Returns
         -------
         RegressionResults or SARIMAXResults
-            For MAR, WRBNN and WNN a regression: with neurons or free nodes, on the
-            derivatives of the fit by its parameters. For ARIMA, state-space results.
-            After `apply` they hold the new series and the old estimates.
+            For MAR, WRBNN and WNN, the regression on the inputs and nodes. With neurons
+            or free nodes it is on the derivatives of the fit by its parameters. For
+            ARIMA, SARIMAX at our estimates on the transformed series, with a mean or a
+            drift as its first regressor. The other networks have none. After `apply`
+            the results hold the new series and the old estimates.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> leverage = res.to_statsmodels().get_influence().hat_matrix_diag
+        >>> round(float(leverage.max()), 2)
+        0.16
         """
         if self.predictor.form == "network":
             return self._regression()
@@ -571,6 +805,20 @@ class Results(Fit):
             By default 10, or a fifth of the rows if that is less.
         model_df : int, optional
             The degrees of freedom lost. By default the number of parameters.
+
+        Returns
+        -------
+        DataFrame
+            The statistic, its p-value and its degrees of freedom.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> print(res.test_serial_correlation(10).tail(2).round(2).to_string())
+             Ljung-Box  LB P-value  DF
+        Lag
+        9        10.37        0.01   2
+        10       13.97        0.00   3
         """
         resid, df_absorbed = _tested(self)
         df_absorbed = (
@@ -583,6 +831,19 @@ class Results(Fit):
         """The Jarque-Bera test, with skewness and kurtosis, as in `AutoReg`.
 
         With ``method="jarquebera"`` the result is that of statsmodels' ARIMA.
+
+        Returns
+        -------
+        Series
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> print(res.test_normality().round(2).to_string())
+        Jarque-Bera    1.72
+        P-value        0.42
+        Skewness      -0.22
+        Kurtosis       2.56
         """
         return diagnostics.normality_table(_tested(self)[0])
 
@@ -592,6 +853,25 @@ class Results(Fit):
 
         With ``method="breakvar"`` the other arguments and the result are those of
         statsmodels' ARIMA.
+
+        Parameters
+        ----------
+        lags : int, optional
+            By default 10, or a fifth of the rows if that is less.
+
+        Returns
+        -------
+        DataFrame
+            The statistic, its p-value and its degrees of freedom.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> print(res.test_heteroskedasticity(2).round(2).to_string())
+             ARCH-LM  P-value  DF
+        Lag
+        1       2.78     0.10   1
+        2       7.24     0.03   2
         """
         resid = _tested(self)[0]
         return diagnostics.arch_table(resid, _read_lags(lags, resid))
@@ -602,10 +882,26 @@ class Results(Fit):
         Both must be least-squares models of the same prepared series. Where their
         rows differ, the test refits them on the rows that both have.
 
+        The p-value is too small where this model adds neurons, since they were fitted
+        to the same data.
+
+        Parameters
+        ----------
+        restricted : Results
+            The smaller model.
+
         Returns
         -------
         tuple
             F, its p-value, and the number of restrictions.
+
+        Examples
+        --------
+        >>> y = ws.datasets.load("lynx")
+        >>> small = ws.MAR(y, level=2, order=1, transform="log").fit()
+        >>> large = ws.MAR(y, level=2, order=2, transform="log").fit()
+        >>> [round(float(figure), 3) for figure in large.compare_f_test(small)]
+        [3.848, 0.012, 3.0]
         """
         restricted, larger = for_f_test(restricted, self)
         if not {self.cov_type, restricted.cov_type} <= {"nonrobust", "small-sample"}:
@@ -618,7 +914,24 @@ class Results(Fit):
     # Tables and files
 
     def summary(self, alpha: float = 0.05) -> Summary:
-        """The fit, the estimates with 1 - `alpha` intervals, and diagnostics."""
+        """The fit, the estimates and the diagnostics, as tables to print.
+
+        Parameters
+        ----------
+        alpha : float
+            The coefficients' intervals cover 1 - `alpha`.
+
+        Returns
+        -------
+        Summary
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> summary = res.summary()  # print it, or take its main table
+        >>> summary.as_frame()["coef"].head(3).round(2).tolist()
+        [1.83, 1.85, 0.44]
+        """
         return model_summary(self, alpha)
 
     def equation(self) -> Equation:
@@ -629,6 +942,11 @@ class Results(Fit):
         Equation
             Plain text by ``str``, and typeset in Jupyter. It has ``as_latex()`` and
             ``as_html()`` too.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> latex = res.equation().as_latex()
         """
         return equation(self)
 
@@ -644,13 +962,31 @@ class Results(Fit):
             (Markdown) or ``.html``. LaTeX and Markdown get a folder of pictures.
         steps, exog
             The forecast to show, as for `plot_forecast`.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=1, order=1).fit()
+        >>> res.report("lynx.html", steps=10)
         """
         from wavestat.report.page import write_report
 
         write_report(path, self, None, steps, exog)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the model as JSON, for `load`."""
+        """Write the model as JSON, for `load`.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file to write.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> res.save("lynx.json")
+        >>> ws.load("lynx.json").params.equals(res.params)
+        True
+        """
         archive.save(self, path)
 
     # Plots
@@ -682,6 +1018,15 @@ class Results(Fit):
             plot takes `fig`, and one with a single panel takes `ax` too.
         figsize : (float, float), optional
             The width and height of a new figure, in inches.
+
+        Returns
+        -------
+        Figure
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> res.plot_forecast(10).savefig("forecast.png")
         """
         from wavestat.report.plots.forecast_plots import plot_forecast
 
@@ -724,6 +1069,15 @@ class Results(Fit):
             If False, draw only the dates past the sample.
         fig, figsize, ax
             As for `plot_forecast`.
+
+        Returns
+        -------
+        Figure
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> fig = res.plot_predict(1900, 1944)
         """
         from wavestat.report.plots.forecast_plots import plot_prediction
 
@@ -743,7 +1097,22 @@ class Results(Fit):
         )
 
     def plot_decomposition(self, *, fig: Any = None, figsize: Any = None) -> Figure:
-        """Plot the prepared series and its bands, with the boundary region shaded."""
+        """Plot the prepared series and its bands, with the boundary region shaded.
+
+        Parameters
+        ----------
+        fig, figsize
+            As for `plot_forecast`.
+
+        Returns
+        -------
+        Figure
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> fig = res.plot_decomposition()
+        """
         from wavestat.report.plots.model_plots import plot_decomposition
 
         return draw(plot_decomposition, self, fig=fig, figsize=figsize)
@@ -759,6 +1128,20 @@ class Results(Fit):
         A regressor is drawn in its own units, with its line, logarithm and nodes as
         one curve. Each of its lags and smooths has a panel. A dummy is two points.
         What the series' lags then carry on is in `plot_dynamic_multipliers`.
+
+        Parameters
+        ----------
+        ax, fig, figsize
+            As for `plot_forecast`.
+
+        Returns
+        -------
+        Figure
+
+        Examples
+        --------
+        >>> res = ws.WRBNN(ws.datasets.load("lynx"), level=1, transform="log").fit()
+        >>> fig = res.plot_effects()
         """
         from wavestat.report.plots.model_plots import plot_effects
 
@@ -780,6 +1163,17 @@ class Results(Fit):
         ----------
         input : str or tuple of str, optional
             By default the first input that has nodes, or else the first input.
+        ax, fig, figsize
+            As for `plot_forecast`.
+
+        Returns
+        -------
+        Figure
+
+        Examples
+        --------
+        >>> res = ws.WRBNN(ws.datasets.load("lynx"), level=1, transform="log").fit()
+        >>> fig = res.plot_dendrogram("w1_L1")
         """
         from wavestat.report.plots.model_plots import plot_dendrogram
 
@@ -790,7 +1184,21 @@ class Results(Fit):
     ) -> Figure:
         """Plot the residuals over time, their correlogram, histogram and quantiles.
 
-        The correlogram has `lags` lags: by default 20, or two seasons if that is more.
+        Parameters
+        ----------
+        lags : int, optional
+            Of the correlogram. By default 20, or two seasons if that is more.
+        fig, figsize
+            As for `plot_forecast`.
+
+        Returns
+        -------
+        Figure
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> fig = res.plot_diagnostics()
         """
         from wavestat.report.plots.model_plots import plot_diagnostics
 
@@ -807,9 +1215,25 @@ class Results(Fit):
         fig: Any = None,
         figsize: Any = None,
     ) -> Figure:
-        """Plot `get_impulse_responses`: by default 24 steps, or two seasons if more.
+        """Plot `get_impulse_responses`.
 
-        `ax`, `fig` and `figsize` are as for `plot_forecast`.
+        Parameters
+        ----------
+        steps : int, optional
+            By default 24, or two seasons if that is more.
+        alpha, orthogonalized, cumulative
+            As for `get_impulse_responses`.
+        ax, fig, figsize
+            As for `plot_forecast`.
+
+        Returns
+        -------
+        Figure
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> fig = res.plot_impulse_responses(30)
         """
         from wavestat.report.plots.model_plots import plot_responses
 
@@ -834,8 +1258,24 @@ class Results(Fit):
     ) -> Figure:
         """Plot `dynamic_multipliers`, with a panel for each regressor.
 
-        By default it reaches 12 steps past the longest delay among the model's terms.
-        `ax`, `fig` and `figsize` are as for `plot_forecast`.
+        Parameters
+        ----------
+        steps : int, optional
+            By default 12 past the longest delay among the model's terms.
+        cumulative, alpha
+            As for `dynamic_multipliers`.
+        ax, fig, figsize
+            As for `plot_forecast`.
+
+        Returns
+        -------
+        Figure
+
+        Examples
+        --------
+        >>> river = ws.datasets.load("river")
+        >>> model = ws.MAR(river["flow"], river[["rain"]], inputs=["z_L1", "rain.L1"])
+        >>> fig = model.fit().plot_dynamic_multipliers(cumulative=True)
         """
         from wavestat.report.plots.model_plots import plot_multipliers, usual_delay
 
@@ -863,6 +1303,15 @@ class Results(Fit):
             long forecast.
         fig, figsize
             As for `plot_forecast`.
+
+        Returns
+        -------
+        Figure
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> fig = res.plot_components(10)
         """
         from wavestat.report.plots.forecast_plots import plot_components
 

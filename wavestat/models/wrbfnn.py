@@ -80,9 +80,13 @@ class WRBFNN(CrossValidatedModel):
     For a series with a trend or a season, pass ``"auto"`` as `transform`, `seasonal`
     and `diff`. A trend left in gives a warning.
 
+    References
+    ----------
+    - Kusdarwati and Handoyo (2018). System for prediction of non stationary time series
+      based on the wavelet radial bases function neural network model.
+
     Examples
     --------
-    >>> import wavestat as ws
     >>> fitted = ws.WRBFNN(ws.datasets.load("lynx"), transform="log").fit()
     >>> fitted.inputs
     ['w1_L1', 'w1_L3', 'w2_L1', 'w2_L5', 'w3_L1', 'w3_L9', 'v3_L1', 'v3_L9']

@@ -41,7 +41,14 @@ class Finding:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Replication(Summarised):
-    """A paper's tables and figures as we compute them, beside the published numbers."""
+    """A paper's tables and figures as we compute them, beside the published numbers.
+
+    Examples
+    --------
+    >>> study = ws.replicate("santoso", ws.datasets.load("lynx"), level=1)
+    >>> study.verdicts["verdict"].tolist()  # since it is not the paper's series
+    ['data not available']
+    """
 
     _title: str
     _parts: Sequence[Table | str]
@@ -60,18 +67,32 @@ class Replication(Summarised):
         """The paper's figures, drawn from our results, by names such as "Figure 3".
 
         A notebook shows one that is a cell's value. Its ``savefig`` writes a file.
+        Flowcharts and diagrams of networks are left out.
         """
         prepare_notebook()
         return {name: draw() for name, draw in self._drawings.items()}
 
     @property
     def verdicts(self) -> pd.DataFrame:
-        """For each claim: reproduced, close, not reproduced or data not available."""
+        """A row for each claim, with its ``verdict`` and the ``reason``.
+
+        A verdict is "reproduced", "close", "not reproduced" or "data not available".
+        """
         rows = {found.claim: [found.verdict, found.reason] for found in self._findings}
         return pd.DataFrame.from_dict(rows, "index", columns=["verdict", "reason"])
 
     def summary(self) -> Summary:
-        """The tables and the verdicts."""
+        """The tables and the verdicts.
+
+        Returns
+        -------
+        Summary
+
+        Examples
+        --------
+        >>> study = ws.replicate("santoso", ws.datasets.load("lynx"), level=1)
+        >>> latex = study.summary().as_latex()
+        """
         verdicts = Table("Verdicts", self.verdicts)
         parts = [*self._parts, self._unjudged or verdicts]
         return Summary(self._title, parts, verdicts)
@@ -83,6 +104,11 @@ class Replication(Summarised):
         ----------
         path : str or path
             Its suffix sets the format: ``.html``, ``.docx``, ``.tex`` or ``.md``.
+
+        Examples
+        --------
+        >>> study = ws.replicate("santoso", ws.datasets.load("lynx"), level=1)
+        >>> study.report("santoso.html")
         """
         write = writer_for(path)
         verdicts = self._unjudged or Table("", self.verdicts)

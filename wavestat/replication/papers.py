@@ -30,6 +30,7 @@ def replicate(
     Parameters
     ----------
     name : {"santoso", "suhartono", "kusdarwati", "bahri", "hickmann"}
+        The paper, by its first author.
     data : array_like or Series, optional
         Your own series, in place of the paper's. It can neither confirm nor refute
         the paper, so there is then no verdict.
@@ -47,6 +48,7 @@ def replicate(
         How many of its last values are the test span. By default as in the paper,
         or the same share. With another test span than the paper's there is no verdict.
     random_state : int
+        The seed of all random draws.
     progress : bool, optional
         As for `build`.
 
@@ -55,6 +57,12 @@ def replicate(
     Replication
         Print it, or read its `tables`, `figures` and `verdicts`. Its `report` writes
         them all as one document.
+
+    Examples
+    --------
+    >>> study = ws.replicate("santoso", ws.datasets.load("lynx"), level=1)
+    >>> study.tables["Table 1"].shape
+    (9, 3)
     """
     paper = one_of("The paper's name", str(name).strip().lower(), PAPERS)
     if holdout is not None:

@@ -56,7 +56,19 @@ class ByScale(Summarised):
     _index: pd.Index
 
     def as_frame(self) -> pd.DataFrame:
-        """The estimates at full precision. Periods are counted in observations."""
+        """The estimates at full precision. Periods are counted in observations.
+
+        Returns
+        -------
+        DataFrame
+            With the columns that `wavelet_variance` or `wavelet_correlation` lists.
+
+        Examples
+        --------
+        >>> table = ws.wavelet_variance(ws.datasets.load("sunspots")).as_frame()
+        >>> table["share"].round(2).tolist()
+        [0.02, 0.16, 0.6, 0.05]
+        """
         return self._frame.copy()
 
     def plot(self, *, ax: Any = None, fig: Any = None, figsize: Any = None) -> Figure:
@@ -69,13 +81,31 @@ class ByScale(Summarised):
             correlation with lags has a panel for each band, and so needs `fig`.
         figsize : (float, float), optional
             The width and height of a new figure, in inches.
+
+        Returns
+        -------
+        Figure
+
+        Examples
+        --------
+        >>> fig = ws.wavelet_variance(ws.datasets.load("sunspots")).plot()
         """
         from wavestat.utils import plotting
 
         return plotting.shown(self._draw(plotting.Place(ax, fig, figsize)))
 
     def report(self, path: str | os.PathLike[str]) -> None:
-        """Write the table and the plot as ``.docx``, ``.tex``, ``.md`` or ``.html``."""
+        """Write the table and the plot as a document.
+
+        Parameters
+        ----------
+        path : str or Path
+            Its suffix sets the format: ``.docx``, ``.tex``, ``.md`` or ``.html``.
+
+        Examples
+        --------
+        >>> ws.wavelet_variance(ws.datasets.load("sunspots")).report("variance.html")
+        """
         write, summary = writer_for(path), self.summary()
         picture = Picture.of(self._draw(None))
         caption = summary.tables[0].title or summary.title
@@ -136,10 +166,35 @@ class ByScale(Summarised):
 
 
 class WaveletVariance(ByScale):
-    """The result of `wavelet_variance`."""
+    """The variance of each band with its interval, as `wavelet_variance` gives it.
+
+    Attributes
+    ----------
+    wavelet : str
+        The filter's name.
+    level : int
+        The number of bands.
+    alpha : float
+        The intervals cover 1 - `alpha`.
+
+    Examples
+    --------
+    >>> ws.wavelet_variance(ws.datasets.load("sunspots")).level
+    4
+    """
 
     def summary(self) -> Summary:
-        """The variances as a table, with notes on how to read it."""
+        """The variances as a table, with notes on how to read it.
+
+        Returns
+        -------
+        Summary
+
+        Examples
+        --------
+        >>> variance = ws.wavelet_variance(ws.datasets.load("sunspots"))
+        >>> latex = variance.summary().as_latex()
+        """
         slower = self._spacing.periods(f"v{self.level}")
         rest = max(1 - self._frame["share"].sum(), 0)
         shares = (
@@ -188,9 +243,13 @@ def wavelet_variance(
         a row for each band, and the columns ``period_from``, ``period_to``,
         ``variance``, ``lower``, ``upper`` and ``share``.
 
+    References
+    ----------
+    - Percival, D. B. and Walden, A. T. (2000). *Wavelet Methods for Time Series
+      Analysis*. Cambridge University Press.
+
     Examples
     --------
-    >>> import wavestat as ws
     >>> table = ws.wavelet_variance(ws.datasets.load("sunspots")).as_frame()
     >>> table["share"].idxmax()  # 8 to 16 years
     'w3'
@@ -211,10 +270,38 @@ def wavelet_variance(
 
 
 class WaveletCorrelation(ByScale):
-    """The result of `wavelet_correlation`."""
+    """The correlation in each band, as `wavelet_correlation` gives it.
+
+    Attributes
+    ----------
+    wavelet : str
+        The filter's name.
+    level : int
+        The number of bands.
+    alpha : float
+        The intervals cover 1 - `alpha`.
+
+    Examples
+    --------
+    >>> river = ws.datasets.load("river")
+    >>> by_band = ws.wavelet_correlation(river["flow"], river["rain"], level=3)
+    >>> by_band.as_frame()["correlation"].round(2).tolist()
+    [-0.26, 0.1, 0.25]
+    """
 
     def summary(self) -> Summary:
-        """The correlations as a table. With lags, each band's strongest one too."""
+        """The correlations as a table. With lags, each band's strongest one too.
+
+        Returns
+        -------
+        Summary
+
+        Examples
+        --------
+        >>> river = ws.datasets.load("river")
+        >>> by_band = ws.wavelet_correlation(river["flow"], river["rain"], lags=3)
+        >>> latex = by_band.summary().as_latex()
+        """
         frame = self._frame
         parts: list[Table | str] = (
             self._with_lags()
@@ -285,7 +372,6 @@ def wavelet_correlation(
 
     Examples
     --------
-    >>> import wavestat as ws
     >>> y = ws.datasets.load("sunspots")
     >>> table = ws.wavelet_correlation(y.shift(2), y, lags=3).as_frame()
     >>> int(table.loc["w3", "correlation"].idxmax())

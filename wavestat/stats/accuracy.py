@@ -42,6 +42,22 @@ def diebold_mariano(
     Returns
     -------
     TestResult
+
+    References
+    ----------
+    - Diebold, F. X. and Mariano, R. S. (1995). Comparing predictive accuracy. *Journal
+      of Business and Economic Statistics*, 13, 253-263.
+    - Harvey, D., Leybourne, S. and Newbold, P. (1997). Testing the equality of
+      prediction mean squared errors. *International Journal of Forecasting*, 13,
+      281-291.
+
+    Examples
+    --------
+    >>> y = ws.datasets.load("lynx")
+    >>> errors = (y - ws.MAR(y, transform="log").fit().fittedvalues).tail(50)
+    >>> test = ws.stats.diebold_mariano(errors, y.diff().tail(50))  # against no change
+    >>> round(test.statistic, 2), round(test.pvalue, 3)
+    (-2.79, 0.007)
     """
     one_of("alternative", alternative, ("two-sided", "less", "greater"))
     h = whole_number("horizon", horizon, 1)

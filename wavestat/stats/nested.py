@@ -156,6 +156,13 @@ def lm_test(y: Any, x: Any, added: Any = None) -> TestResult:
     Returns
     -------
     TestResult
+
+    Examples
+    --------
+    >>> river = ws.datasets.load("river").assign(const=1)
+    >>> test = ws.stats.lm_test(river["flow"], river[["const", "rain"]], river["temp"])
+    >>> round(test.statistic, 1), int(test.df)
+    (32.8, 1)
     """
     return _read_increment(y, x, added).lm("LM test (n R-squared)")
 
@@ -173,6 +180,14 @@ def incremental_f_test(y: Any, x: Any, added: Any = None) -> TestResult:
     Returns
     -------
     TestResult
+
+    Examples
+    --------
+    >>> y = ws.datasets.load("lynx")
+    >>> small = ws.MAR(y, level=2, transform="log").fit()
+    >>> large = ws.WRBNN(y, level=2, transform="log", linear="all").fit()
+    >>> round(ws.stats.incremental_f_test(small, large).pvalue, 3)
+    0.19
     """
     return _read_increment(y, x, added).f("Incremental F test")
 

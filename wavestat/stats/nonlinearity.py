@@ -37,6 +37,7 @@ def terasvirta_test(
     x : array_like, optional
         The inputs. By default, the first `lags` lags of `y`. A constant is added.
     lags : int
+        How many lags of `y` are the inputs, without `x`.
     form : {"f", "lm", "tseries-chisq", "tseries-f"}
         The F test, n R-squared, or either statistic as R's tseries computes it.
         Those two reject too often on short series.
@@ -44,6 +45,17 @@ def terasvirta_test(
     Returns
     -------
     TestResult
+
+    References
+    ----------
+    - Teräsvirta, T., Lin, C. F. and Granger, C. W. J. (1993). Power of the neural
+      network linearity test. *Journal of Time Series Analysis*, 14, 209-220.
+
+    Examples
+    --------
+    >>> test = ws.stats.terasvirta_test(ws.datasets.load("lynx"), lags=2)
+    >>> round(test.statistic, 2), test.pvalue < 0.01
+    (5.67, True)
     """
     target, inputs, length = _read(y, x, lags)
     return _test("Terasvirta", target, inputs, *products(inputs), form, length)
@@ -74,10 +86,23 @@ def white_test(
     weights : array_like, optional
         Weights to use instead: a column for each neuron, the bias in the first row.
     random_state : int
+        The seed of the weights.
 
     Returns
     -------
     TestResult
+
+    References
+    ----------
+    - Lee, T. H., White, H. and Granger, C. W. J. (1993). Testing for neglected
+      nonlinearity in time series models: A comparison of neural network methods and
+      alternative tests. *Journal of Econometrics*, 56, 269-290.
+
+    Examples
+    --------
+    >>> test = ws.stats.white_test(ws.datasets.load("lynx"), lags=2)
+    >>> round(test.statistic, 2), test.pvalue < 0.01
+    (12.55, True)
     """
     target, inputs, length = _read(y, x, lags)
     if weights is None:

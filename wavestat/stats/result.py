@@ -29,14 +29,27 @@ class TestResult(Summarised):
     Attributes
     ----------
     name : str
+        The test's name.
     null : str
         The hypothesis tested.
-    statistic, pvalue, df : float
-        NaN if the test could not be computed.
+    statistic : float
+        NaN if the test could not be computed, like the next three.
+    pvalue : float
+        The chance of so extreme a statistic, if the hypothesis holds.
+    df : float
+        The degrees of freedom.
     df_denom : float
         The denominator's degrees of freedom, for an F statistic.
     reason : str
         Why the test could not be computed; empty if it could.
+    notes : tuple of str
+        Remarks on how it was computed.
+
+    Examples
+    --------
+    >>> test = ws.stats.terasvirta_test(ws.datasets.load("lynx"))
+    >>> test.applicable, int(test.df), int(test.df_denom)
+    (True, 2, 109)
     """
 
     __test__ = False  # tells pytest that this is no test class
@@ -61,7 +74,17 @@ class TestResult(Summarised):
         return nan if pd.isna(self.df_denom) else self.statistic
 
     def summary(self) -> Summary:
-        """The test as a table."""
+        """The test as a table.
+
+        Returns
+        -------
+        Summary
+
+        Examples
+        --------
+        >>> test = ws.stats.terasvirta_test(ws.datasets.load("lynx"))
+        >>> latex = test.summary().as_latex()
+        """
         hypothesis = f"Null hypothesis: {self.null}."
         return Summary(self.name, [*tabulate("", {self.name: self}), hypothesis])
 

@@ -44,7 +44,16 @@ class Table(Printable):
     Attributes
     ----------
     title : str
+        Its heading, which may be empty.
     frame : DataFrame
+        Its values.
+
+    Examples
+    --------
+    >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+    >>> table = res.get_forecast(3).summary().tables[0]
+    >>> table.frame.shape
+    (3, 4)
     """
 
     title: str
@@ -75,7 +84,20 @@ class Table(Printable):
         return style(float(value)) if _is_fraction(value) else str(value)
 
     def as_frame(self) -> pd.DataFrame:
-        """The table at full precision."""
+        """The table at full precision.
+
+        Returns
+        -------
+        DataFrame
+            A copy.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> table = res.get_forecast(3).summary().tables[0]
+        >>> table.as_frame()["forecast"].round().tolist()
+        [2462.0, 1291.0, 684.0]
+        """
         return self.frame.copy()
 
     def _captioned(self, caption: str | None, label: str | None) -> markup.Grid:
@@ -92,25 +114,82 @@ class Table(Printable):
         return replace(grid, title=title, label=str(label or ""), captioned=asked)
 
     def as_text(self, caption: str | None = None) -> str:
-        """Plain text, at most 80 columns wide. A `caption` replaces the title."""
+        """Plain text, at most 80 columns wide.
+
+        Parameters
+        ----------
+        caption : str, optional
+            It replaces the title.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> text = res.summary().tables[1].as_text("Estimates")
+        """
         return markup.as_text(self._captioned(caption, None))
 
     def as_html(self, caption: str | None = None, label: str | None = None) -> str:
-        """An HTML ``table``. A `caption` replaces the title; `label` is its id."""
+        """An HTML ``table``.
+
+        Parameters
+        ----------
+        caption, label : str, optional
+            The caption replaces the title. The label is the table's id.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> html = res.summary().tables[1].as_html("Estimates", "estimates")
+        """
         return markup.as_html(self._captioned(caption, label).for_document())
 
     def _repr_html_(self) -> str:
         return markup.as_html(self._grid())
 
     def as_markdown(self, caption: str | None = None, label: str | None = None) -> str:
-        """A Markdown table. A `caption` replaces the title; `label` is its anchor."""
+        """A Markdown table.
+
+        Parameters
+        ----------
+        caption, label : str, optional
+            The caption replaces the title. The label is the table's anchor.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> text = res.summary().tables[1].as_markdown("Estimates")
+        """
         return markdown.as_markdown(self._captioned(caption, label).for_document())
 
     def as_latex(self, caption: str | None = None, label: str | None = None) -> str:
         """A LaTeX ``tabular`` that needs no package.
 
-        With a `caption` or a `label` it is a numbered ``table``, to which ``\\ref``
-        can point.
+        Parameters
+        ----------
+        caption, label : str, optional
+            With either it is a numbered ``table``, to which ``\\ref`` can point. The
+            caption is plain text.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> latex = res.summary().tables[1].as_latex("Estimates", "tab:estimates")
         """
         grid = self._captioned(caption, label).for_document()
         return latex.as_float(grid) if grid.captioned else latex.as_latex(grid)
@@ -121,11 +200,34 @@ class Table(Printable):
         caption: str | None = None,
         label: str | None = None,
     ) -> None:
-        """Write the table to a ``.docx``, ``.tex``, ``.md`` or ``.html`` file."""
+        """Write the table as a document.
+
+        Parameters
+        ----------
+        path : str or Path
+            Its suffix sets the format: ``.docx``, ``.tex``, ``.md`` or ``.html``.
+        caption, label : str, optional
+            As for `as_latex`.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> res.summary().tables[1].report("estimates.tex", caption="Estimates")
+        """
         Summary("", [self]).report(path, caption, label)
 
     def as_csv(self) -> str:
-        """Comma-separated values at full precision."""
+        """Comma-separated values at full precision.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> csv = res.summary().tables[1].as_csv()
+        """
         corner, columns = self.frame.index.name or "", self.frame.columns
         levels = map(columns.get_level_values, range(columns.nlevels))
         headers = [[corner, *level] for level in levels]
@@ -153,10 +255,19 @@ def facts(title: str, entries: Mapping[str, tuple[Any, Format] | str]) -> Table:
 class Summary(Printable):
     """Tables and notes, read top to bottom, with the methods of statsmodels' own.
 
+    It prints as text in a console, and as HTML in a notebook.
+
     Attributes
     ----------
     title : str
-    tables : list of Table
+        Its heading.
+
+    Examples
+    --------
+    >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+    >>> summary = res.summary()
+    >>> summary.as_frame().index[:3].tolist()
+    ['const', 'w1_L1', 'w1_L3']
     """
 
     title: str
@@ -169,7 +280,18 @@ class Summary(Printable):
         return [part for part in self.parts if isinstance(part, Table)]
 
     def as_frame(self) -> pd.DataFrame:
-        """The main table at full precision: the coefficients, where there are any."""
+        """The main table at full precision: the coefficients, where there are any.
+
+        Returns
+        -------
+        DataFrame
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> res.summary().as_frame()["coef"].head(3).round(2).tolist()
+        [1.83, 1.85, 0.44]
+        """
         return (self.main or self.tables[0]).as_frame()
 
     def blocks(
@@ -190,7 +312,17 @@ class Summary(Printable):
         return [block for block in map(shown, self.parts) if block]
 
     def as_text(self) -> str:
-        """Plain text, at most 80 columns wide."""
+        """Plain text, at most 80 columns wide.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> text = res.summary().as_text()
+        """
         title = markup.paragraph(self.title).splitlines()
         lines = [line.center(markup.WIDTH).rstrip() for line in title]
         lines.append("=" * markup.WIDTH)
@@ -206,7 +338,22 @@ class Summary(Printable):
         return "\n".join(lines)
 
     def as_html(self, caption: str | None = None, label: str | None = None) -> str:
-        """An HTML fragment. `caption` and `label` go to the main table."""
+        """An HTML fragment.
+
+        Parameters
+        ----------
+        caption, label : str, optional
+            The main table's title and id.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> html = res.summary().as_html(caption="A model of the lynx")
+        """
         return self._html(self.blocks(caption, label))
 
     def _repr_html_(self) -> str:
@@ -222,7 +369,22 @@ class Summary(Printable):
         return "\n".join([opening, title, *parts, "</div>"])
 
     def as_markdown(self, caption: str | None = None, label: str | None = None) -> str:
-        """Markdown. `caption` and `label` go to the main table."""
+        """The tables and notes in Markdown.
+
+        Parameters
+        ----------
+        caption, label : str, optional
+            The main table's title and anchor.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> text = res.summary().as_markdown(caption="A model of the lynx")
+        """
         parts = [
             markdown.markdown_text(b) if isinstance(b, str) else markdown.as_markdown(b)
             for b in self.blocks(caption, label)
@@ -232,8 +394,20 @@ class Summary(Printable):
     def as_latex(self, caption: str | None = None, label: str | None = None) -> str:
         """A LaTeX fragment that needs no package.
 
-        A `caption` or a `label` makes the main table a numbered ``table`` with its
-        notes under it, and takes the place of the heading.
+        Parameters
+        ----------
+        caption, label : str, optional
+            Either makes the main table a numbered ``table`` with its notes under it,
+            and takes the place of the heading. The caption is plain text.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> latex = res.summary().as_latex("A model of the lynx", "tab:lynx")
         """
         lines = [] if caption or label else [latex.latex_heading(self.title)]
         blocks = self.blocks(caption, label)
@@ -255,14 +429,34 @@ class Summary(Printable):
         caption: str | None = None,
         label: str | None = None,
     ) -> None:
-        """Write the summary to a ``.docx``, ``.tex``, ``.md`` or ``.html`` file.
+        """Write the summary as a document.
 
-        `caption` and `label` go to the main table.
+        Parameters
+        ----------
+        path : str or Path
+            Its suffix sets the format: ``.docx``, ``.tex``, ``.md`` or ``.html``.
+        caption, label : str, optional
+            They go to the main table.
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> res.summary().report("lynx.tex", caption="A model of the lynx")
         """
         writer_for(path)(self.title, self.blocks(caption, label))
 
     def as_csv(self) -> str:
-        """Comma-separated values at full precision, an empty line between parts."""
+        """Comma-separated values at full precision, an empty line between parts.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+        >>> csv = res.summary().as_csv()
+        """
         parts = [
             csv_text([[part]])
             if isinstance(part, str)
@@ -279,9 +473,29 @@ class Summarised(Printable):
         raise NotImplementedError
 
     def as_text(self) -> str:
+        """The summary as plain text, which is what ``print`` shows.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> text = ws.stats.white_test(ws.datasets.load("lynx")).as_text()
+        """
         return self.summary().as_text()
 
     def as_html(self) -> str:
+        """The summary as HTML, which is what a notebook shows.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> html = ws.stats.white_test(ws.datasets.load("lynx")).as_html()
+        """
         return self.summary().as_html()
 
 

@@ -259,7 +259,7 @@ class RadialBasis:
     """Radial-basis columns for a formula, as in ``"y ~ rbf(x, 3)"``.
 
     The centres and widths come from k-means on the training data and are kept for
-    predictions.
+    predictions. Once imported, ``rbf`` works in any statsmodels formula.
 
     Parameters
     ----------
@@ -268,6 +268,20 @@ class RadialBasis:
     k : int
         The number of nodes.
     kernel : {"gaussian", "multiquadric", "inverse_multiquadric"}
+        The nodes' shape.
+
+    Returns
+    -------
+    ndarray
+        A column for each node.
+
+    Examples
+    --------
+    >>> import statsmodels.formula.api as smf
+    >>> from wavestat import rbf
+    >>> fit = smf.ols("flow ~ rbf(temp, 3)", ws.datasets.load("river")).fit()
+    >>> len(fit.params)
+    4
     """
 
     def __init__(self) -> None:

@@ -37,6 +37,7 @@ def denoise(
     Parameters
     ----------
     x : array_like or Series
+        The series.
     wavelet : str
         ``"haar"``, an R name such as ``"d4"`` or ``"la8"``, or an orthogonal
         PyWavelets name.
@@ -57,7 +58,7 @@ def denoise(
 
     Examples
     --------
-    >>> denoise([1, 3, 2, 4, 11, 13, 12, 14], level=1).round(6).tolist()
+    >>> ws.denoise([1, 3, 2, 4, 11, 13, 12, 14], level=1).round(6).tolist()
     [2.0, 2.0, 3.0, 3.0, 12.0, 12.0, 13.0, 13.0]
     """
     level = whole_number("level", level, 1, MAX_LEVEL)

@@ -31,10 +31,17 @@ class Decomposition:
     ----------
     coefficients : DataFrame
         Columns ``w1`` to ``wJ`` and ``vJ``, on the series' index.
-    boundary_counts : Series
-        For each band, how many of its first values reach round the boundary.
-    wavelet, level, boundary
-        As passed to `modwt`.
+    wavelet : str
+        The filter's name.
+    level : int
+        The number J of wavelet bands.
+    boundary : {"periodic", "reflection"}
+        What stood before the first value.
+
+    Examples
+    --------
+    >>> ws.modwt(ws.datasets.load("lynx"), "d4", 2).boundary_counts.to_dict()
+    {'w1': 3, 'w2': 9, 'v2': 9}
     """
 
     coefficients: pd.DataFrame
@@ -65,6 +72,14 @@ class Decomposition:
             series. With False, `coefficients` are drawn at their own dates.
         fig, figsize : optional
             The matplotlib figure to draw on, or the size of a new one in inches.
+
+        Returns
+        -------
+        Figure
+
+        Examples
+        --------
+        >>> fig = ws.modwt(ws.datasets.load("lynx"), level=3).plot()
         """
         # Imported here, so that matplotlib loads only when it is needed.
         from wavestat.utils.plotting import Place, shown
@@ -82,9 +97,14 @@ def modwt(
 ) -> Decomposition:
     """Decompose a series of any length into MODWT bands.
 
+    The maximal overlap discrete wavelet transform (MODWT) gives each band a value at
+    every time. Band j holds the cycles of 2^j to 2^(j + 1) steps. The smooth band holds
+    all that is slower.
+
     Parameters
     ----------
     x : array_like or Series
+        The series.
     wavelet : str
         ``"haar"``, an R name such as ``"d4"`` or ``"la8"``, or an orthogonal
         PyWavelets name.
@@ -96,10 +116,16 @@ def modwt(
     Returns
     -------
     Decomposition
+        With ``coefficients``, ``boundary_counts`` and ``plot()``.
+
+    References
+    ----------
+    - Percival, D. B. and Walden, A. T. (2000). *Wavelet Methods for Time Series
+      Analysis*. Cambridge University Press.
 
     Examples
     --------
-    >>> modwt([1, 2, 4, 8], "haar", 1).coefficients["w1"].tolist()
+    >>> ws.modwt([1, 2, 4, 8], "haar", 1).coefficients["w1"].tolist()
     [-3.5, 0.5, 1.0, 2.0]
     """
     level = whole_number("level", level, 1, MAX_LEVEL)
@@ -136,6 +162,11 @@ def imodwt(
     Returns
     -------
     Series
+
+    Examples
+    --------
+    >>> ws.imodwt(ws.modwt([1, 2, 4, 8], "haar", 1)).round(6).tolist()
+    [1.0, 2.0, 4.0, 8.0]
     """
     if isinstance(decomposition, Decomposition):
         if wavelet not in (None, decomposition.wavelet):
@@ -173,6 +204,15 @@ def mra(
     -------
     DataFrame
         Columns ``D1`` to ``DJ`` and ``SJ``.
+
+    Examples
+    --------
+    >>> print(ws.mra([1, 2, 4, 8], "haar", 1).round(2).to_string())
+         D1    S1
+    0 -2.00  3.00
+    1 -0.25  2.25
+    2 -0.50  4.50
+    3  2.75  5.25
     """
     parts = x if isinstance(x, Decomposition) else modwt(x, wavelet, level, boundary)
     bands, bank = parts._bands(), filter_bank(parts.wavelet)

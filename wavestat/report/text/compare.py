@@ -40,7 +40,7 @@ def compare(
 
     Parameters
     ----------
-    *results : Results, Step or BuildResults
+    *results : Results, StepResults or BuildResults
         Several, or one list or dict of them. A build alone stands for each distinct
         model of its steps; among others it stands for its final model.
     names : list of str, optional
@@ -58,7 +58,6 @@ def compare(
 
     Examples
     --------
-    >>> import wavestat as ws
     >>> y = ws.datasets.load("lynx")
     >>> table = ws.compare(ws.MAR(y).fit(), ws.ARIMA(y).fit())
     >>> table.as_frame().columns.unique(0).tolist()

@@ -16,18 +16,20 @@ _FOUNDATIONS = ("percival2000", "renaud2003", "santoso2016", "seabold2010")
 class Description(str):
     """A methods paragraph and its references, as text to paste.
 
-    Attributes
-    ----------
-    paragraph : str
-    references : list of str
+    Examples
+    --------
+    >>> res = ws.build(ws.datasets.load("lynx"), transform="log")
+    >>> methods, works = res.describe().paragraph, res.describe().references
     """
 
     @property
     def paragraph(self) -> str:
+        """The text on the methods, without the references."""
         return self.split("\n\n")[0]
 
     @property
     def references(self) -> list[str]:
+        """The works that it cites, a string for each."""
         return self.split("\n\n")[2:]
 
     def __repr__(self) -> str:
@@ -69,7 +71,7 @@ def cite(results: Any = None) -> str:
 
     Examples
     --------
-    >>> print(cite().splitlines()[0])
+    >>> print(ws.cite().splitlines()[0])
     @misc{wavestat,
     """
     record = getattr(results, "_record", None)

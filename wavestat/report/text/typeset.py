@@ -88,13 +88,27 @@ class Equation:
     """A fitted equation: plain text in a console, typeset in a notebook.
 
     Numbers are rounded to six significant digits.
+
+    Examples
+    --------
+    >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+    >>> text = str(res.equation())
     """
 
     _lines: tuple[tuple[str, str], ...]  # the two sides of each equality
     _legend: tuple[tuple[str, str], ...]  # each symbol and its meaning
 
     def as_text(self) -> str:
-        """Plain text, at most 80 columns wide."""
+        """Plain text, at most 80 columns wide.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> text = ws.MAR(ws.datasets.load("lynx")).fit().equation().as_text()
+        """
         indent = max(len("where"), *(len(left) for left, _ in self._lines))
         rows = self._rows(markup.WIDTH - indent - 3)
         lines = [f"{a:>{indent}} {sign:1} {b}".rstrip() for a, sign, b in rows]
@@ -102,7 +116,16 @@ class Equation:
         return "\n".join([*lines, "", *legend])
 
     def as_latex(self) -> str:
-        """A LaTeX fragment that needs no package."""
+        """A LaTeX fragment that needs no package.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> latex = ws.MAR(ws.datasets.load("lynx")).fit().equation().as_latex()
+        """
         rows = [
             _LATEX.typeset(left) + (" &=& " if sign else " && {}") + _LATEX.typeset(r)
             for left, sign, r in self._rows(_LATEX_WIDTH)
@@ -116,7 +139,16 @@ class Equation:
         return "\n".join([opening, " \\\\\n".join(rows), closing, *legend, r"\par}"])
 
     def as_html(self) -> str:
-        """An HTML fragment that needs no script."""
+        """An HTML fragment that needs no script.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> html = ws.MAR(ws.datasets.load("lynx")).fit().equation().as_html()
+        """
         lines, legend = self.marked_up()
         rows = [
             f'<tr><td style="text-align:right">{left}</td>'
@@ -127,7 +159,16 @@ class Equation:
         return "\n".join([opening, *rows, f"</table><p>{legend}</p></div>"])
 
     def as_markdown(self) -> str:
-        """Mathematics between double dollar signs, as Jupyter and GitHub show it."""
+        """Mathematics between double dollar signs, as Jupyter and GitHub show it.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> text = ws.MAR(ws.datasets.load("lynx")).fit().equation().as_markdown()
+        """
         return f"$$\n{self._repr_latex_().strip('$')}\n$$"
 
     def marked_up(self) -> tuple[list[tuple[str, str, str]], str]:
