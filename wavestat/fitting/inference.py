@@ -328,12 +328,12 @@ class Inference:
 
     @property
     def aic(self) -> float:
-        """Akaike's information criterion. Only ARIMA's counts the variance."""
+        """Akaike's criterion. ARIMA counts the variance, and a regression does not."""
         return float(eval_measures.aic(self.llf, self.nobs, self._parameter_count))
 
     @property
     def bic(self) -> float:
-        """Schwarz's Bayesian criterion. Only ARIMA's counts the variance."""
+        """Schwarz's Bayesian criterion. It counts parameters as `aic` does."""
         return float(eval_measures.bic(self.llf, self.nobs, self._parameter_count))
 
     @property

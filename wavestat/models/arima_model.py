@@ -39,14 +39,13 @@ class ARIMA(Model):
     Notes
     -----
     The search follows Hyndman and Khandakar, as R's ``auto.arima`` does. It settles the
-    differences first, and then moves from one order to a neighbouring one while the AICc
-    falls. The winner is fitted by statsmodels' exact likelihood.
+    differences first, and then moves from one order to a neighbouring one while the
+    AICc falls. The winner is fitted by statsmodels' exact likelihood.
 
     References
     ----------
     - Hyndman, R. J. and Khandakar, Y. (2008). Automatic time series forecasting: The
-      forecast package for R. *Journal of Statistical Software*, 27(3),
-      1-22.
+      forecast package for R. *Journal of Statistical Software*, 27(3), 1-22.
 
     Examples
     --------

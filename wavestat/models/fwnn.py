@@ -245,13 +245,13 @@ class FWNN(BSplineWNN):
     Parameters
     ----------
     endog, exog, lags, horizon, clusters, wavelet, threshold, lookahead
-        The data and the network, as for `BSplineWNN`.
+        As for `BSplineWNN`.
     solver, maxiter, learning_rate, momentum, random_state
-        The training, likewise.
+        As for `BSplineWNN`.
     trend, transform, diff, period, seasonal, missing, exog_form, holidays, events
-        The preparation of the series, likewise.
+        As for `BSplineWNN`.
     variance, bounds
-        The prediction intervals, likewise.
+        As for `BSplineWNN`.
 
     Notes
     -----
