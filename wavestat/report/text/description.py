@@ -17,26 +17,26 @@ _FOUNDATIONS = ("percival2000", "renaud2003", "santoso2016", "seabold2010")
 class Description(str):
     """The methods and their references, as text to paste.
 
-    Attributes
-    ----------
-    paragraphs : list of str
-        The methods: the data, the inputs, the tests, the final model and its checks.
-    paragraph : str
-        The same, run together.
-    references : list of str
+    Examples
+    --------
+    >>> res = ws.build(ws.datasets.load("lynx"), transform="log")
+    >>> methods, works = res.describe().paragraph, res.describe().references
     """
 
     @property
     def paragraphs(self) -> list[str]:
+        """The text on the data, the inputs, the tests, the model and its checks."""
         parts = self.split("\n\n")
         return parts[: parts.index("References")]
 
     @property
     def paragraph(self) -> str:
+        """The same text in one piece, without the references."""
         return " ".join(self.paragraphs)
 
     @property
     def references(self) -> list[str]:
+        """The works that it cites, a string for each."""
         return self.split("\n\n")[len(self.paragraphs) + 1 :]
 
     def __repr__(self) -> str:
@@ -84,7 +84,7 @@ def cite(results: Any = None) -> str:
 
     Examples
     --------
-    >>> print(cite().splitlines()[0])
+    >>> print(ws.cite().splitlines()[0])
     @misc{wavestat,
     """
     record = getattr(results, "_record", None)
