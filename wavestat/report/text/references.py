@@ -14,8 +14,9 @@ class Reference:
     authors: str  # as BibTeX lists them
     year: str
     title: str
-    venue: str = ""  # the journal, the proceedings, or a book's publisher
+    venue: str  # the journal, the proceedings, or a book's publisher
     volume: str = ""
+    issue: str = ""
     pages: str = ""
     kind: str = "article"
     doi: str = ""
@@ -24,23 +25,22 @@ class Reference:
     def names(self) -> str:
         """The authors as the text names them."""
         first, *rest = (name.split(",")[0] for name in self.authors.split(" and "))
-        if len(rest) > 1 or rest == ["others"]:
+        if len(rest) > 1:
             return f"{first} et al."
         return " and ".join([first, *rest])
 
     @property
     def label(self) -> str:
-        return f"{self.names}, {self.year or 'n.d.'}"
+        return f"{self.names}, {self.year}"
 
     def source(self) -> Source:
         """The entry in a list of references."""
-        authors = self.authors.replace(" and others", " et al.")
-        authors = authors.replace(" and ", ", ", max(authors.count(" and ") - 1, 0))
-        opening = f"{authors} ({self.year or 'n.d.'})."
-        if self.kind in ("book", "misc"):
-            return Source(opening, self.title, f". {self.venue}".rstrip(". ") + ".")
-        pages = self.pages.replace("-", "\N{EN DASH}")
-        where = "".join(f", {part}" for part in (self.volume, pages) if part)
+        authors = self.authors.replace(" and ", ", ", self.authors.count(" and ") - 1)
+        opening = f"{authors} ({self.year})."
+        if self.kind == "book":
+            return Source(opening, self.title, f". {self.venue}.")
+        volume = f", {self.volume}({self.issue})" if self.volume else ""
+        where = f"{volume}, {self.pages}".replace("-", "\N{EN DASH}")
         doi = f" doi:{self.doi}" if self.doi else ""
         return Source(f"{opening} {self.title}.", self.venue, f"{where}.{doi}")
 
@@ -50,8 +50,9 @@ class Reference:
             "year": self.year,
             # Braces keep a style from lowering the capitals of a name.
             "title": re.sub(r"(?<= )[A-Z]\w*|^[A-Z]{2,}", r"{\g<0>}", self.title),
-            _IN_BIBTEX.get(self.kind, "howpublished"): self.venue,
+            _IN_BIBTEX[self.kind]: self.venue,
             "volume": self.volume,
+            "number": self.issue.replace("-", "--"),
             "pages": self.pages.replace("-", "--"),
             "doi": self.doi,
         }
@@ -79,16 +80,27 @@ REFERENCES = {
         "1995",
         "Controlling the false discovery rate: A practical and powerful approach to "
         "multiple testing",
-        "Journal of the Royal Statistical Society B",
+        "Journal of the Royal Statistical Society, Series B",
         "57",
+        "1",
         "289-300",
+    ),
+    "bollerslev1986": Reference(
+        "Bollerslev, T.",
+        "1986",
+        "Generalized autoregressive conditional heteroskedasticity",
+        "Journal of Econometrics",
+        "31",
+        "3",
+        "307-327",
     ),
     "box1964": Reference(
         "Box, G. E. P. and Cox, D. R.",
         "1964",
         "An analysis of transformations",
-        "Journal of the Royal Statistical Society B",
+        "Journal of the Royal Statistical Society, Series B",
         "26",
+        "2",
         "211-252",
     ),
     "chen1993": Reference(
@@ -97,6 +109,7 @@ REFERENCES = {
         "Joint estimation of model parameters and outlier effects in time series",
         "Journal of the American Statistical Association",
         "88",
+        "421",
         "284-297",
     ),
     "cleveland1990": Reference(
@@ -105,6 +118,7 @@ REFERENCES = {
         "STL: A seasonal-trend decomposition procedure based on loess",
         "Journal of Official Statistics",
         "6",
+        "1",
         "3-73",
     ),
     "diebold1995": Reference(
@@ -113,6 +127,7 @@ REFERENCES = {
         "Comparing predictive accuracy",
         "Journal of Business and Economic Statistics",
         "13",
+        "3",
         "253-263",
     ),
     "engle1982": Reference(
@@ -122,6 +137,7 @@ REFERENCES = {
         "of United Kingdom inflation",
         "Econometrica",
         "50",
+        "4",
         "987-1007",
     ),
     "hansen1996": Reference(
@@ -131,6 +147,7 @@ REFERENCES = {
         "hypothesis",
         "Econometrica",
         "64",
+        "2",
         "413-430",
     ),
     "harvey1997": Reference(
@@ -139,6 +156,7 @@ REFERENCES = {
         "Testing the equality of prediction mean squared errors",
         "International Journal of Forecasting",
         "13",
+        "2",
         "281-291",
     ),
     "jarque1987": Reference(
@@ -147,6 +165,7 @@ REFERENCES = {
         "A test for normality of observations and regression residuals",
         "International Statistical Review",
         "55",
+        "2",
         "163-172",
     ),
     "kwiatkowski1992": Reference(
@@ -156,15 +175,17 @@ REFERENCES = {
         "unit root",
         "Journal of Econometrics",
         "54",
+        "1-3",
         "159-178",
     ),
     "lee1993": Reference(
-        "Lee, T. H. and White, H. and Granger, C. W. J.",
+        "Lee, T.-H. and White, H. and Granger, C. W. J.",
         "1993",
         "Testing for neglected nonlinearity in time series models: A comparison of "
         "neural network methods and alternative tests",
         "Journal of Econometrics",
         "56",
+        "3",
         "269-290",
     ),
     "ljung1978": Reference(
@@ -173,15 +194,17 @@ REFERENCES = {
         "On a measure of lack of fit in time series models",
         "Biometrika",
         "65",
+        "2",
         "297-303",
     ),
     "newey1987": Reference(
         "Newey, W. K. and West, K. D.",
         "1987",
-        "A simple, positive semidefinite, heteroskedasticity and autocorrelation "
+        "A simple, positive semi-definite, heteroskedasticity and autocorrelation "
         "consistent covariance matrix",
         "Econometrica",
         "55",
+        "3",
         "703-708",
     ),
     "percival2000": Reference(
@@ -192,11 +215,12 @@ REFERENCES = {
         kind="book",
     ),
     "renaud2003": Reference(
-        "Renaud, O. and Starck, J. L. and Murtagh, F.",
+        "Renaud, O. and Starck, J.-L. and Murtagh, F.",
         "2003",
         "Prediction based on a multiscale decomposition",
         "International Journal of Wavelets, Multiresolution and Information Processing",
         "1",
+        "2",
         "217-232",
     ),
     "said1984": Reference(
@@ -206,6 +230,7 @@ REFERENCES = {
         "order",
         "Biometrika",
         "71",
+        "3",
         "599-607",
     ),
     "santoso2016": Reference(
@@ -215,6 +240,8 @@ REFERENCES = {
         "forecasting",
         "Electronic Journal of Applied Statistical Analysis",
         "9",
+        "1",
+        "198-212",
         doi="10.1285/i20705948v9n1p198",
     ),
     "seabold2010": Reference(
@@ -222,22 +249,26 @@ REFERENCES = {
         "2010",
         "statsmodels: Econometric and statistical modeling with Python",
         "Proceedings of the 9th Python in Science Conference",
+        pages="92-96",
         kind="inproceedings",
     ),
-    # The copy that was read names neither its year nor its journal.
     "suhartono": Reference(
-        "Suhartono and others",
-        "",
+        "Suhartono and Ulama, B. S. S. and Endharta, A. J.",
+        "2010",
         "Seasonal time series data forecasting by using neural networks multiscale "
         "autoregressive model",
-        kind="misc",
+        "American Journal of Applied Sciences",
+        "7",
+        "10",
+        "1372-1378",
     ),
     "terasvirta1993": Reference(
-        "Teräsvirta, T. and Lin, C. F. and Granger, C. W. J.",
+        "Teräsvirta, T. and Lin, C.-F. and Granger, C. W. J.",
         "1993",
         "Power of the neural network linearity test",
         "Journal of Time Series Analysis",
         "14",
+        "2",
         "209-220",
     ),
 }
