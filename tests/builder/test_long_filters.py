@@ -45,7 +45,7 @@ def test_they_make_an_ordinary_autoregression():
     assert_allclose(fitted.params, theirs.params)
     assert_allclose(fitted.forecast(5), theirs.forecast(5))
     assert_allclose(fitted.lag_weights()["weight"], theirs.params[1:])
-    assert f"{theirs.params[1]:.6g}*z[t-1]" in str(fitted.equation())
+    assert f"{theirs.params[1]:.6g}*y[t-1]" in str(fitted.equation())
 
 
 def test_a_formula_names_them_and_then_no_other_is_offered():

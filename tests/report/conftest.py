@@ -18,6 +18,18 @@ def sunspot_build():
 
 
 @pytest.fixture(scope="session")
+def eventful_build():
+    """A shift on row 70, a pulse on row 100, and an uneven span on rows 122 to 127."""
+    y = 50 + np.random.default_rng(0).normal(size=156)
+    y[70:] += 12
+    y[100] += 15
+    y[122:128] -= [25, 35, 15, 30, 15, 25]
+    y = pd.Series(y, pd.date_range("2010-01-01", periods=156, freq="MS"))
+    plain = {"transform": None, "seasonal": None, "max_nodes": 0, "max_neurons": 0}
+    return ws.build(y, holdout=12, baselines=["naive"], **plain)
+
+
+@pytest.fixture(scope="session")
 def shop():
     """Monthly sales and what drives them, the last six months still to come."""
     rng = np.random.default_rng(0)

@@ -25,7 +25,7 @@ def equalities(model):
 def run(lines, known):
     """Evaluate definitions, each as soon as all that it needs is known."""
     known = {"log": np.log, "log10": np.log10, "exp": np.exp, **known}
-    for left, right in lines * 3:
+    for left, right in lines * 4:
         name, _, argument = left.rstrip(")").partition("(")
         try:
             known[name] = eval(
@@ -36,18 +36,32 @@ def run(lines, known):
     return known
 
 
+def solved(model):
+    """Each line solved for its last term, if that is what the later lines explain."""
+    lines = []
+    for left, right in equalities(model):
+        *rest, last = right.split(" + ")
+        if last in ("u", "z", "n", "d", "e"):
+            left, right = last, f"{left} - ({' + '.join(rest) or 0})"
+        lines.append((left, right))
+    return lines
+
+
 def assert_gives_fitted_values(model, y, first=0, **known):
-    (_, fitted), *definitions = equalities(model)
-    known |= {"y": y, "t": np.arange(1, len(y) + 1), "e": 0}
+    lefts = [left for left, _ in equalities(model)]
+    assert len(set(lefts)) == len(lefts)
+    lines = solved(model)
+    known |= {"y": y, "t": np.arange(1, len(y) + 1)}
     if model.preparation.seasonal == "stl":
         known["s"] = model.preparation.seasons[0].values
-    z = run(definitions, known)["z"].dropna()
-    lags = model.network.lags
-    bands = ws.modwt(z, lags.wavelet, lags.level).coefficients.reindex(y.index)
-    for name in lags.names:
-        band, lag = name.split("_L")
-        known[name] = bands[band].shift(int(lag))
-    errors = z - run([*definitions, ("fitted", fitted)], known)["fitted"]
+    if model.predictor.inputs:
+        z = run(lines, known)["z" if "z" in lefts else "y"].dropna()
+        lags = model.network.lags
+        bands = ws.modwt(z, lags.wavelet, lags.level).coefficients.reindex(y.index)
+        for name in lags.names:
+            band, lag = name.split("_L")
+            known[name] = bands[band].shift(int(lag))
+    errors = run(lines, known)["e"]
     forward = model.preparation.scale.forward
     expected = (forward(y) - forward(model.fittedvalues)).iloc[first:].dropna()
     expected = expected[model.fittedvalues != model.preparation.scale.bounds[0]]
@@ -111,22 +125,44 @@ def test_a_regressors_terms_give_the_fitted_values(form, level, kind, options):
     assert_gives_fitted_values(model, y, first=25, heat=heat)
 
 
-def test_arima_text_gives_the_residuals():
+@pytest.mark.parametrize("inputs", [[], ["w1_L1"]])
+@pytest.mark.parametrize("form", ["dynamic", "errors"])
+def test_a_regressor_has_the_sign_of_its_coefficient(shop, form, inputs):
+    sales, price = shop["sales"], shop["price"]
+    options = {"inputs": [*inputs, "price"], "exog_form": form, "transform": "log"}
+    model = ws.MAR(sales, price, **options).fit()
+    assert (slope := model.params["price"]) < 0
+    text = " ".join(str(model.equation()).split())
+    assert text.startswith("log(y[t]) = ")
+    assert re.search(rf"- ?{-slope:.6g}\*price\[t\]", text)
+    assert_gives_fitted_values(model, sales, price=price)
+
+
+def test_events_stand_beside_the_series_with_their_signs(eventful_build):
+    model, y = eventful_build.final, eventful_build.sample.observed
+    y = model.sample.series(y)
+    shift, size = (y.index >= "2015-11") * 1.0, model.params["shift 2015-11"]
+    assert size > 0
+    assert equalities(model)[0][1].startswith(f"{size:.6g}*x1 + p + ")
+    assert "x1[t] is 1 from the shift of 2015-11 on" in str(model.equation())
+    pulses = model.preparation.offsets(model.sample)
+    assert_gives_fitted_values(model, y, x1=shift, p=pulses)
+
+
+@pytest.mark.parametrize("p", [0, 1])
+def test_arima_text_gives_the_residuals(p):
     y = pd.Series(np.random.default_rng(0).normal(0.5, 1, 400).cumsum())
-    model = ws.ARIMA(y, order=(1, 1, 1), seasonal_order=(1, 0, 0, 4)).fit()
-    (_, fitted), *rest = equalities(model)
-    lines = dict(rest)
-    assert lines["phi(B)*d"] == "theta(B)*e"
-    n = y - eval(fitted, {"t": np.arange(1, 401), "n": 0})
+    model = ws.ARIMA(y, order=(p, 1, 1), seasonal_order=(p, 0, 0, 4)).fit()
+    lines = dict(equalities(model))
+    assert lines["phi(B)*d" if p else "d"] == "theta(B)*e"
+    changes = run(solved(model)[:2], {"y": y, "t": np.arange(1, 401)})["d"]
     lag = {"B": np.polynomial.Polynomial([0, 1])}
-    ar, ma = (eval(lines[name], lag).coef for name in ("phi(B)", "theta(B)"))
-    errors = lfilter(ar, ma, eval(lines["d"], {"n": n})[1:])
-    assert_allclose(errors[-20:], model.resid[-20:], atol=1e-3)
+    ar, ma = (eval(lines.get(f, "B**0"), lag).coef for f in ("phi(B)", "theta(B)"))
+    assert_allclose(lfilter(ar, ma, changes[1:])[-20:], model.resid[-20:], atol=1e-3)
 
 
 def test_naive(airline_build):
-    lines = equalities(airline_build.baselines["naive"])
-    assert lines == [["z", "e"], ["z", "y - y.shift(12)"]]
+    assert equalities(airline_build.baselines["naive"]) == [["y", "y.shift(12) + e"]]
 
 
 def test_typeset_forms(awkward_model):

@@ -30,6 +30,7 @@ _OWN_SYMBOL = re.compile(
 )
 
 _EVENT_COLUMNS = {
+    "shift": "1 from the shift of {} on, and 0 before it",
     "temporary change": "the share that is left of the temporary change of {}",
     "turn": "the steps still to go until the turn of {}, and 0 after it",
 }
@@ -51,12 +52,20 @@ def equation(model: Fit) -> Equation:
         )
     writer = _Writer(model)
     rule: Any = model.predictor
+    lines = writer.preparation()
+    if not lines:
+        writer.target = "y"
     fitted = writer.network(rule) if is_network(model) else writer.arima(rule)
-    lines = (("z[t]", fitted), *writer.preparation(), *writer.definitions.items())
+    if lines and not rule.inputs:  # no band of z is used, so z needs no name
+        left, right = lines.pop()
+        lines.append((left, (right.removesuffix("z[t]") + fitted).replace("+ -", "- ")))
+    else:
+        lines.append((f"{writer.target}[t]", fitted))
+    lines += writer.definitions.items()
     error = "the error"
     if model.estimate.scale > 0:
         error += f", with standard deviation {np.sqrt(model.estimate.scale):.4g}"
-    return Equation(lines, (*writer.legend.items(), ("e[t]", error)))
+    return Equation(tuple(lines), (*writer.legend.items(), ("e[t]", error)))
 
 
 class _Writer:
@@ -64,40 +73,49 @@ class _Writer:
 
     def __init__(self, model: Fit) -> None:
         self.model = model
+        self.target = "z"  # or y, if nothing was done to the series
         self.definitions: dict[str, str] = {}
         self.sources: dict[ExogTerm, str] = {}
         name = model.sample.name
         self.legend = {"y[t]": "the series" if name == "y" else name}
 
     def preparation(self) -> list[tuple[str, str]]:
+        """The series from its parts and z, so that each effect has its table's sign."""
         preparation = self.model.preparation
-        level = _transformed(preparation.scale)
+        series = _transformed(preparation.scale)
         if preparation.scale.closures:
             self.legend["y[t]"] += "; where it is always zero, an earlier value"
-        if preparation.effects or preparation.level:
-            taken = [(-b, self._effect(n)) for n, b in preparation.effects.items()]
-            held = [(preparation.level, "")] if preparation.level else []
-            level = _sum([(1, level), *taken, *held])
+        parts = self._known_parts()
+        if not preparation.differences:
+            unprepared = series == "y[t]" and not parts
+            return [] if unprepared else [(series, _sum([*parts, (1, "z[t]")]))]
+        drift = [(preparation.drift.total, "")] if preparation.drift else []
+        name = "y" if series == "y[t]" and not parts else "u"
+        level = _sum([*_carried(name, preparation.polynomial), *drift, (1, "z[t]")])
+        above = [] if name == "y" else [(series, _sum([*parts, (1, "u[t]")]))]
+        return [*above, (f"{name}[t]", level)]
+
+    def _known_parts(self) -> list[Term]:
+        """The effects, events and seasons that come off the series."""
+        preparation = self.model.preparation
+        parts = [(size, self._effect(n)) for n, size in preparation.effects.items()]
+        if preparation.level:
+            parts.append((-preparation.level, ""))
+        in_use = {*preparation.effects, *preparation.part_inputs}
+        for event in preparation.events:
+            if event.label in in_use and event.kind in _EVENT_COLUMNS:
+                meaning = _EVENT_COLUMNS[event.kind].format(event.dates[0])
+                self.legend[self._effect(event.label)] = meaning
         if any(event.offsets is not None for event in preparation.events):
-            level += " - p[t]"
+            parts.append((1, "p[t]"))
             self.legend["p[t]"] = (
                 "the size of a pulse or an uneven span on its dates, else 0"
             )
-        for event in preparation.events:
-            if event.label in preparation.effects and event.kind in _EVENT_COLUMNS:
-                self.legend[self._effect(event.label)] = _EVENT_COLUMNS[
-                    event.kind
-                ].format(event.dates[0])
         if seasons := preparation.seasons:
-            level += " - s[t]"
+            parts.append((1, "s[t]"))
             periods = " and ".join(season.label for season in seasons)
             self.legend["s[t]"] = f"the {seasons[0].noun}, of period {periods}"
-        if not preparation.differences:
-            return [("z[t]", level)]
-        drift = [(-preparation.drift.total, "")] if preparation.drift else []
-        name = "y" if level == "y[t]" else "u"
-        change = "z[t]", _sum([*_lagged(name, preparation.polynomial), *drift])
-        return [change] if name == "y" else [change, ("u[t]", level)]
+        return parts
 
     def network(self, network: Network) -> str:
         self._explain_bands(network.lags)
@@ -125,10 +143,10 @@ class _Writer:
             "theta(B)": _factors([(ma, 1), (seasonal_ma, order.period)]),
         }
         left, right = (f"{name}*" if form else "" for name, form in operators.items())
-        self.definitions[f"{left}{'d' if degree else 'n'}[t]"] = f"{right}e[t]"
         if degree:
-            change = _sum(_lagged("n", difference_polynomial(order.differences)))
-            self.definitions["d[t]"] = change
+            carried = _carried("n", difference_polynomial(order.differences))
+            self.definitions["n[t]"] = _sum([*carried, (1, "d[t]")])
+        self.definitions[f"{left}{'d' if degree else 'n'}[t]"] = f"{right}e[t]"
         self.definitions |= {name: form for name, form in operators.items() if form}
         if order.n_arma:
             self.legend["B"] = "the lag operator, which steps back once"
@@ -146,7 +164,7 @@ class _Writer:
             return f"{self._symbol(name)}[t]"
         if name in self.model.exog_terms:
             return self._regressor(self.model.exog_terms[name])
-        return f"z[t-{name.removeprefix('z_L')}]" if name.startswith("z_L") else name
+        return _at(self.target, int(name[3:])) if name.startswith("z_L") else name
 
     def _symbol(self, name: str) -> str:
         """A regressor's name, or a symbol in place of an awkward one."""
@@ -158,7 +176,7 @@ class _Writer:
             ]
             symbol = f"x{columns.index(name) + 1}"
         if symbol != name:
-            self.legend[f"{symbol}[t]"] = name
+            self.legend.setdefault(f"{symbol}[t]", name)
         return symbol
 
     def _numbered(self, letter: str) -> str:
@@ -215,7 +233,9 @@ class _Writer:
 
     def _explain_bands(self, lags: Lags) -> None:
         within = f" over the last {lags.window} values" if lags.window else ""
-        source = f"of the {lags.wavelet} MODWT of z{within}, k steps before t"
+        source = (
+            f"of the {lags.wavelet} MODWT of {self.target}{within}, k steps before t"
+        )
         if any(name.startswith("w") for name in lags.names):
             self.legend["wj_Lk"] = f"wavelet band j {source}"
         if any(name.startswith("v") for name in lags.names):
@@ -269,6 +289,11 @@ def _at(name: str, lag: int) -> str:
 
 def _lagged(name: str, polynomial: Array) -> list[Term]:
     return [(polynomial[k], _at(name, int(k))) for k in np.flatnonzero(polynomial)]
+
+
+def _carried(name: str, differences: Array) -> list[Term]:
+    """The earlier values to which a difference is added, to undo it."""
+    return _lagged(name, np.r_[0, -differences[1:]])
 
 
 def _factors(polynomials: list[tuple[Array, int]]) -> str:

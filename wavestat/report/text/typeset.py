@@ -16,8 +16,8 @@ _TOKEN = re.compile(
     r"|(?P<word>[A-Za-z]+)_?(?P<suffix>\w*)"
     r"|(?P<sign>[-*])"
 )
-_LATEX_WIDTH = 52  # characters of the text form that fill a typeset line
-_PAGE_WIDTH = 72
+_LATEX_WIDTH = 60  # characters of the text form that fill a typeset line
+_PAGE_WIDTH = 80
 _MATH_ESCAPES = {char: "\\" + char for char in "&%$#_{}"} | {
     "\\": r"\backslash ",
     "~": r"{\sim}",
@@ -95,8 +95,7 @@ class Equation:
 
     def as_text(self) -> str:
         """Plain text, at most 80 columns wide."""
-        indent = max(len("where"), *(len(left) for left, _ in self._lines))
-        rows = self._rows(markup.WIDTH - indent - 3)
+        indent, rows = self._indent, self._rows(markup.WIDTH - len(" = "))
         lines = [f"{a:>{indent}} {sign:1} {b}".rstrip() for a, sign, b in rows]
         legend = [markup.paragraph(f"{a} is {b}.") for a, b in self._legend]
         return "\n".join([*lines, "", *legend])
@@ -155,11 +154,16 @@ class Equation:
                 rows.append(rf"{_LATEX.typeset(symbol) * (i == 0)} &\ {_words(line)}")
         return "$$\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$$"
 
+    @property
+    def _indent(self) -> int:
+        return max(len("where"), *(len(left) for left, _ in self._lines))
+
     def _rows(self, width: int) -> Iterator[tuple[str, str, str]]:
+        """Lines whose two sides share `width` characters."""
         for i, (left, right) in enumerate(self._lines):
             if i == 1:
                 yield "where", "", ""
-            first, *rest = _fold(right, width)
+            first, *rest = _fold(right, width - self._indent)
             yield left, "=", first
             yield from (("", "", line) for line in rest)
 
