@@ -661,6 +661,7 @@ class Results(Fit):
         exog: Any = None,
         *,
         history: int | None = None,
+        logy: bool = False,
         ax: Any = None,
         fig: Any = None,
         figsize: Any = None,
@@ -677,6 +678,9 @@ class Results(Fit):
         history : int, optional
             How many of the last values to show. By default about four times the
             forecast's steps, so that the forecast has room; without a forecast, 400.
+        logy : bool
+            Draw the values on a log axis, where steady growth is a straight line. It
+            suits a model in logs. The data and the forecast must be positive.
         ax, fig : optional
             The matplotlib axes or figure to draw on. By default a new figure. Every
             plot takes `fig`, and one with a single panel takes `ax` too.
@@ -693,6 +697,7 @@ class Results(Fit):
             None,
             None,
             history,
+            logy,
             ax=ax,
             fig=fig,
             figsize=figsize,
@@ -710,6 +715,7 @@ class Results(Fit):
         fig: Any = None,
         figsize: Any = None,
         *,
+        logy: bool = False,
         ax: Any = None,
     ) -> Figure:
         """Plot `get_prediction`, beside the data.
@@ -722,7 +728,7 @@ class Results(Fit):
             The intervals cover 1 - `alpha`. None draws no interval.
         in_sample : bool
             If False, draw only the dates past the sample.
-        fig, figsize, ax
+        fig, figsize, logy, ax
             As for `plot_forecast`.
         """
         from wavestat.report.plots.forecast_plots import plot_prediction
@@ -736,7 +742,9 @@ class Results(Fit):
             plot_prediction,
             self,
             span.forecast(),
+            span.first,
             alpha,
+            logy,
             ax=ax,
             fig=fig,
             figsize=figsize,
@@ -779,7 +787,8 @@ class Results(Fit):
         Parameters
         ----------
         input : str or tuple of str, optional
-            By default the first input that has nodes, or else the first input.
+            By default every input that has nodes, each in a panel, or else the first
+            input. With `ax`, only the first of them.
         """
         from wavestat.report.plots.model_plots import plot_dendrogram
 

@@ -1,6 +1,7 @@
 """What all plots share: colours, axes, dates, and the way a figure is shown."""
 
 import textwrap
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import matplotlib
@@ -10,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from wavestat.errors import InputError
 from wavestat.utils.aliases import Array
@@ -20,6 +21,9 @@ BLUE, VERMILION, GREEN = "#0072B2", "#D55E00", "#009E73"
 ORANGE, PURPLE, SKY = "#E69F00", "#CC79A7", "#56B4E9"
 INK, GREY, SHADE = "#222222", "#777777", "#EFEFEF"
 WIDTH = 8.0  # inches
+# For an axis of up to so many powers of ten, the multiples of each that get a tick.
+_LOG_TICKS = {1.5: (1, 2, 3, 5, 7), 3: (1, 2, 5), np.inf: (1,)}
+_DASHES = {"pulse": ":", "shift": "--", "turn": "-."}
 
 
 class Plot(Figure):
@@ -40,6 +44,14 @@ class Place(NamedTuple):
     ax: Axes | None = None
     fig: Any = None
     figsize: Any = None
+
+
+class Mark(NamedTuple):
+    """An event, with its first and last rows among those that are drawn."""
+
+    kind: str
+    first: int
+    last: int
 
 
 def shown(figure: Any) -> Figure:
@@ -151,12 +163,42 @@ def time_axis(axes: Axes, x: Any, ticks: int = 9) -> None:
     axes.set_xlabel("date" if x.dtype.kind == "M" else "time")
 
 
+def mark_events(axes: Axes, x: Any, marks: Iterable[Mark]) -> None:
+    """A thin line at each event's date, or a shade over its span, behind the data."""
+    for kind, first, last in marks:
+        if last < 0 or first >= len(x):
+            continue
+        style: Any = {"label": f"event: {kind}", "zorder": 0.5}
+        if first < last:
+            ends = x[max(first, 0)], x[min(last, len(x) - 1)]
+            axes.axvspan(*ends, color=PURPLE, alpha=0.2, lw=0, **style)
+        else:
+            axes.axvline(
+                x[first], color=GREY, lw=0.8, ls=_DASHES.get(kind, "-"), **style
+            )
+
+
 def keep_in_view(axes: Axes, values: Array, reach: float) -> None:
     """Let whatever strays over `reach` ranges from `values` leave the frame."""
+    scale, drawn = axes.yaxis.get_transform(), axes.dataLim
+    lowest = drawn.minposy if axes.get_yscale() == "log" else drawn.y0
+    values, ends = scale.transform(values), scale.transform([lowest, drawn.y1])
     if len(values) and (room := reach * np.ptp(values)) > 1e-9 * np.abs(values).max():
-        low = max(axes.dataLim.y0, float(values.min() - room))
-        high = min(axes.dataLim.y1, float(values.max() + room))
-        axes.set_ylim(low - (high - low) / 20, high + (high - low) / 20)
+        low, high = max(ends[0], values.min() - room), min(ends[1], values.max() + room)
+        margin = (high - low) / 20
+        axes.set_ylim(*scale.inverted().transform([low - margin, high + margin]))
+
+
+def log_ticks(axes: Axes) -> None:
+    """Label a log axis with round numbers, however little or much it spans."""
+    low, high = np.log10(axes.get_ylim())
+    if high - low < 0.6:
+        axes.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
+    else:
+        multiples = next(m for most, m in _LOG_TICKS.items() if high - low < most)
+        axes.yaxis.set_major_locator(LogLocator(subs=multiples, numticks=10))
+    axes.yaxis.set_minor_locator(NullLocator())
+    axes.yaxis.set_major_formatter("{x:,.10g}")
 
 
 def line_width(count: int) -> float:

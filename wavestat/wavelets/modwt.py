@@ -186,7 +186,11 @@ def mra(
 
 
 def band_figure(
-    parts: Decomposition, subject: str, place: Any = None, align: bool = True
+    parts: Decomposition,
+    subject: str,
+    place: Any = None,
+    align: bool = True,
+    events: Any = (),
 ) -> "Figure":
     """A series above its bands."""
     n, bands, clear = len(parts._series), {}, {}
@@ -199,7 +203,9 @@ def band_figure(
     if align:
         title += ", aligned in time"
     frame = pd.DataFrame(bands)
-    return _plot_bands(parts._series, frame, clear, title, parts.boundary, place)
+    return _plot_bands(
+        parts._series, frame, clear, title, parts.boundary, place, events
+    )
 
 
 def _plot_bands(
@@ -209,6 +215,7 @@ def _plot_bands(
     title: str,
     boundary: str,
     place: Any,
+    events: Any = (),
 ) -> "Figure":
     """`clear` holds the rows of each band that do not reach round the boundary."""
     from wavestat.utils import plotting  # matplotlib is slow to load
@@ -231,6 +238,8 @@ def _plot_bands(
             if first < last:
                 span = x[first], x[last]
                 axes.axvspan(*span, color=plotting.ORANGE, alpha=0.3, lw=0, label=label)
+    for axes in (top, *below):
+        plotting.mark_events(axes, x, events)
     plotting.time_axis(below[-1], x)
     figure.align_ylabels()
     plotting.legend(figure)

@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib import pyplot
+from matplotlib import dates, pyplot
 from numpy.testing import assert_allclose
 
 import wavestat as ws
@@ -100,6 +100,81 @@ def test_node_centres_are_marked(sunspot_build):
         assert_allclose(drawn(axes, "node centre").get_xdata(), nodes.centres[:, 0])
     colours = np.unique(tree.collections[0].get_colors(), axis=0)
     assert len(colours) == len(nodes.centres) + 1
+
+
+def test_dendrograms_share_one_figure():
+    nodes = {"w1_L1": ("gaussian", 2), "v1_L1": ("gaussian", 3)}
+    model = ws.WRBNN(ws.datasets.load("lynx"), level=1, nodes=nodes).fit()
+    trees = model.plot_dendrogram().axes
+    assert [axes.get_xlabel() for axes in trees] == [*nodes]
+    for axes, block in zip(trees, model.network.terms.nodes, strict=True):
+        assert_allclose(drawn(axes, "node centre").get_xdata(), block.centres[:, 0])
+    assert [a.get_xlabel() for a in model.plot_dendrogram("v1_L1").axes] == ["v1_L1"]
+    own = pyplot.figure().subplots()
+    model.plot_dendrogram(ax=own)
+    assert own.get_xlabel() == "w1_L1"
+
+
+@pytest.mark.parametrize("decades", [0.1, 2, 8])
+def test_a_log_axis_has_plain_ticks_and_holds_the_forecast(decades):
+    y = 300 * 10 ** (decades * (np.linspace(0, 1, 80) + NOISE[:80] / 100))
+    model = ws.MAR(y, level=1, transform="log", diff=1).fit()
+    for figure in (
+        model.plot_forecast(5, history=80, logy=True),
+        model.plot_predict(end=84, logy=True),
+    ):
+        figure.draw_without_rendering()
+        (axes,) = figure.axes
+        low, high = axes.get_ylim()
+        assert axes.get_yscale() == "log"
+        assert y.min() / 10 < low < y.min() < model.forecast(5).max() < high
+        ticks = [t for t in axes.get_yticklabels() if low < t.get_position()[1] < high]
+        assert 3 <= len(ticks) <= 10
+        for tick in ticks:
+            written = float(tick.get_text().replace(",", ""))
+            assert written == pytest.approx(tick.get_position()[1])
+
+
+def test_both_panels_of_a_build_take_the_log_axis(airline_build):
+    figure = airline_build.plot_forecast(logy=True)
+    assert [axes.get_yscale() for axes in figure.axes] == ["log", "log"]
+
+
+def test_a_log_axis_refuses_values_that_are_not_positive():
+    falling = ws.MAR(np.arange(60, 0, -1) + NOISE[:60] / 9, inputs=[], diff=1).fit()
+    with pytest.raises(ws.InputError, match="positive values, but the forecast is -"):
+        falling.plot_forecast(9, logy=True)
+    with pytest.raises(ws.InputError, match="but the prediction is -"):
+        falling.plot_predict(end=70, logy=True)
+    with pytest.raises(ws.InputError, match=r"the series is -.* Leave out logy"):
+        ws.MAR(NOISE[:60], level=1).fit().plot_forecast(logy=True)
+    assert not pyplot.get_fignums()
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("forecast", {"history": 100}),
+        ("predict", {"start": "2014-01"}),
+        ("components", {"steps": 6, "history": 100}),
+        ("decomposition", {}),
+    ],
+)
+def test_events_are_marked_on_their_dates(eventful_build, name, options):
+    figure = getattr(eventful_build, f"plot_{name}")(**options)
+    axes = figure.axes[0]
+    for kind, date in {"shift": "2015-11", "pulse": "2018-05"}.items():
+        assert drawn(axes, f"event: {kind}").get_xdata()[0] == np.datetime64(date)
+    shade = drawn(axes, "event: span").get_window_extent()
+    ends = shade.transformed(axes.transData.inverted()).intervalx
+    assert_allclose(ends, dates.date2num(pd.to_datetime(["2020-03", "2020-08"])))
+    assert "event: span" in [text.get_text() for text in figure.legends[0].texts]
+
+
+def test_events_out_of_view_or_of_another_series_are_not_marked(eventful_build):
+    other = eventful_build.apply(eventful_build.sample.series(60 + NOISE[:156]))
+    for figure in (eventful_build.plot_forecast(history=20), other.plot_predict()):
+        assert not [t for t in figure.legends[0].texts if "event" in t.get_text()]
 
 
 def test_correlogram(airline_build):

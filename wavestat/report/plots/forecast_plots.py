@@ -18,6 +18,7 @@ from wavestat.report.scores import UNKNOWN_FUTURE, holdout_path
 from wavestat.tables import numbers
 from wavestat.utils import plotting
 from wavestat.utils.aliases import Array
+from wavestat.utils.arrays import place as position
 from wavestat.utils.limits import whole_number
 
 _FAN = {0.05: "#CBE2F2", 0.2: "#A0CAE7"}  # each interval's alpha and colour
@@ -34,12 +35,40 @@ _HEADINGS = {
 }
 
 
+def event_marks(model: Fit, first: int) -> list[plotting.Mark]:
+    """The model's events, their rows counted from position `first` of its sample."""
+    origin, marks = model.sample.origin + first, []
+    for event in model.preparation.events:
+        if event.start != event.stop:  # or else it happened to another series
+            last = event.start if event.stop is None else event.stop - 1
+            marks.append(plotting.Mark(event.kind, event.start - origin, last - origin))
+    return marks
+
+
+def plot_series(model: Fit) -> Figure:
+    """All the data, with the events and the values that were not trained on."""
+    n, x = len(model.sample), plotting.times(model.sample.index)
+    figure = plotting.new_figure(f"The series {model.sample.name}", 3.2)
+    (axes,) = plotting.panels(figure, 1)
+    _data(axes, x, model, slice(0, n))
+    if (split := model.trained_until or n) < n:
+        label = "after training"
+        axes.axvspan(x[split - 1], x[-1], color=plotting.SHADE, zorder=0, label=label)
+    plotting.mark_events(axes, x, event_marks(model, 0))
+    plotting.time_axis(axes, x)
+    _name_values(axes, model)
+    if len(axes.get_legend_handles_labels()[0]) > 1:
+        plotting.legend(figure)
+    return figure
+
+
 def plot_forecast(
     model: Fit,
     forecast: Forecast | None,
     baselines: Mapping[str, Fit] | None = None,
     exog: Any = None,
     history: int | None = None,
+    logy: bool = False,
     place: plotting.Place | None = None,
 ) -> Figure:
     """The overview and, for a build (which has `baselines`), a closer look."""
@@ -54,8 +83,16 @@ def plot_forecast(
     held = baselines is not None and split < n
     rows = 2 if held or (baselines and forecast) else 1
     title = f"{model.name} {'forecast' if forecast else 'fit'} of {model.sample.name}"
+    if logy:
+        _check_positive(
+            "series", model.sample.series(model.sample.observed[start:], start)
+        )
+        if forecast:
+            _check_positive("forecast", forecast.predicted_mean)
     figure = plotting.new_figure(title, 1.5 + 2.7 * rows, place)
     top, *below = plotting.panels(figure, rows)
+    for axes in (top, *below) if logy else ():
+        axes.set_yscale("log")
     _overview(top, x, model, forecast, start)
     if split < n:
         label = "holdout" if held else "after training"
@@ -72,9 +109,26 @@ def plot_forecast(
         plotting.heading(below[0], f"The forecast beside the baselines{but}")
         _close_up(below[0], x, model, n, forecast, paths)
     for axes in (top, *below):
-        axes.set_ylabel(plotting.literal(model.sample.name))
+        _name_values(axes, model)
     plotting.legend(figure)
     return figure
+
+
+def _check_positive(noun: str, values: pd.Series) -> None:
+    if len(rows := np.flatnonzero(values <= 0)):
+        raise InputError(
+            f"A log axis needs positive values, but the {noun} is "
+            f"{values.iloc[rows[0]]:g} at {position(values.index, int(rows[0]))}. "
+            "Leave out logy=True."
+        )
+
+
+def _name_values(axes: Axes, model: Fit) -> None:
+    name = plotting.literal(model.sample.name)
+    if axes.get_yscale() == "log":
+        plotting.log_ticks(axes)
+        name += " (log axis)"
+    axes.set_ylabel(name)
 
 
 def _usual_history(steps: int, period: int, held: int) -> int:
@@ -98,6 +152,7 @@ def _overview(
         _keep_in_view(axes, model.sample.values[start:], forecast)
     why = "" if forecast else f". {UNKNOWN_FUTURE}{in_python(' (hint: exog=)')}."
     plotting.heading(axes, text + why)
+    plotting.mark_events(axes, x[start:], event_marks(model, start))
     plotting.time_axis(axes, x[start:])
 
 
@@ -120,6 +175,7 @@ def _close_up(
         label = plotting.literal(f"{name} baseline")
         axes.plot(x[origin - 1 : stop], joined, label=label, **style)
     _keep_in_view(axes, model.sample.values[start:stop], forecast)
+    plotting.mark_events(axes, x[start:stop], event_marks(model, start))
     plotting.time_axis(axes, x[start:stop])
 
 
@@ -142,7 +198,9 @@ def _fan(axes: Axes, x: Any, model: Fit, origin: int, forecast: Forecast) -> Non
 
 def _keep_in_view(axes: Axes, data: Array, forecast: Forecast) -> None:
     """Let a runaway interval or baseline leave the frame, not flatten the data."""
-    plotting.keep_in_view(axes, np.r_[data, forecast.predicted_mean], reach=3)
+    values = np.r_[data, forecast.predicted_mean]
+    drawn = values[values > 0] if axes.get_yscale() == "log" else values
+    plotting.keep_in_view(axes, drawn, reach=3)
 
 
 def _holdout_forecast(model: Fit, split: int) -> Forecast:
@@ -167,18 +225,28 @@ def _futures(models: Mapping[str, Fit], steps: int, exog: Any) -> dict[str, Arra
 
 
 def plot_prediction(
-    model: Fit, prediction: Forecast, alpha: float | None, place: plotting.Place
+    model: Fit,
+    prediction: Forecast,
+    first: int,
+    alpha: float | None,
+    logy: bool,
+    place: plotting.Place,
 ) -> Figure:
-    """Predictions over any span, with their interval and the data that they predict."""
+    """Predictions from position `first` on, with their interval and the data."""
     point, name = prediction.predicted_mean, model.sample.name
+    data = model.sample.series(model.sample.observed).reindex(point.index)
+    if logy:
+        _check_positive("series", data)
+        _check_positive("prediction", point)
     figure = plotting.new_figure(f"{model.name} predictions of {name}", 4.2, place)
     (axes,) = plotting.panels(figure, 1)
+    if logy:
+        axes.set_yscale("log")
     x, width = plotting.times(point.index), plotting.line_width(len(point))
     dot: Any = {"marker": "o"} if len(point) == 1 else {}
     axes.plot(
         x, point.to_numpy(), color=plotting.BLUE, lw=width, label="prediction", **dot
     )
-    data = model.sample.series(model.sample.observed).reindex(point.index)
     if data.notna().any():
         axes.plot(
             x, data.to_numpy(), color=plotting.INK, lw=width, label="data", zorder=1.5
@@ -187,7 +255,8 @@ def plot_prediction(
         lower, upper = prediction.conf_int(alpha).to_numpy().T
         label = f"{100 * (1 - alpha):g}% interval"
         axes.fill_between(x, lower, upper, color=_FAN[0.05], lw=0, label=label)
-    axes.set_ylabel(plotting.literal(name))
+    plotting.mark_events(axes, x, event_marks(model, first))
+    _name_values(axes, model)
     plotting.time_axis(axes, x)
     plotting.legend(figure)
     return figure
@@ -210,6 +279,8 @@ def plot_components(
     for axes, name in zip(below, drawn, strict=True):
         _line(axes, x, parts[name].to_numpy(), seen, plotting.GREY)
         plotting.heading(axes, _HEADINGS.get(name, name))
+    for axes in (top, *below):
+        plotting.mark_events(axes, x, event_marks(model, len(model.sample) - seen))
     plotting.time_axis(below[-1], x)
     plotting.legend(figure)
     return figure

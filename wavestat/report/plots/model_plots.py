@@ -16,6 +16,7 @@ from wavestat.errors import InputError
 from wavestat.fitting.fit import Fit
 from wavestat.numerics.projection import spread
 from wavestat.report.curves import Effect, effects_of, node_centres, training_columns
+from wavestat.report.plots.forecast_plots import event_marks
 from wavestat.report.readings import on_training_rows
 from wavestat.report.regressor_effects import is_carried_on
 from wavestat.tables import numbers
@@ -54,7 +55,8 @@ def plot_decomposition(model: Fit, place: plotting.Place | None = None) -> Figur
     z = model.sample.series(preparation.target(model.sample), preparation.nobs_burn)
     subject = f"{model.sample.name} ({preparation.describe()})".removesuffix(" (none)")
     level = min(lags.level, (len(z) - 1).bit_length())
-    return band_figure(modwt(z, lags.wavelet, level), subject, place)
+    events = event_marks(model, preparation.nobs_burn)
+    return band_figure(modwt(z, lags.wavelet, level), subject, place, events=events)
 
 
 def plot_effects(model: Fit, place: plotting.Place | None = None) -> Figure:
@@ -158,32 +160,46 @@ def plot_dendrogram(
     offered = [name for name in model.inputs if name in columns]
     if key is None and not offered:
         return plotting.notice("Clusters", "The model has no inputs to cluster.", place)
-    key = next(iter([*model.nodes, *offered])) if key is None else key
-    names = tuple(key) if isinstance(key, tuple | list) else (key,)
-    if not names or any(name not in offered for name in names):
+    keys = [key] if key is not None else [*model.nodes] or offered[:1]
+    if place and place.ax:  # one panel has room for one tree
+        keys = keys[:1]
+    groups = [tuple(k) if isinstance(k, tuple | list) else (k,) for k in keys]
+    if not all(names and all(n in offered for n in names) for names in groups):
         raise InputError(
             f"input must be one of {offered}, or a tuple of them, not {key!r}."
         )
-    title = f"Clusters of {' and '.join(names)}, by Ward's method"
-    x = thin(np.column_stack([columns[name] for name in names]), _MOST_LEAVES)
-    if not np.ptp(x, axis=0).any():
+    subject = "the inputs with nodes" if groups[1:] else " and ".join(groups[0])
+    title = f"Clusters of {subject}, by Ward's method"
+    tables = [
+        thin(np.column_stack([columns[name] for name in names]), _MOST_LEAVES)
+        for names in groups
+    ]
+    if not all(np.ptp(x, axis=0).any() for x in tables):
         return plotting.notice(title, "The input does not vary.", place)
-    figure = plotting.new_figure(title, 4.2, place)
-    (axes,) = plotting.panels(figure, 1)
+    figure, grid = _panels(title, len(groups), place, sharey=False)
+    for axes, names, x in zip(grid, groups, tables, strict=True):
+        _dendrogram(axes, model, names, x)
+        if len(x) < len(resid):
+            plotting.heading(axes, f"{len(x)} of {len(resid):,} rows, evenly spread")
+    name_y = grid[0].set_ylabel if len(grid) == 1 else figure.supylabel
+    name_y("merging distance (standardised)", size=9.5)
+    plotting.legend(figure)
+    return figure
+
+
+def _dendrogram(axes: Axes, model: Fit, names: tuple[str, ...], x: Array) -> None:
     tree = linkage(x / spread(x), "ward")
     count = model.nodes.get(names if len(names) > 1 else names[0], ("", 1))[1]
+    label = " and ".join(names)
     if len(names) == 1:
         _draw_tree(axes, tree, x[:, 0], count)
         _mark_centres(axes, node_centres(model, names[0]))
-        axes.set_xlabel(plotting.literal(names[0], 80))
+        axes.locator_params(axis="x", nbins=5)
     else:
         _draw_tree(axes, tree, np.argsort(leaves_list(tree)), count)
-        axes.set(xticks=[], xlabel="rows, in the tree's order")
-    if len(x) < len(resid):
-        plotting.heading(axes, f"{len(x)} of {len(resid):,} rows, evenly spread")
-    axes.set_ylabel("distance at which clusters merge (standardised)")
-    plotting.legend(figure)
-    return figure
+        axes.set_xticks([])
+        label += ": rows in the tree's order"
+    axes.set_xlabel(plotting.literal(label))
 
 
 def _draw_tree(axes: Axes, tree: Array, leaves: Any, count: int) -> None:
@@ -206,7 +222,7 @@ def _draw_tree(axes: Axes, tree: Array, leaves: Any, count: int) -> None:
     axes.set_ylim(bottom=0)
     if 1 < count < len(leaves):
         cut = float(tree[[-count, 1 - count], 2].mean())
-        label = f"cut into {count} clusters"
+        label = "cut into one cluster for each node"
         axes.axhline(cut, color=plotting.INK, ls="--", lw=0.8, label=label)
 
 
