@@ -67,7 +67,7 @@ def test_a_stage_without_a_sentence_is_still_reported(airline_build):
 
 def test_every_citation_is_listed_and_has_its_bibtex(airline_build):
     text = airline_build.describe()
-    citations = set(re.findall(r"([^(;]+), (\d{4}|n\.d\.)[;)]", text.paragraph))
+    citations = set(re.findall(r"([^(;]+), (\d{4})[;)]", text.paragraph))
     assert len(citations) == len(text.references) > 10
     for names, year in citations:
         first = names.split()[0]
@@ -80,6 +80,17 @@ def test_a_saved_build_is_described_alike(tmp_path):
     built = ws.build(ar1(80, 0), **PLAIN)
     built.save(tmp_path / "a.json")
     assert ws.load(tmp_path / "a.json").describe() == built.describe()
+
+
+def test_references_are_whole():
+    ends = {"article": r", \d+\([\d-]+\), \d+-\d+\.", "inproceedings": r", \d+-\d+\."}
+    for key, work in REFERENCES.items():
+        source = work.source()
+        assert re.search(r" \(\d{4}\)\.", source.before)
+        after = source.after.replace("\N{EN DASH}", "-")
+        assert re.match(ends.get(work.kind, r"\. \w"), after), key
+    santoso = REFERENCES["santoso2016"].bibtex("santoso2016")
+    assert "volume = {9},\n  number = {1},\n  pages = {198--212}" in santoso
 
 
 def test_bibtex_is_well_formed():

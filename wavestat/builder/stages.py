@@ -6,10 +6,10 @@ candidates.py has the tests' formulas. The papers are:
 Santoso, Subanar, Rosadi and Suhartono (2016), "The development of an optimization
     procedure in WRBNN for time series forecasting". Section 4 has the forward walk by
     LM tests. Section 5 has the revision that leads to its Table 2.
-Suhartono and others, "Seasonal time series data forecasting by using neural networks
-    multiscale autoregressive model". "Materials and methods" has the stepwise lags,
-    the neurons by F tests and the pruning by Wald tests. "Results and discussion" has
-    the tests of linearity.
+Suhartono, Ulama and Endharta (2010), "Seasonal time series data forecasting by using
+    neural networks multiscale autoregressive model". "Materials and methods" has the
+    stepwise lags, the neurons by F tests and the pruning by Wald tests. "Results and
+    discussion" has the tests of linearity.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence

@@ -1,4 +1,4 @@
-"""Suhartono and others: a wavelet neural network for a seasonal series."""
+"""Suhartono, Ulama and Endharta (2010): a wavelet network for a seasonal series."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -40,7 +40,7 @@ from wavestat.tables.summary import Format, Table
 from wavestat.utils.arrays import as_series
 from wavestat.utils.jobs import track
 
-_TITLE = "Suhartono and others: neural networks multiscale autoregressive model"
+_TITLE = "Suhartono, Ulama and Endharta (2010)"
 
 # What the paper prints.
 _COLUMNS = ["RMSE in", "RMSE out", "R2", "rise", "F", "p"]

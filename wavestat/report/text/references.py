@@ -252,6 +252,7 @@ REFERENCES = {
         pages="92-96",
         kind="inproceedings",
     ),
+    # The copy that was read has no title page: only the title has been confirmed.
     "suhartono": Reference(
         "Suhartono and Ulama, B. S. S. and Endharta, A. J.",
         "2010",
