@@ -26,7 +26,7 @@ def test_word_has_native_tables_and_embedded_figures(word, airline_build):
     found = {row[0]: float(row[1]) for row in cells(table)[1:]}
     assert found == pytest.approx(airline_build.params.to_dict(), abs=1e-5)
     assert table._tbl.xpath("w:tr[1]/w:trPr/w:tblHeader")
-    assert len(word.inline_shapes) == 5
+    assert len(word.inline_shapes) == 6
     assert airline_build.describe().paragraph in [p.text for p in word.paragraphs]
 
 
@@ -45,9 +45,10 @@ def test_word_numbers_its_captions_by_fields(word):
 
 
 def test_word_sets_the_equation_with_subscripts(word):
-    line = next(p for p in word.paragraphs if p.style.name == "Equation")
-    below = "".join(run.text for run in line.runs if run.font.subscript)
-    assert below.startswith("t1,t\N{MINUS SIGN}1")
+    lines = [p for p in word.paragraphs if p.style.name == "Equation"]
+    below = ["".join(r.text for r in line.runs if r.font.subscript) for line in lines]
+    assert below[0] == "ttt"
+    assert below[3].startswith("t1,t\N{MINUS SIGN}1")
 
 
 def test_any_summary_or_table_goes_to_word(awkward_model, tmp_path):
