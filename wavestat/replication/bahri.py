@@ -1,4 +1,4 @@
-"""Bahri, Widodo and Subanar: the B-spline WNN and the fuzzy WNN, compared."""
+"""Bahri, Widodo and Subanar (2016): the B-spline WNN and the fuzzy WNN, compared."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -30,7 +30,7 @@ from wavestat.tables import numbers
 from wavestat.tables.summary import Format, Table
 from wavestat.utils.jobs import track
 
-_TITLE = "Bahri, Widodo and Subanar: B-spline WNN and fuzzy WNN"
+_TITLE = "Bahri, Widodo and Subanar (2016): B-spline WNN and fuzzy WNN"
 _LINEAR = "Linear, same lags"
 _WAVELET = "db8"
 _NETWORKS = {"WNN": BSplineWNN, "FWNN": FWNN}
