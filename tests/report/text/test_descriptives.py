@@ -47,6 +47,7 @@ def test_later_values_do_not_move_the_tests():
     model = ws.MAR(NOISE[:80], level=1, seasonal="stl", period=4).fit()
     longer = model.append(NOISE[80:])
     assert_frame_equal(*(descriptives(m).tables[1].frame for m in (model, longer)))
+    assert "training" not in str(descriptives(model.apply(NOISE)))
 
 
 @pytest.mark.parametrize("unit", [1, 1e-100, 1e100])

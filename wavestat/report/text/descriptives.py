@@ -92,7 +92,8 @@ def _stationarity(model: Fit, split: int) -> list[Table | str]:
 def _tested(model: Fit, split: int, prepared: bool) -> str:
     sample, scale = model.sample, model.preparation.scale
     on = "" if scale.transform is None else f" on the {scale} scale"
-    text = f"The tests are of {sample.name}{on}, over the training span, "
+    span = "training" if model.trained_until else "whole"
+    text = f"The tests are of {sample.name}{on}, over the {span} span, "
     text += timeline.describe_span(sample.index[:split])
     if np.isnan(sample.observed[:split]).any() or scale.closures:
         text += ", with gaps filled in"
