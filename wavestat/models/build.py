@@ -129,8 +129,9 @@ def build(
     - Santoso, R., Subanar, Rosadi, D. and Suhartono (2016). The development of an
       optimization procedure in WRBNN for time series forecasting. *Electronic Journal
       of Applied Statistical Analysis*, 9(1), 198-212.
-    - Suhartono and others. Seasonal time series data forecasting by using neural
-      networks multiscale autoregressive model.
+    - Suhartono, Ulama, B. S. S. and Endharta, A. J. (2010). Seasonal time series data
+      forecasting by using neural networks multiscale autoregressive model. *American
+      Journal of Applied Sciences*, 7(10), 1372-1378.
 
     Examples
     --------

@@ -296,6 +296,7 @@ class BuildResults(Overviewed, Results):
         exog: Any = None,
         *,
         history: int | None = None,
+        logy: bool = False,
         ax: Any = None,
         fig: Any = None,
         figsize: Any = None,
@@ -307,7 +308,7 @@ class BuildResults(Overviewed, Results):
 
         Parameters
         ----------
-        steps, exog, history, ax, fig, figsize
+        steps, exog, history, logy, ax, fig, figsize
             As for `Results.plot_forecast`.
 
         Returns
@@ -330,6 +331,7 @@ class BuildResults(Overviewed, Results):
             baselines,
             exog,
             history,
+            logy,
             ax=ax,
             fig=fig,
             figsize=figsize,

@@ -253,8 +253,9 @@ class WNN(NonlinearMAR):
 
     References
     ----------
-    - Suhartono and others. Seasonal time series data forecasting by using neural
-      networks multiscale autoregressive model.
+    - Suhartono, Ulama, B. S. S. and Endharta, A. J. (2010). Seasonal time series data
+      forecasting by using neural networks multiscale autoregressive model. *American
+      Journal of Applied Sciences*, 7(10), 1372-1378.
 
     Examples
     --------

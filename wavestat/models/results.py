@@ -997,6 +997,7 @@ class Results(Fit):
         exog: Any = None,
         *,
         history: int | None = None,
+        logy: bool = False,
         ax: Any = None,
         fig: Any = None,
         figsize: Any = None,
@@ -1013,6 +1014,9 @@ class Results(Fit):
         history : int, optional
             How many of the last values to show. By default about four times the
             forecast's steps, so that the forecast has room; without a forecast, 400.
+        logy : bool
+            Draw the values on a log axis, where steady growth is a straight line. It
+            suits a model in logs. The data and the forecast must be positive.
         ax, fig : optional
             The matplotlib axes or figure to draw on. By default a new figure. Every
             plot takes `fig`, and one with a single panel takes `ax` too.
@@ -1038,6 +1042,7 @@ class Results(Fit):
             None,
             None,
             history,
+            logy,
             ax=ax,
             fig=fig,
             figsize=figsize,
@@ -1055,6 +1060,7 @@ class Results(Fit):
         fig: Any = None,
         figsize: Any = None,
         *,
+        logy: bool = False,
         ax: Any = None,
     ) -> Figure:
         """Plot `get_prediction`, beside the data.
@@ -1067,7 +1073,7 @@ class Results(Fit):
             The intervals cover 1 - `alpha`. None draws no interval.
         in_sample : bool
             If False, draw only the dates past the sample.
-        fig, figsize, ax
+        fig, figsize, logy, ax
             As for `plot_forecast`.
 
         Returns
@@ -1090,7 +1096,9 @@ class Results(Fit):
             plot_prediction,
             self,
             span.forecast(),
+            span.first,
             alpha,
+            logy,
             ax=ax,
             fig=fig,
             figsize=figsize,
@@ -1162,7 +1170,8 @@ class Results(Fit):
         Parameters
         ----------
         input : str or tuple of str, optional
-            By default the first input that has nodes, or else the first input.
+            By default every input that has nodes, each in a panel, or else the first
+            input. With `ax`, only the first of them.
         ax, fig, figsize
             As for `plot_forecast`.
 
