@@ -87,8 +87,9 @@ def load(name: str) -> pd.Series | pd.DataFrame:
     need the ``replication`` extra.
 
     Two have regressors. ``visibility`` is each day's mean at an airport, in miles, with
-    the relative ``humidity`` in percent. ``river`` is the Schuylkill's daily ``flow`` in cubic metres a
-    second, with its basin's ``rain`` in millimetres and ``temp`` in degrees Celsius.
+    the relative ``humidity`` in percent. ``river`` is the Schuylkill's daily ``flow``
+    in cubic metres a second, with its basin's ``rain`` in millimetres and ``temp`` in
+    degrees Celsius.
 
     Parameters
     ----------
