@@ -30,6 +30,28 @@ def test_it_tells_what_was_chosen_and_found(airline_build, sunspot_build):
     says(sunspot_build, "not transformed|nodes on w1_L1", "STL|is linear|dummies")
 
 
+def test_it_has_paragraphs_and_repeats_no_sentence(airline_build, sunspot_build):
+    for built in (airline_build, sunspot_build):
+        text = built.describe()
+        openings = [
+            "The series",
+            "The prepared",
+            "The significance",
+            "The final",
+            "At the",
+        ]
+        assert [" ".join(part.split()[:2]) for part in text.paragraphs] == openings
+        sentences = re.split(r"\. (?=[A-Z])", text.paragraph)
+        assert len(set(sentences)) == len(sentences)
+        assert text.paragraph.count("Conditional heteroskedasticity is") == 1
+
+
+def test_garch_and_the_search_for_events_are_cited(airline_build):
+    says(airline_build, "(Chen and Liu, 1993)", "Bollerslev")
+    built = ws.build(ar1(200, 0), variance="garch", events=None, **PLAIN)
+    says(built, "(Bollerslev, 1986)", "Chen")
+
+
 def test_it_claims_no_step_that_was_skipped(airline):
     given = {"transform": 0.5, "diff": 1, "seasonal": "diff", "seasonal_lags": None}
     says(
@@ -67,7 +89,7 @@ def test_a_stage_without_a_sentence_is_still_reported(airline_build):
 
 def test_every_citation_is_listed_and_has_its_bibtex(airline_build):
     text = airline_build.describe()
-    citations = set(re.findall(r"([^(;]+), (\d{4}|n\.d\.)[;)]", text.paragraph))
+    citations = set(re.findall(r"([^(;]+), (\d{4})[;)]", text.paragraph))
     assert len(citations) == len(text.references) > 10
     for names, year in citations:
         first = names.split()[0]
@@ -80,6 +102,17 @@ def test_a_saved_build_is_described_alike(tmp_path):
     built = ws.build(ar1(80, 0), **PLAIN)
     built.save(tmp_path / "a.json")
     assert ws.load(tmp_path / "a.json").describe() == built.describe()
+
+
+def test_references_are_whole():
+    ends = {"article": r", \d+\([\d-]+\), \d+-\d+\.", "inproceedings": r", \d+-\d+\."}
+    for key, work in REFERENCES.items():
+        source = work.source()
+        assert re.search(r" \(\d{4}\)\.", source.before)
+        after = source.after.replace("\N{EN DASH}", "-")
+        assert re.match(ends.get(work.kind, r"\. \w"), after), key
+    santoso = REFERENCES["santoso2016"].bibtex("santoso2016")
+    assert "volume = {9},\n  number = {1},\n  pages = {198--212}" in santoso
 
 
 def test_bibtex_is_well_formed():

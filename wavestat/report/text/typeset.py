@@ -16,8 +16,8 @@ _TOKEN = re.compile(
     r"|(?P<word>[A-Za-z]+)_?(?P<suffix>\w*)"
     r"|(?P<sign>[-*])"
 )
-_LATEX_WIDTH = 52  # characters of the text form that fill a typeset line
-_PAGE_WIDTH = 72
+_LATEX_WIDTH = 60  # characters of the text form that fill a typeset line
+_PAGE_WIDTH = 80
 _MATH_ESCAPES = {char: "\\" + char for char in "&%$#_{}"} | {
     "\\": r"\backslash ",
     "~": r"{\sim}",
@@ -88,21 +88,43 @@ class Equation:
     """A fitted equation: plain text in a console, typeset in a notebook.
 
     Numbers are rounded to six significant digits.
+
+    Examples
+    --------
+    >>> res = ws.MAR(ws.datasets.load("lynx"), level=2, transform="log").fit()
+    >>> text = str(res.equation())
     """
 
     _lines: tuple[tuple[str, str], ...]  # the two sides of each equality
     _legend: tuple[tuple[str, str], ...]  # each symbol and its meaning
 
     def as_text(self) -> str:
-        """Plain text, at most 80 columns wide."""
-        indent = max(len("where"), *(len(left) for left, _ in self._lines))
-        rows = self._rows(markup.WIDTH - indent - 3)
+        """Plain text, at most 80 columns wide.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> text = ws.MAR(ws.datasets.load("lynx")).fit().equation().as_text()
+        """
+        indent, rows = self._indent, self._rows(markup.WIDTH - len(" = "))
         lines = [f"{a:>{indent}} {sign:1} {b}".rstrip() for a, sign, b in rows]
         legend = [markup.paragraph(f"{a} is {b}.") for a, b in self._legend]
         return "\n".join([*lines, "", *legend])
 
     def as_latex(self) -> str:
-        """A LaTeX fragment that needs no package."""
+        """A LaTeX fragment that needs no package.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> latex = ws.MAR(ws.datasets.load("lynx")).fit().equation().as_latex()
+        """
         rows = [
             _LATEX.typeset(left) + (" &=& " if sign else " && {}") + _LATEX.typeset(r)
             for left, sign, r in self._rows(_LATEX_WIDTH)
@@ -116,7 +138,16 @@ class Equation:
         return "\n".join([opening, " \\\\\n".join(rows), closing, *legend, r"\par}"])
 
     def as_html(self) -> str:
-        """An HTML fragment that needs no script."""
+        """An HTML fragment that needs no script.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> html = ws.MAR(ws.datasets.load("lynx")).fit().equation().as_html()
+        """
         lines, legend = self.marked_up()
         rows = [
             f'<tr><td style="text-align:right">{left}</td>'
@@ -127,7 +158,16 @@ class Equation:
         return "\n".join([opening, *rows, f"</table><p>{legend}</p></div>"])
 
     def as_markdown(self) -> str:
-        """Mathematics between double dollar signs, as Jupyter and GitHub show it."""
+        """Mathematics between double dollar signs, as Jupyter and GitHub show it.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> text = ws.MAR(ws.datasets.load("lynx")).fit().equation().as_markdown()
+        """
         return f"$$\n{self._repr_latex_().strip('$')}\n$$"
 
     def marked_up(self) -> tuple[list[tuple[str, str, str]], str]:
@@ -155,11 +195,16 @@ class Equation:
                 rows.append(rf"{_LATEX.typeset(symbol) * (i == 0)} &\ {_words(line)}")
         return "$$\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$$"
 
+    @property
+    def _indent(self) -> int:
+        return max(len("where"), *(len(left) for left, _ in self._lines))
+
     def _rows(self, width: int) -> Iterator[tuple[str, str, str]]:
+        """Lines whose two sides share `width` characters."""
         for i, (left, right) in enumerate(self._lines):
             if i == 1:
                 yield "where", "", ""
-            first, *rest = _fold(right, width)
+            first, *rest = _fold(right, width - self._indent)
             yield left, "=", first
             yield from (("", "", line) for line in rest)
 
