@@ -21,14 +21,14 @@ nb_execution_mode = "off"  # `make vignettes` stores the outputs
 nb_merge_streams = True
 # Typeset LaTeX would need a script from the network. Each has a plain form too.
 nb_mime_priority_overrides = [("html", "text/latex", None)]
-smartquotes = False  # it would turn the -- of a flag into a dash
+smartquotes_action = "D"  # dashes only: a quoted option must stay as it is typed
 
 default_role = "py:obj"
 autodoc_typehints = "none"  # the docstrings give the types in words
-autodoc_member_order = "groupwise"
+autodoc_member_order = "bysource"
 napoleon_google_docstring = False
-napoleon_use_ivar = True
-napoleon_use_rtype = False
+napoleon_custom_sections = [("Attributes", "params_style")]
+napoleon_use_param = False  # or "x, y" would repeat its text for each name
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
@@ -40,7 +40,9 @@ html_copy_source = False
 html_show_copyright = False
 html_domain_indices = False
 
-PUBLIC_MODULES = {f"wavestat.{name}" for name in ("", "datasets.", "sklearn.", "stats.")}
+PUBLIC_MODULES = {
+    f"wavestat.{name}" for name in ("", "datasets.", "sklearn.", "stats.")
+}
 
 
 def hide_internal_modules(app, doctree):

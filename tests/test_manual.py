@@ -42,6 +42,7 @@ def test_the_api_reference_lists_every_public_name(module):
                 current = name
             listed.add(name if kind.endswith("module") else f"{current}.{name}")
     public = import_module(f"wavestat{module}")
+    assert all(getattr(public, name).__doc__ for name in public.__all__)
     assert {f"{public.__name__}.{name}" for name in public.__all__} - listed == set()
 
 

@@ -323,7 +323,8 @@ def test_tab_completion_shows_what_the_reference_documents(airline):
     documented = set(re.findall(r"\w+", " ".join(listed)))
     built = ws.build(airline, baselines=())
     for held in (built, built.final, built.steps[0]):
-        attributes = re.findall(r"^ *([\w, ]+) : ", type(held).__doc__, re.M)
+        docstrings = "".join(cls.__doc__ for cls in (type(held), ws.Results))
+        attributes = re.findall(r"^ *([\w, ]+) : ", docstrings, re.M)
         shown = {name for name in dir(held) if name[0] != "_"}
         assert shown - documented - set(", ".join(attributes).split(", ")) == set()
     assert {"params", "trace", "to_statsmodels"} <= set(dir(built))
