@@ -259,3 +259,19 @@ def test_a_report_follows_its_suffix_and_is_checked_first(capsys):
         status, out, err = run(capsys, f"{command} --report lynx.pdf")
         assert (status, out) == (1, "")
         assert ".docx (Word)" in err
+
+
+def test_an_unknown_regressor_names_its_own_flag(capsys):
+    status, _, err = run(capsys, "build sales.csv --column sales --exog cost")
+    assert status == 1 and "give --exog a name" in err
+
+
+@pytest.mark.parametrize(("how", "prices"), [("sum", [6, 5]), ("sum,mean", [3, 5])])
+def test_regressors_are_aggregated_too(capsys, monkeypatch, how, prices):
+    def show(y, exog, **_):
+        raise ws.InputError(f"{y.tolist()} {exog['p'].astype(int).tolist()}")
+
+    monkeypatch.setattr(commands, "build", show)
+    Path("r.csv").write_text("d,y,p\n2022-01-03,4,2\n2022-01-03,6,4\n2022-01-04,7,5\n")
+    _, _, err = run(capsys, f"build r.csv --column y --exog p --aggregate {how}")
+    assert f"[10.0, 7.0] {prices}" in err

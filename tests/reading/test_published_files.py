@@ -11,11 +11,12 @@ import pytest
 from wavestat.cli import commands, main
 from wavestat.design.sample import read_sample
 
-FOLDER = Path(__file__).resolve().parents[3] / "shared" / "cases" / "files"
-LIST = FOLDER / "expected.csv"
-CASES = (
-    list(csv.DictReader(LIST.read_text("utf-8").splitlines())) if LIST.exists() else []
-)
+SAMPLES = Path(__file__).resolve().parents[3] / "shared" / "cases"
+CASES = [
+    {**case, "path": str(listed.with_name(case["file"]))}
+    for listed in sorted(SAMPLES.glob("*files/expected.csv"))
+    for case in csv.DictReader(listed.read_text("utf-8").splitlines())
+]
 HINT = re.compile(
     r"(?:as in|pass|with|to) (--[\w-]+(?: (?!to )(?:'[^']*'|\S*\w))?)", re.I
 )
@@ -42,7 +43,7 @@ def run(monkeypatch, capsys, case):
 
     def start(flags):
         try:
-            assert main(["build", str(FOLDER / case["file"]), *flags]) == 1
+            assert main(["build", case["path"], *flags]) == 1
         except Reached as reached:
             return reached.args[0], capsys.readouterr().err
         return None, capsys.readouterr().err
@@ -58,7 +59,7 @@ def right_series(run, case):
 
 def test_the_listed_result(run, case):
     y, said = right_series(run, case)
-    assert "warning" not in said
+    assert ("warning" in said) == ("a warning would also do" in case["today"])
     assert (len(y), y.isna().sum()) == (int(case["length"]), int(case["missing"]))
     assert [y.iloc[0], y.iloc[-1]] == [
         float(case["first_value"]),
@@ -74,6 +75,8 @@ def test_the_listed_result(run, case):
 
 
 def test_every_hint_leads_to_the_right_values(run, case):
+    if "more_files" in case["path"] and case["arguments"]:
+        pytest.skip("nothing tells which column is wanted")
     right, ends = right_series(run, case)[0], 0
     # Nothing tells which of a weather station's measures is wanted.
     waiting = [["--column", "RR"] if case["file"].startswith("bmkg") else []]

@@ -47,7 +47,7 @@ def test_the_source_counts_what_was_replaced(parse):
         ("-20|15|-99.99|3", "", "-99.99", 1),
         ("8100|9999|12000|9999|10400|9999|7000", "", "9999", 3),
         (f"{RAIN}|1e20|1", "", r"1e\+20", 1),
-        (f"{RAIN}|55|1", "55: not measured\n", "55", 1),
+        (f"{RAIN}|25|1", "25: not measured\n", "25", 1),
     ],
 )
 def test_a_likely_code_gives_a_warning(parse, cells, below, code, times):
@@ -118,3 +118,55 @@ def test_the_hour_that_repeats_is_averaged(parse, day, times, values):
 def test_other_repeats_are_refused(parse, day, times):
     with pytest.raises(InputError, match="repeats the date on line 3"):
         parse(clocks(day, times))
+
+
+@pytest.mark.parametrize(
+    ("cells", "values", "note"),
+    [
+        ("950|1.1k|2.5M|1.25B", [950, 1100, 2.5e6, 1.25e9], "'1.1k' as 1100"),
+        ("$3 bn|$900m|$1.2T", [3e9, 9e8, 1.2e12], "suffix of 3 values"),
+        ("2,5K|-1,25 Mio", [2500, -1.25e6], "decimal mark to be a comma"),
+        ("5|7*|6.5 #|8†|9p|4**", [5, 7, 6.5, 8, 9, 4], "flag from 5 values"),
+    ],
+)
+def test_suffixes_and_marks(parse, cells, values, note):
+    series = parse(table(cells))
+    assert series.tolist() == values
+    assert note in series.attrs["source"]
+
+
+@pytest.mark.parametrize("cells", ["5m|7m|6m", "7.3|7.4B|7.2"])
+def test_a_letter_that_may_be_no_multiplier_is_refused(parse, cells):
+    with pytest.raises(InputError, match="digits alone"):
+        parse(table(cells))
+
+
+@pytest.mark.parametrize(
+    ("code", "note"),
+    [
+        ("-999", "The value for missing data is: -999"),
+        ("-99.90", "Missing months are denoted by -99.9."),
+        ("55", "55: not measured"),
+        ("-9999", "# NODATA_value -9999"),
+        ("-777", "Fehlwert: -777"),
+        ("M", "M = missing"),
+    ],
+)
+def test_a_declared_code_is_missing(parse, code, note):
+    series = parse(f"{note}\n{table(f'4|{code}|7|6')}")
+    np.testing.assert_array_equal(series, [4, NAN, 7, 6])
+    assert "as missing (1 time)" in series.attrs["source"]
+
+
+@pytest.mark.parametrize("note", ["12 values are missing", "12 = full; -9 = missing"])
+def test_other_numbers_in_a_note_are_no_codes(parse, note):
+    assert parse(f"{note}\n{table('4|12|7')}").tolist() == [4, 12, 7]
+
+
+def test_codes_that_fill_cells_of_fixed_width(parse):
+    text = (
+        "Year   Jan   Feb   Mar   Apr\n2001   1.5   2.5   3.5   4.5\n"
+        "2002   5.5************   8.5\n2003   9.5-999.9  11.5  12.5\n"
+    )
+    values = parse(text, na_values=[-999.9]).tolist()[4:]
+    np.testing.assert_array_equal(values, [5.5, NAN, NAN, 8.5, 9.5, NAN, 11.5, 12.5])

@@ -201,7 +201,7 @@ def test_day_or_month_first(read):
         ("12/01/2010|13/01/2010", {"dayfirst": False}, "Line 3.*read month first"),
         ("01/07/2010|01/07/2011|01/07/2012", {}, "1 July 2010 or 7 January 2010"),
         ("2010-11|2010-12|2010", {}, "Line 4.*'2010' is not a date like"),
-        ("2001/02|2002/03|2003/04", {}, "seems to be two years"),
+        ("2001/02|2002/03|2013/15", {}, "Line 4.*'2013/15' is not a"),
         ("Jan 10|Jan 11|Jan 12", {}, "without its year"),
         ("week 1|week 2", {}, r"Line 2.*date='none' \(--date none\)"),
     ],

@@ -304,7 +304,7 @@ def test_refusals(parse, text, options, message):
 
 @pytest.mark.parametrize(
     "dates",
-    ["2010-03|2010-02|x", "März 2011|Mai 2010|Juni 2009", "week 3|week 2|week 1"],
+    ["2010-03|2010-02|x", "Luty 2011|Lipiec 2010|Luty 2009", "week 3|week 2|week 1"],
 )
 def test_no_hint_drops_dates_that_are_there(parse, dates):
     with pytest.raises(InputError) as refusal:
@@ -316,7 +316,7 @@ def test_no_hint_drops_dates_that_are_there(parse, dates):
     ("text", "options"),
     [
         ("date,y\n2010-03,6\n2010-02,7\n2010-01,5\n", {"date": "none"}),
-        ("Monat,y\nMärz 2011,6\nMai 2010,7\nJänner 2009,5\nMärz 2008,1\n", {}),
+        ("Monat,y\nLuty 2011,6\nLuty 2010,7\nLipiec 2009,5\nLuty 2008,1\n", {}),
         (LONG, {"column": "Value", "date": "none"}),
         (BANK, {"column": "2011", "date": "none"}),
     ],

@@ -13,7 +13,7 @@ from wavestat.errors import InputError, WavestatWarning, for_command_line
 FLAGS = frozenset(
     {*BUILD_FLAGS, "exog", "random_state"}
     | {"column", "date", "dayfirst", "decimal", "delimiter", "encoding", "sheet"}
-    | {"na_values", "where"}
+    | {"na_values", "where", "aggregate", "every"}
 )
 
 

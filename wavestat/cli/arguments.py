@@ -16,6 +16,7 @@ _EXAMPLES = {
         "build sales.csv --column units --exog price,promo --transform log",
         "build visits.csv --holidays ID --events 2020-03..2021-12 --report visits.docx",
         "build oecd.csv --where LOCATION=AUS --na-values -99",
+        "build receipts.csv --column amount --aggregate sum --every week",
     ],
     "forecast": [
         "forecast sales.json --steps 12",
@@ -104,6 +105,17 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         action="append",
         metavar="CODES",
         help="what stands for a missing value, as 8888,9999",
+    )
+    group.add_argument(
+        "--aggregate",
+        metavar="HOW",
+        help="combine each day's rows: sum, mean or last; sum,mean sums the series "
+        "and averages the regressors",
+    )
+    group.add_argument(
+        "--every",
+        metavar="PERIOD",
+        help="what --aggregate combines: hour, day, week, month, quarter or year",
     )
     group.add_argument(
         "--evenly-spaced",

@@ -24,7 +24,7 @@ from wavestat.utils.arrays import label
 from wavestat.utils.files import write_atomically
 from wavestat.utils.limits import MAX_STEPS, whole_number
 
-_READING = ("date", "dayfirst", "decimal", "delimiter", "encoding", "sheet")
+_READING = ("date", "dayfirst", "decimal", "delimiter", "encoding", "sheet", "every")
 _LISTS = ("na_values", "where")  # flags that may be given several times
 _OTHER_FORMATS = {".csv", ".html", ".json", ".xlsx", ".xls", ".pdf", ".docx", ".tex"}
 
@@ -47,7 +47,8 @@ class Inputs:
 
     def columns(self, source: str, names: Sequence[str]) -> pd.DataFrame:
         """Regressors, without their dates if the series has lost its own."""
-        table = read_columns(self._open(source), names, **self._options())
+        options = self._options(regressors=True)
+        table = read_columns(self._open(source), names, asked_by="exog", **options)
         if self._counted is not None and source == self.arguments.series:
             later = table.index[table.index > self._counted[-1]]
             return table.reindex(self._counted.append(later)).reset_index(drop=True)
@@ -74,7 +75,7 @@ class Inputs:
         return y
 
     def _refuse_flags_of_tables(self) -> None:
-        for name in ("column", "exog", *_LISTS):
+        for name in ("column", "exog", "aggregate", "every", *_LISTS):
             if getattr(self.arguments, name, None):
                 raise InputError(
                     f"{self.arguments.series} is a single series. "
@@ -86,10 +87,14 @@ class Inputs:
             self._files[source] = read_bytes(source)
         return io.BytesIO(self._files[source])
 
-    def _options(self) -> dict[str, Any]:
+    def _options(self, regressors: bool = False) -> dict[str, Any]:
         given = vars(self.arguments)
         lists = {name: ",".join(given[name]) for name in _LISTS if given.get(name)}
-        return {name: given.get(name) for name in _READING} | lists
+        options = {name: given.get(name) for name in _READING} | lists
+        if given.get("aggregate"):
+            own, _, others = given["aggregate"].partition(",")
+            options["aggregate"] = others if regressors and others else own
+        return options
 
 
 def run(arguments: Namespace, build_options: list[str]) -> None:
@@ -150,6 +155,8 @@ def _build(arguments: Namespace, options: dict[str, Any]) -> None:
         names = arguments.exog.split(",")
         exog = inputs.columns(arguments.series, names)
         _tell(exog.attrs["source"])
+        if arguments.aggregate == "sum":
+            _tell("The regressors were summed too; --aggregate sum,mean averages them.")
     built = build(y, exog, random_state=arguments.seed, **options)
     # Saved first, so that nothing is lost if a later step fails.
     if arguments.save:

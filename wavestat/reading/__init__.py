@@ -49,6 +49,8 @@ def read_series(
     delimiter: str | None = None,
     na_values: Sequence[float | str] | float | str | None = None,
     where: Mapping[Any, Any] | str | None = None,
+    aggregate: str | None = None,
+    every: str | None = None,
 ) -> pd.Series:
     """Read a time series from a text file, a workbook or a data file.
 
@@ -83,6 +85,10 @@ def read_series(
     where : dict or str, optional
         The rows to keep, in a table of several series: ``{"country": "Peru"}``, or
         ``"country=Peru"``.
+    aggregate : {"sum", "mean", "last"}, optional
+        Combine the rows of each day. A day with no rows is 0 in a sum, else missing.
+    every : {"hour", "day", "week", "month", "quarter", "year"}, optional
+        The period to combine, in place of the day.
 
     Returns
     -------
@@ -113,47 +119,18 @@ def read_series(
     """
     keys = [] if column is None else [column]
     about_file = dayfirst, decimal, encoding, sheet, delimiter, na_values, where
-    frame = _read(path, Options(keys, date, *about_file))
+    frame = _read(path, Options(keys, date, *about_file, aggregate, every))
     series = frame.iloc[:, 0]
     series.attrs = dict(frame.attrs)
     return series
 
 
-def read_columns(
-    path: Source,
-    columns: Sequence[Key],
-    date: Key | Sequence[Key] | None = None,
-    *,
-    dayfirst: bool | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    sheet: Key | None = None,
-    delimiter: str | None = None,
-    na_values: Sequence[float | str] | float | str | None = None,
-    where: Mapping[Any, Any] | str | None = None,
-) -> pd.DataFrame:
-    """Read several numeric columns of a file, such as regressors, on one index.
-
-    Parameters
-    ----------
-    path : str, path-like or open file
-        The file.
-    columns : list of str or int
-        The columns, by name or by position from 1.
-    date, dayfirst, decimal, encoding, sheet, delimiter, na_values, where : optional
-        As in `read_series`.
-
-    Returns
-    -------
-    pandas.DataFrame
-        Floats under the names that the file gives them, indexed as by
-        `read_series`, from the first row with any value to the last.
-    """
+def read_columns(path: Source, columns: Sequence[Key], **options: Any) -> pd.DataFrame:
+    """Read several numeric columns on one index, with the options of `read_series`."""
     keys: list[Key] = [columns] if isinstance(columns, str | int) else list(columns)
     if not keys:
         raise InputError("columns must name at least one column.")
-    about_file = dayfirst, decimal, encoding, sheet, delimiter, na_values, where
-    return _read(path, Options(keys, date, *about_file))
+    return _read(path, Options(keys, **options))
 
 
 def _read(path: Source, options: Options) -> pd.DataFrame:
@@ -167,7 +144,7 @@ def _read(path: Source, options: Options) -> pd.DataFrame:
     else:
         found = select(_grid(data, options, notes), options, notes)
         frame = to_frame(found, options, notes)
-    frame = finish(frame, found, notes)
+    frame = finish(frame, found, options, notes)
     for caution in found.cautions:
         warnings.warn(caution, WavestatWarning, stacklevel=3)
     return frame

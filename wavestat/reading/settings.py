@@ -12,12 +12,14 @@ from wavestat.utils.limits import as_list, one_of
 Key = str | int
 Dates = Key | Sequence[Key] | None
 Where = str | Mapping[Any, Any] | None
-DELIMITER_NAMES = {
-    "comma": ",",
-    "semicolon": ";",
-    "tab": "\t",
-    "\\t": "\t",
-    "space": " ",
+DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " "}
+PERIODS = {
+    "hour": "h",
+    "day": "D",
+    "week": "W",
+    "month": "M",
+    "quarter": "Q",
+    "year": "Y",
 }
 
 
@@ -34,9 +36,18 @@ class Options:
     delimiter: str | None = None
     na_values: Any = None  # becomes a list of texts, unless it is a flag's text
     where: Where = None
+    aggregate: str | None = None
+    every: str | None = None
+    asked_by: str = "column"  # the option that named the columns, for messages
 
     def __post_init__(self) -> None:
         one_of("decimal", self.decimal, (".", ",", None))
+        one_of("aggregate", self.aggregate, ("sum", "mean", "last", None))
+        if one_of("every", self.every, (*PERIODS, None)) and not self.aggregate:
+            raise InputError(
+                f"{option_name('every')} needs a way to combine the rows, as in "
+                f"{setting('aggregate', 'sum')}."
+            )
         if self.dayfirst not in (True, False, None):
             raise InputError(f"dayfirst must be True or False, not {self.dayfirst!r}.")
         if self.delimiter is not None:
@@ -60,7 +71,7 @@ def _codes(na_values: Any) -> list[str]:
 
 
 def _one_character(delimiter: str) -> str:
-    character = DELIMITER_NAMES.get(delimiter.lower(), delimiter)
+    character = DELIMITER_NAMES.get(delimiter.lower().replace("\\t", "tab"), delimiter)
     if len(character) != 1 or character in '"\r\n' or character.isalnum():
         raise InputError(
             f"{option_name('delimiter')} must be one character, or 'comma', "

@@ -1,6 +1,6 @@
 """Tell what a cell or a column holds, before anything is converted.
 
-Dates may be written in English, Indonesian or Portuguese; numbers with either decimal
+Dates may be written in the languages of `MONTH_NAMES`; numbers with either decimal
 mark, thousands, a currency or a flag.
 """
 
@@ -31,9 +31,9 @@ MISSING = frozenset(
     | {"(na)", "[x]", "[z]", "[c]", "....", "----", "-----"}
 )
 FLAGGED_GAP = re.compile(r": ?@?[a-zA-Z]{1,3}$")
-# Such as 12O, <5, 3.1* or #DIV/0!: these must be reported, not skipped as footnotes.
+# Such as 12O, <5, 3.1*, $2M or #DIV/0!: to be read or reported, never skipped as notes.
 SPOILT_NUMBER = re.compile(
-    r"[<>~≤]?\s?[+-]?\d[\d.,]*\s?\S{0,3}\d*|[+-]?inf(inity)?|#\S+[!?]|=\w\S*",
+    r"[<>~≤$€£]?\s?[+-]?\d[\d.,]*\s?\S{0,3}\d*|[+-]?inf(inity)?|#\S+[!?]|=\w\S*",
     re.IGNORECASE,
 )
 YEAR = re.compile(r"(1[0-9]|2[0-2])[0-9]{2}")
@@ -49,37 +49,46 @@ DRESSED_YEAR = re.compile(
     r"(?:[^\W\d]+[ .]?)?((?:1[6-9]|2[01])\d\d)"
     r"(?:\.0|\s?(?:\*+|[a-z]|\d?\)|[(\[].*[)\]]))?"
 )
+# 2019-20, 2019/2020, 19/20, FY2019-20 or FY19, perhaps with a note.
+FISCAL = re.compile(
+    r"(?:FY ?|(?=\d{4} ?[-/\u2013]|\d\d/))(\d{4}|\d\d)"
+    r"(?: ?[-/\u2013] ?(?:\d\d)?(\d\d))?(?:\*+| ?[(\[].*[)\]])?"
+)
+LAST_SHORT_YEAR = 2039  # fixed, so that a file reads the same in any year
 COMPACT = re.compile(r"(1[5-9]\d\d|2[01]\d\d)(0[1-9]|1[0-2])([0-3]\d)?(?:\.0)?")
 
+# English, Indonesian, Turkish, and the languages of western Europe and Scandinavia.
 MONTH_NAMES = (
-    "january januari janeiro",
-    "february februari pebruari fevereiro",
-    "march maret marco mrt",
-    "april abril",
-    "may mei maio",
-    "june juni junho",
-    "july juli julho",
-    "august agustus agosto ags agt agst agust",
-    "september setembro sept",
-    "october oktober outubro",
-    "november nopember novembro",
-    "december desember dezembro",
+    "january januari janeiro januar janner janvier enero gennaio ocak",
+    "february februari pebruari fevereiro februar fevrier febrero febbraio subat",
+    "march maret marco mrt marz maerz mrz mars marzo maart marts mart",
+    "april abril avril aprile nisan",
+    "may mei maio mayo maggio maj mayis",
+    "june juni junho juin junio giugno haziran",
+    "july juli julho juillet julio luglio temmuz",
+    "august agustus agosto ags agt agst agust aout augustus augusti agustos",
+    "september setembro septembre septiembre setiembre settembre eylul",
+    "october oktober outubro octobre octubre ottobre ekim",
+    "november nopember novembro novembre noviembre kasim",
+    "december desember dezembro dezember decembre diciembre dicembre aralik",
 )
 MONTHS = {
     spelling: number
     for number, names in enumerate(MONTH_NAMES, start=1)
     for name in names.split()
-    for spelling in (name, name[:3])
+    for spelling in {name, name[:3], name[:4]} - {"jui"}  # juin or juillet
 }
 WEEKDAYS = (
     "monday tuesday wednesday thursday friday saturday sunday "
     "senin selasa rabu kamis jumat sabtu minggu "
     "segunda terca quarta quinta sexta sabado domingo"
 )
-FILLERS = {"de", "of", "st", "nd", "rd", "th", "o", "m", "feira"} | {
+FILLERS = {"de", "of", "st", "nd", "rd", "th", "er", "o", "m", "feira"} | {
     spelling for name in WEEKDAYS.split() for spelling in (name, name[:3])
 }
-QUARTER = re.compile(r"q|qtr|quarter|k|kuartal|tw|triwulan|t|tri|trim|trimestre")
+QUARTER = re.compile(
+    r"q|qtr|quarter|quartal|k|kuartal|tw|triwulan|t|tri|trim|trimestre"
+)
 MARKS = {"w": "W", "h": "H", "s": "H", "semester": "H"}
 ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 
@@ -227,6 +236,22 @@ def period_of(cell: str) -> str:
     return match[1] if (match := DRESSED_YEAR.fullmatch(cell)) else ""
 
 
+def opening_year(cell: str) -> str:
+    """The first year that a fiscal year names; other text as it is."""
+    match = FISCAL.fullmatch(cell)
+    if not match or (match[2] and (int(match[2]) - int(match[1])) % 100 != 1):
+        return cell
+    year = int(match[1])
+    return str(year if year > 99 else LAST_SHORT_YEAR - (LAST_SHORT_YEAR - year) % 100)
+
+
+def opening_years(cells: list[str]) -> list[str]:
+    """Only the cells around it tell whether 2010-11 is a fiscal year or a month."""
+    alike = set(filter(FISCAL.fullmatch, cells[:1_000]))
+    fiscal = sum(opening_year(cell) != cell for cell in alike) > max(1, len(alike) / 2)
+    return list(map(opening_year, cells)) if fiscal else cells
+
+
 class Parts(NamedTuple):
     """A date in pieces. The year may have two digits, and the day may not exist."""
 
@@ -372,7 +397,7 @@ def is_missing(cell: str) -> bool:
 def plain(text: str) -> str:
     """Drop letter case, accents and stray spaces, for comparing names."""
     if not text.isascii():
-        letters = unicodedata.normalize("NFKD", text)
+        letters = unicodedata.normalize("NFKD", text.replace("\u0131", "i"))
         text = "".join(char for char in letters if not unicodedata.combining(char))
     return " ".join(text.casefold().split())
 

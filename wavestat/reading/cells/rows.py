@@ -12,13 +12,13 @@ from wavestat.utils.limits import MAX_LENGTH, check_cells
 MAX_COLUMNS = 16_384  # as in Excel
 MAX_LINES = MAX_LENGTH + 1_000  # with room for titles and footnotes
 ROLES = {
-    "date": r"dates?|date ?time|timestamp|ds|tanggal|tgl|data|year ?month|yyyymm(dd)?",
+    "date": r"dat(es?|a|um|e ?time)|timestamp|ds|tanggal|tgl|year ?month|yyyymm(dd)?",
     "time": r"time|(time )?period[eo]?|waktu|tempo",
-    "year": r"years?|yr|yyyy|tahun|thn|ano",
-    "quarter": r"quarter|qtr|triwulan|kuartal|trimestre",
-    "month": r"months?|mon?|mm|bulan|bln|mes",
+    "year": r"(fiscal |financial )?years?|yr|fy|yyyy|tahun|thn|ann?o|annee|ja[ah]r",
+    "quarter": r"quarter|qtr|triwulan|[kq]uartal|trimestre",
+    "month": r"months?|mon?|mm|bulan|bln|mese?|monat|mois|maand",
     "week": r"week|minggu|semana",
-    "day": r"day|dd|dy|hari|dia",
+    "day": r"day|dd|dy|hari|dia|tag|jour|giorno|dag",
     "day of year": r"doy|day of year|yday",
     "hour": r"hour|hr|jam|hora",
     "step": r"t|step",
@@ -75,6 +75,11 @@ class Column:
     @property
     def repeats(self) -> bool:
         return len(set(self.cells)) < len(self.cells)
+
+    @property
+    def is_constant_code(self) -> bool:
+        """Such as JAN all down a column named 'item', which is not January."""
+        return self.role is None and len(set(self.cells)) == 1
 
     def take(self, rows: Sequence[int]) -> "Column":
         cells, lines = [self.cells[i] for i in rows], [self.lines[i] for i in rows]

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import pairwise
@@ -32,6 +33,7 @@ UNSPLIT = re.compile(r"[\d./-]+ +\d+")
 ERROR_CELL = re.compile(r"#(N/[AD]|[A-Z/0]+[!?])\s*([,;|\t]|$)")
 R_FIELD = re.compile(r"(Start|End|Frequency) = [c\d]")
 TRAILING_COMMENT = re.compile(r'(?<=\d)\s+# [^",;|\t]*$')
+TOUCHING = re.compile(r"\*\*\*|\d-99")  # codes for missing that fill their cells
 _MONTH = "|".join(MONTHS)
 # Between spaces, a quoted text, a date with its time, or "Jan 2010" is one cell.
 WORD = re.compile(
@@ -58,6 +60,8 @@ def split_text(text: str, options: Options) -> Grid:
     check_size(len(lines), max(map(longest.count, ",;|\t")))
     commented = any(mark in text for mark in ("#", "//", "Start = "))
     comments = _lift_comments(lines) if commented else {}
+    if "***" in text or "-99" in text:
+        _part_touching_cells(lines)
     delimiter = delimiter or _find_delimiter(_headed(lines, comments), options.decimal)
     grid = Grid([], [], delimiter)
     for number, row in _numbered_rows(lines, delimiter):
@@ -81,6 +85,20 @@ def _lift_comments(lines: list[str]) -> dict[int, str]:
         elif "# " in text:
             lines[at] = TRAILING_COMMENT.sub("", line)
     return comments
+
+
+def _part_touching_cells(lines: list[str]) -> None:
+    """Where cells have fixed widths, cut full ones at the edges of most lines."""
+
+    def ends(line: str) -> tuple[int, ...]:
+        return tuple(word.end() for word in re.finditer(r"\S+", line))
+
+    edges = max(
+        Counter(map(ends, sample(lines))).items(), key=lambda e: len(e[0]) * e[1]
+    )[0]
+    for at, line in enumerate(lines if len(edges) > 1 else ()):
+        if TOUCHING.search(line) and {*ends(line)} < {*edges} and " " in line.strip():
+            lines[at] = "  ".join(line[a:b] for a, b in pairwise((0, *edges)))
 
 
 def _headed(lines: list[str], comments: dict[int, str]) -> list[str]:

@@ -1,5 +1,6 @@
 """From the chosen columns to a frame of numbers on its times, and its description."""
 
+import re
 from contextlib import suppress
 from datetime import timedelta
 from zoneinfo import ZoneInfo, available_timezones
@@ -9,11 +10,14 @@ import pandas as pd
 
 from wavestat.errors import InputError
 from wavestat.reading.cells.kinds import is_missing
-from wavestat.reading.cells.rows import Column, listing, take
+from wavestat.reading.cells.rows import Column, listing, name_lines, take
+from wavestat.reading.series.aggregation import aggregated
 from wavestat.reading.series.column_choice import has_dates
 from wavestat.reading.series.dates import (
     ENOUGH,
+    fiscal_start,
     frequency,
+    holds_years,
     joined,
     month_steps,
     read_times,
@@ -46,7 +50,11 @@ FIXED_STEPS = {
 
 def to_frame(found: Table, options: Options, notes: list[str]) -> pd.DataFrame:
     """Read the cells. The rows stay in the order of the file."""
-    values = [blank_words(c, options.na_values, notes) for c in found.values]
+    words = [word for word in found.legend if word.isalpha()]
+    values = [
+        blank_words(column, codes_for(column, options.na_values) + words, notes)
+        for column in found.values
+    ]
     dates = None
     if found.dates:
         values, pieces = _without_empty_rows(values, found.dates)
@@ -60,8 +68,8 @@ def to_frame(found: Table, options: Options, notes: list[str]) -> pd.DataFrame:
         if ends_in_total(frame.iloc[:, 0].to_numpy()):
             raise values[0].error(-1, "is the total of the values above it. Remove it.")
         return frame
-    times = _times(dates, found, options, notes)
-    return one_row_each(frame.set_axis(times), dates, notes)
+    frame.index = _in_calendar(_times(dates, found, options, notes), found, notes)
+    return frame if options.aggregate else one_row_each(frame, dates, found, notes)
 
 
 def _without_empty_rows(
@@ -89,15 +97,36 @@ def _times(dates: Column, found: Table, options: Options, notes: list[str]) -> p
         ) from None
 
 
+def _in_calendar(times: pd.Index, found: Table, notes: list[str]) -> pd.Index:
+    """In a year that runs from April, January to March fall in the next one."""
+    if not isinstance(times, pd.DatetimeIndex):
+        if found.fiscal:
+            notes.append(f"dated {found.fiscal!r} and the like by the first year named")
+        return times
+    if found.values[0].noun == "column" and not holds_years(found.dates[0]):
+        return times
+    if (start := fiscal_start(times)) > 1:
+        times = times.where(times.month >= start, times + pd.DateOffset(years=1))
+        notes.append(f"took each year to start in {times[times.month == start][0]:%B}")
+    if (start > 1) != bool(re.search(r"\d\D+\d", found.fiscal)):
+        found.cautions.append(
+            "The years seem to be fiscal, but the file does not show when they start. "
+            f"The first date was taken to be {times.min():%Y-%m}. If that is wrong, "
+            "write years as 2014-15, and name their months in order."
+        )
+    return times
+
+
 def as_frame(
     numbers: list[Array], found: Table, options: Options, notes: list[str]
 ) -> pd.DataFrame:
     """Apply the codes for missing values, and point out others that seem to be such."""
     columns = []
+    legend = [float(code) for code in found.legend if not code.isalpha()]
     for column, values in zip(found.values, numbers, strict=True):
         codes = codes_for(column, options.na_values)
-        columns.append(blank_numbers(values, codes, notes))
-        if likely := likely_codes(columns[-1], found.legend):
+        columns.append(blank_numbers(values, codes, legend, notes))
+        if likely := likely_codes(columns[-1], legend):
             found.cautions.append(code_caution(column.label, likely, codes, notes))
     return pd.DataFrame(np.column_stack(columns), columns=_names(found.values))
 
@@ -115,9 +144,15 @@ def ends_in_total(values: Array) -> bool:
     return bool(stands_out and np.isclose(last, above.sum(), rtol=1e-9, atol=0))
 
 
-def finish(frame: pd.DataFrame, found: Table, notes: list[str]) -> pd.DataFrame:
+def finish(
+    frame: pd.DataFrame, found: Table, options: Options, notes: list[str]
+) -> pd.DataFrame:
     """Sort and trim the rows, find their frequency, and say what was read."""
     frame = oldest_first(frame, notes)
+    if options.aggregate:
+        frame = aggregated(
+            _trim(frame, found.values, notes), options, notes, found.cautions
+        )
     frame = frame.set_axis(even_steps_as_positions(frame.index))
     frame = _trim(frame, found.values, notes)
     frame = frame.set_axis(with_frequency(frame.index))
@@ -148,7 +183,15 @@ def _source(frame: pd.DataFrame, found: Table, notes: list[str]) -> str:
     if found.values[0].noun == "series":
         table = "a table of years by seasons"
         origin = table if list(frame) == ["value"] else f"{origin} in {table}"
-    text = f"Read {amount} from {origin}, {describe(frame.index)}"
+    text = f"Read {amount} from {origin}, {(pace := describe(frame.index))}"
+    if (
+        pace.startswith("uneven")
+        and ":" in pace
+        and 2 * pd.DatetimeIndex(frame.index).normalize().nunique() < len(frame)
+    ):
+        notes.append(
+            f"for a total of each day's rows, pass {setting('aggregate', 'sum')}"
+        )
     if found.values[0].noun == "column" and found.dates:
         verb = "dated" if not isinstance(frame.index, pd.RangeIndex) else "ordered"
         text += f", {verb} by {listing(column.label for column in found.dates)}"
@@ -156,8 +199,19 @@ def _source(frame: pd.DataFrame, found: Table, notes: list[str]) -> str:
     return f"{text}. {remarks[0].upper()}{remarks[1:]}." if remarks else f"{text}."
 
 
-def one_row_each(frame: pd.DataFrame, dates: Column, notes: list[str]) -> pd.DataFrame:
-    """Average the hour that repeats when clocks go back. Other repeats are errors."""
+def one_row_each(
+    frame: pd.DataFrame, dates: Column, found: Table, notes: list[str]
+) -> pd.DataFrame:
+    """Drop copied rows, and average the hour that repeats when clocks go back."""
+    if frame.index.has_duplicates:
+        rest = [c for c in found.others if c not in found.values and c.role != "row"]
+        keys = frame.set_axis(range(frame.shape[1]), axis=1).reset_index()
+        for at, column in enumerate(rest, start=frame.shape[1]):
+            keys[at] = pd.Series(column.cells, column.lines).loc[dates.lines].to_numpy()
+        if (copied := keys.duplicated().to_numpy()).any():
+            lines = name_lines(sorted(set(np.array(dates.lines)[copied].tolist())))
+            notes.append(f"skipped {lines} for repeating an earlier row exactly")
+            frame, dates = frame[~copied], dates.take(np.flatnonzero(~copied).tolist())
     times = frame.index
     if not times.has_duplicates:
         return frame
@@ -173,7 +227,8 @@ def one_row_each(frame: pd.DataFrame, dates: Column, notes: list[str]) -> pd.Dat
             raise dates.error(
                 row,
                 f"repeats the date on line {earlier}. A series has one row for each "
-                "date: remove or combine the others, or name the right column with "
+                f"date: combine them, as in {setting('aggregate', 'sum')} or with mean "
+                "or last, or name the right column with "
                 f"{setting('date')}.",
             )
     days = listing(times[repeats].strftime("%Y-%m-%d").unique().sort_values(), most=3)
@@ -203,7 +258,11 @@ def oldest_first(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         return frame
     how = "reversed" if times.is_monotonic_decreasing else "sorted"
     notes.append(f"{how} the rows to put the oldest first")
-    return frame.iloc[::-1] if how == "reversed" else frame.iloc[times.argsort()]
+    return (
+        frame.iloc[::-1]
+        if how == "reversed"
+        else frame.iloc[times.argsort(kind="stable")]
+    )
 
 
 def even_steps_as_positions(times: pd.Index) -> pd.Index:

@@ -21,7 +21,7 @@ from wavestat.reading.cells.kinds import (
 )
 from wavestat.reading.cells.rows import CALENDAR, Column, Grid, listing, named, quote
 from wavestat.reading.series.dates import holds_years, joined, read_numbered, read_times
-from wavestat.reading.series.numerals import blank_words
+from wavestat.reading.series.numerals import blank_words, codes_for
 from wavestat.reading.settings import Dates, Key, Options, setting
 from wavestat.reading.table.layouts import Table, find_table
 from wavestat.reading.table.stacked import check_one_series
@@ -51,16 +51,19 @@ def select(grid: Grid, options: Options, notes: list[str]) -> Table:
 
 def _choose(table: Table, options: Options, notes: list[str]) -> None:
     columns = table.columns
-    values = [find_column(columns, key, "column") for key in options.columns]
+    values = [find_column(columns, key, options.asked_by) for key in options.columns]
     dates = date_columns(columns, options.date, values)
     if dates:
         others = [column for column in columns if column not in (*values, *dates)]
-        check_one_series(dates, others, table.given)
+        check_one_series(
+            dates, others, table.given, notes if options.aggregate else None
+        )
     if not values:
         free = [c for c in columns if c not in table.given or c in dates]
         # A column that is mostly a code such as 'x' still holds numbers.
         blanked = [
-            c if c in dates else blank_words(c, options.na_values, []) for c in free
+            c if c in dates else blank_words(c, codes_for(c, options.na_values), [])
+            for c in free
         ]
         values = [free[blanked.index(only_values(blanked, dates, notes))]]
     table.values, table.dates = values, dates
@@ -115,7 +118,7 @@ def find_column(table: list[Column], key: Key, argument: str) -> Column:
     """Look a column up by name, in any case and spacing, or by position from 1."""
     found = named(table, key)
     if len(found) > 1:
-        example = _key(_likeliest(found) if argument == "column" else found[0], table)
+        example = _key(_likeliest(found) if argument != "date" else found[0], table)
         raise InputError(
             f"Several columns are named {key!r}: {_keys(found, table)}. Choose one, "
             f"as in {setting(argument, example)}."
@@ -297,7 +300,8 @@ def _with_smaller_units(column: Column, table: list[Column]) -> list[Column]:
     others = [other for other in table if other is not column]
 
     def first(kind: Kind | None, *roles: str) -> list[Column]:
-        return [c for c in others if c.role in roles or c.kind is kind][:1]
+        found = (c for c in others if c.role in roles or c.kind is kind)
+        return [c for c in found if not c.is_constant_code][:1]
 
     if column.kind is Kind.DATE:
         return [column, *(first(Kind.CLOCK, "hour") if column.repeats else [])]

@@ -15,6 +15,7 @@ import pandas as pd
 from wavestat.errors import in_python
 from wavestat.reading.cells.kinds import (
     COMPACT,
+    LAST_SHORT_YEAR,
     ROMAN,
     Kind,
     Parts,
@@ -31,7 +32,6 @@ from wavestat.reading.settings import both_ways
 from wavestat.utils.aliases import Array, Positions
 
 ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?")
-LAST_SHORT_YEAR = 2039  # fixed, so that a file reads the same in any year
 EITHER_ORDER = "day or month first"
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "day first", "month first", "year first"
 EXCEL_EPOCH = np.datetime64("1899-12-30", "s")
@@ -173,12 +173,8 @@ def _full_years(years: Positions) -> Positions:
 
 
 def _check_are_months(column: Column, parts: list[Parts]) -> None:
-    """2010-11, 2011-12 are likely pairs of years, and Jan 10, Jan 11 likely days."""
-    if len(parts) < 2 or any(part.form != "month" for part in parts):
-        return
-    if all(part.month == (part.year + 1) % 100 for part in parts):
-        raise column.date_error(0, "seems to be two years, not a year and a month.")
-    short = all(part.year <= 31 for part in parts)
+    """Jan 10, Jan 11 are likely days."""
+    short = len(parts) > 1 and all(p.form == "month" and p.year <= 31 for p in parts)
     if short and np.mean(np.diff([part.month for part in parts]) == 0) > 0.5:
         raise column.date_error(0, "seems to be a day without its year.")
 
@@ -286,6 +282,18 @@ def _months_in_fractions(values: Array) -> Array | None:
         if np.abs(months - months.round()).max() < 0.07:
             return months.round()
     return None
+
+
+def fiscal_start(dates: pd.DatetimeIndex) -> int:
+    """The month that each written year starts in, if its months run past December."""
+    same_year = np.diff(dates.year) == 0
+    fullest = dates.month[dates.year == np.bincount(dates.year).argmax()]
+    for start, way in ((fullest[0], 1), (fullest[-1], -1)):  # oldest or newest first
+        steps = way * np.diff((dates.month - start) % 12)[same_year]
+        wraps = (way * np.diff(dates.month)[same_year] < 0).any()
+        if wraps and steps.min() >= 0 and np.median(steps[steps > 0]) <= 3:
+            return int(start)
+    return 1
 
 
 def frequency(dates: pd.DatetimeIndex) -> pd.offsets.BaseOffset | None:

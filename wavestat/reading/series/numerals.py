@@ -15,6 +15,7 @@ from wavestat.reading.cells.kinds import (
     UNIT,
     bare_number,
     is_missing,
+    is_number,
     plain,
     possible_marks,
     sample,
@@ -26,7 +27,13 @@ from wavestat.utils.plurals import counted
 
 COMMA_NOTE, POINT_NOTE = "took the decimal mark to be a comma", "took the point in"
 MARK_NAMES = {".": "point", ",": "comma"}
-BELOW = re.compile(r"(?:<=?|≤) ?(?=[\d.,])")
+# A number with what may stand round it: <1, 2.5k, $3 bn, 7.4*, 7.4p.
+DRESSED = re.compile(
+    r"(?:(?P<below><=?|≤) ?)?(?P<number>\D{0,4}\d[\d.,' ]*?%?)"
+    r"(?: ?(?P<scale>[kKmMBT]|(?<=\d)b|(?i:[mbt]n|mln|mio|mrd)))?"
+    r"(?: ?(?P<flag>[*#†‡¹²³]{1,3}|[eprEPR]))?"
+)
+POWERS = {"k": 3, "m": 6, "b": 9, "mrd": 9, "t": 12}
 NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
 THREE_DECIMALS = re.compile(r"[+-]?(?:[1-9]\d{0,2}\.\d{3}|\d{1,3})?")
 # Rows of one digit, such as 8888 and -99.9, and what programs write for an empty cell.
@@ -52,33 +59,59 @@ def read_numbers(
 ) -> Array:
     """Read a column as floats. The rest of `table` may settle its decimal mark."""
     values = _plain_numbers(column.cells) if decimal != "," else None
-    written, below = column, []
     if values is None or all(map(THREE_DECIMALS.fullmatch, column.cells)):
-        if below := [row for row, cell in enumerate(column.cells) if BELOW.match(cell)]:
-            cells = [BELOW.sub("", c) if BELOW.match(c) else c for c in column.cells]
-            column = replace(column, cells=cells)
-        texts = [bare_number(cell) for cell in column.cells]
-        mark = decimal or _decimal_mark(column, texts, table, delimiter, notes)
+        dressed = {
+            row: match
+            for row, cell in enumerate(column.cells)
+            if not (cell[:1] + cell[-1:]).isdecimal()
+            and (match := DRESSED.fullmatch(cell))
+        }
+        bare = replace(column, cells=list(column.cells))
+        for row, match in dressed.items():
+            bare.cells[row] = (
+                match["number"] if is_number(match["number"]) else match[0]
+            )
+        texts = [bare_number(cell) for cell in bare.cells]
+        mark = decimal or _decimal_mark(bare, texts, table, delimiter, notes)
         values = _convert(column, texts, mark)
-        _check_units(column, notes)
-        _note_flags(column, notes)
+        _check_units(bare, notes)
+        _apply_signs(column, values, dressed, notes)
     if np.isinf(values).any():
         raise column.error(int(np.isinf(values).argmax()), "is too large a number.")
-    if below:
-        _halve(written, values, below, notes)
     return values
 
 
-def _halve(column: Column, values: Array, rows: list[int], notes: list[str]) -> None:
-    """Take '<1' as 0.5, the usual stand-in for a value too small to be stated."""
-    if not (values[rows] > 0).all():
-        row = rows[int((values[rows] > 0).argmin())]
-        raise column.error(row, "is not a number. Correct it.")
-    values[rows] /= 2
-    notes.append(
-        f"took {counted(len(rows), 'value')} below a limit as half of it, such as "
-        f"{column.cells[rows[0]]!r} as {values[rows[0]]:g}"
+def _apply_signs(
+    column: Column, values: Array, dressed: dict[int, re.Match[str]], notes: list[str]
+) -> None:
+    """Take 2k as 2000, and '<1' as 0.5, the usual stand-in for so small a value."""
+    scales = {row: m["scale"].lower() for row, m in dressed.items() if m["scale"]}
+    below = [row for row, match in dressed.items() if match["below"]]
+    for row, scale in scales.items():
+        values[row] = float(f"{values[row]:f}e{POWERS.get(scale) or POWERS[scale[0]]}")
+    values[below] /= 2
+    doubtful = [row for row in below if values[row] <= 0]
+    # A letter may be a unit instead, as in 5m, or a flag, as in 7.4B beside 7.3.
+    others = np.nanmax(np.abs(np.delete(values, [*scales])), initial=0)
+    metres = all(re.fullmatch(r"[^$€£]*m", column.cells[row]) for row in scales)
+    if metres or 0 < 1e5 * others < np.abs(values[[*scales]]).min():
+        doubtful += scales
+    if doubtful:
+        raise column.error(doubtful[0], "is not a number. Write it in digits alone.")
+    flagged = [row for row, match in dressed.items() if match["flag"]]
+    flagged += (
+        i for i, c in enumerate(column.cells) if not c[-1:].isdigit() and FLAG.search(c)
     )
+    for rows, deed in (
+        (below, "took {} below a limit as half of it"),
+        ([*scales], "multiplied out the suffix of {}"),
+        (sorted({*flagged}), "dropped the flag from {}"),
+    ):
+        if rows:
+            example = f"{column.cells[rows[0]]!r} as {values[rows[0]]:.15g}"
+            notes.append(
+                f"{deed.format(counted(len(rows), 'value'))}, such as {example}"
+            )
 
 
 def _plain_numbers(cells: list[str]) -> Array | None:
@@ -205,12 +238,6 @@ def _convert(column: Column, texts: list[str], mark: str) -> Array:
     return values
 
 
-def _note_flags(column: Column, notes: list[str]) -> None:
-    if flagged := [c for c in column.cells if not c[-1:].isdigit() and FLAG.search(c)]:
-        amount = counted(len(flagged), "value")
-        notes.append(f"dropped the flag from {amount}, such as {flagged[0]!r}")
-
-
 def _check_units(column: Column, notes: list[str]) -> None:
     """Refuse $5 beside 5 euros, or 5% beside 0.05."""
     if not re.search(r"[^\d.,+-]", "".join(column.cells)):
@@ -248,28 +275,33 @@ def codes_for(column: Column, na_values: str | list[str]) -> list[str]:
     return [code.strip() for code in na_values.split(",") if code.strip()]
 
 
-def blank_words(column: Column, na_values: str | list[str], notes: list[str]) -> Column:
+def blank_words(column: Column, codes: Iterable[str], notes: list[str]) -> Column:
     """Empty the cells that hold a code which is no plain number."""
-    for code in codes_for(column, na_values):
-        if as_number(code) is None:
-            held = {cell for cell in set(column.cells) if plain(cell) == plain(code)}
-            _note_code(repr(code), sum(cell in held for cell in column.cells), notes)
-            cells = ["" if cell in held else cell for cell in column.cells]
-            column = replace(column, cells=cells)
-    return column
+    if not (words := {plain(code) for code in codes if as_number(code) is None}):
+        return column
+    held = {c: n for c, n in Counter(column.cells).items() if plain(c) in words}
+    notes += (f"took {c!r} as missing ({counted(n, 'time')})" for c, n in held.items())
+    return replace(column, cells=["" if c in held else c for c in column.cells])
 
 
-def blank_numbers(values: Array, codes: list[str], notes: list[str]) -> Array:
-    for code in codes:
-        if (number := as_number(code)) is not None:
-            _note_code(code, int((values == number).sum()), notes)
-            values = np.where(values == number, np.nan, values)
+def blank_numbers(
+    values: Array, given: list[str], legend: list[float], notes: list[str]
+) -> Array:
+    """Blank the given codes, and those of the file's notes that cannot be data."""
+    codes = {number: "" for number in map(as_number, given) if number is not None}
+    rest = (
+        values[~np.isin(values, [*codes, *legend]) & ~np.isnan(values)]
+        if legend
+        else values[:0]
+    )
+    for code in legend:
+        if code in CODES or (len(rest) and not rest.min() < code < rest.max()):
+            codes.setdefault(code, ", as the file says")
+    for code, why in codes.items():
+        if times := int((values == code).sum()):
+            notes.append(f"took {code:.12g} as missing ({counted(times, 'time')}){why}")
+            values = np.where(values == code, np.nan, values)
     return values
-
-
-def _note_code(code: str, times: int, notes: list[str]) -> None:
-    if times:
-        notes.append(f"took {code} as missing ({counted(times, 'time')})")
 
 
 def likely_codes(values: Array, legend: list[float]) -> dict[float, int]:

@@ -17,6 +17,7 @@ from wavestat.reading.cells.kinds import (
     is_missing,
     is_remark,
     is_summary,
+    opening_years,
     period_of,
     season_of,
 )
@@ -144,7 +145,7 @@ def _lacks_corner(heading: Heading, records: list[Row]) -> bool:
     """R writes no name above the years of a table."""
     if heading.periods or heading.places[0] > 0:
         return False
-    starts = [row[0] for row in records]
+    starts = opening_years([row[0] for row in records])
     longer = any(len(row) > len(heading.names) for row in records)
     return longer or are_consecutive(starts)
 
@@ -159,7 +160,7 @@ def _labels(table: Crosstab) -> list[Column]:
     names, places = table.headings[0].names, table.headings[0].places
     labels = []
     for at in sorted(set(range(len(names))) - set(places)):
-        cells = [cell_at(row, at) for row in table.rows]
+        cells = opening_years([cell_at(row, at) for row in table.rows])
         if at < places[0] - 1 and cells[0]:  # a merged cell labels several rows
             cells = carried_on(cells)
         before = at < places[0] or column_kind(cells) is Kind.TEXT or are_years(cells)
@@ -232,7 +233,8 @@ def _seasons(table: Crosstab) -> Column | None:
         return None
     for label in table.labels:
         cells = [cell for cell in label.cells if not is_missing(cell)]
-        if 2 * sum(map(bool, map(season_of, cells))) > len(cells):
+        named = 2 * sum(map(bool, map(season_of, cells))) > len(cells)
+        if named and not label.is_constant_code:
             return label
     for label in table.labels:
         numbers = {int(cell) for cell in label.cells if cell.isdecimal()}

@@ -1,6 +1,5 @@
 """Recognise a heading whose columns are times: years, dates, months or quarters."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,13 +16,13 @@ from wavestat.reading.cells.kinds import (
     is_numbering,
     is_remark,
     month_of,
+    opening_years,
     period_of,
     quarter_of,
     season_of,
 )
 from wavestat.reading.cells.rows import Grid, carried_on, cell_at
 
-TWO_YEARS = re.compile(r"(\d{4})[/-](?:\d\d)?(\d\d)")  # 2019/20 is dated 2019
 Times = dict[int, str]  # by position in the row
 TALLEST = 12  # rows of a header
 
@@ -128,7 +127,7 @@ def _seasons(row: Row, under_years: bool) -> Times:
     last = max(counts, default=0)
     if last not in ((4, 12) if under_years else (12,)) or len(counts) < len(numbers):
         return {}
-    start = counts[0] - 1 if under_years else 0
+    start = counts[0] - 1 if under_years or len(counts) == 12 else 0
     cycles = counts == [(start + n) % last + 1 for n in range(len(counts))]
     if not cycles or (last == 4 and counts.count(4) + counts.count(1) < 3):
         return {}
@@ -137,13 +136,8 @@ def _seasons(row: Row, under_years: bool) -> Times:
 
 
 def _periods(row: Row, seasons: Times) -> Times:
-    spans = {at: m for at, cell in enumerate(row) if (m := TWO_YEARS.fullmatch(cell))}
-    if len(spans) > 2 and all(
-        int(m[2]) == (int(m[1]) + 1) % 100 for m in spans.values()
-    ):
-        return {at: match[1] for at, match in spans.items()}
     found = {}
-    for at, cell in enumerate(row):
+    for at, cell in enumerate(opening_years(list(row))):
         if period := period_of(cell):
             found[at] = period
         elif is_data(cell):

@@ -21,13 +21,14 @@ must add no notes unless it gives a table.
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from wavestat.errors import InputError
 from wavestat.reading.cells.kinds import (
     Kind,
     Row,
-    date_parts,
+    opening_years,
     period_of,
     plain,
     season_of,
@@ -47,11 +48,13 @@ from wavestat.reading.table.stacked import conditions, matching_rows, telling_ap
 from wavestat.reading.table.upright import upright_columns
 
 ABSENCE = re.compile(
-    r"missing|no data|not (avail|meas|obs|rec)|unknown|fill.?value|tidak (ada|teruk)|"
-    r"sem dados|ausente"
+    r"missing|no.?data|not (avail|meas|obs|rec)|unknown|fill.?value|tidak (ada|teruk)|"
+    r"sem dados|ausente|fehl(end|wert)|manquant|sin dato|faltante|mancant|ontbre"
 )
-MENTION = re.compile(
-    r"(?<![\w.-])(-\d+(?:\.\d+)?|\d{2,}(?:\.\d+)?|\d(?= ?[:=]))(?![\w-])"
+CLAUSE_END = re.compile(r"[;.] | (?=-?[\d.]+ ?[=:])")
+MENTION = re.compile(  # of a number that is no count, or of a short word
+    r"(?<![\w.-])(-\d+(?:\.\d+)?|\d{2,}(?:\.\d+)?|\d(?= ?[:=])|[a-z]{1,4})"
+    r"(?![\w%-]|\.\d|(?<=\d) (?:of|missing \w+s|values|obs|days|months|years|rows)\b)"
 )
 # Each series, as yet without cells, with its records and its words in the heading.
 Catalogue = dict[Column, tuple[list[int], Row]]
@@ -68,7 +71,8 @@ class Table:
     given: dict[Column, str] = field(default_factory=dict)  # by `where`
     columns_are_times: bool = False  # and so none of them is a series
     delimiter: str | None = None
-    legend: list[float] = field(default_factory=list)  # the file's codes for missing
+    legend: list[str] = field(default_factory=list)  # what notes on gaps mention
+    fiscal: str = ""  # one of its fiscal years, as it is written
     cautions: list[str] = field(default_factory=list)
 
     @property
@@ -80,6 +84,9 @@ def find_table(grid: Grid, options: Options, notes: list[str]) -> Table:
     """Give the table of the first layout that fits."""
     table = next(filter(None, (layout(grid, options, notes) for layout in LAYOUTS)))
     table.delimiter, table.legend = grid.delimiter, _legend(grid, *table.data_lines)
+    cells = [cell for row in grid.rows[:100] for cell in row[:9]]
+    changed = (a for a, b in zip(cells, opening_years(cells), strict=True) if a != b)
+    table.fiscal = next(changed, "")
     return table
 
 
@@ -92,7 +99,8 @@ def _along_rows(grid: Grid, options: Options, notes: list[str]) -> Table | None:
     if _asks_for_column(crosstab, [*series], options):
         table = _down_columns(grid, options, notes)
         return replace(table, columns_are_times=crosstab.clock is None)
-    chosen = [_pick([*series], key) for key in options.columns] or [_pick([*series])]
+    keys: Sequence[Key | None] = options.columns or [None]
+    chosen = [_pick([*series], key, options.asked_by) for key in keys]
     values, dates = _turned_upright(crosstab, series, chosen)
     notes += skipped
     heading = crosstab.headings[0]
@@ -109,6 +117,9 @@ def _along_rows(grid: Grid, options: Options, notes: list[str]) -> Table | None:
 def _down_columns(grid: Grid, options: Options, notes: list[str]) -> Table:
     columns = upright_columns(grid, notes)
     lines = columns[0].lines
+    opened = [replace(c, cells=opening_years(c.cells)) for c in columns]
+    if all(column.kind is not Kind.DATE for column in opened):  # else they are labels
+        columns = opened
     if options.where:
         columns = take(columns, matching_rows(columns, options.where))
     if given := conditions(columns, options.where):
@@ -120,13 +131,13 @@ def _down_columns(grid: Grid, options: Options, notes: list[str]) -> Table:
 LAYOUTS = (_along_rows, _down_columns)
 
 
-def _legend(grid: Grid, first: int, last: int) -> list[float]:
-    """The numbers in remarks such as 'Missing months are denoted by -99.99'."""
+def _legend(grid: Grid, first: int, last: int) -> list[str]:
+    """The possible codes in remarks such as 'Missing months are denoted by -99.99'."""
     ends = [*zip(grid.rows[:200], grid.lines, strict=False)]
     ends += zip(grid.rows[-200:], grid.lines[-200:], strict=True)
     remarks = (plain(" ".join(row)) for row, line in ends if not first <= line <= last)
-    legend = filter(ABSENCE.search, remarks)
-    return [float(number) for text in legend for number in MENTION.findall(text)]
+    clauses = (clause for text in remarks for clause in CLAUSE_END.split(text))
+    return MENTION.findall("; ".join(filter(ABSENCE.search, clauses)))
 
 
 def _asks_for_column(table: Crosstab, series: list[Column], options: Options) -> bool:
@@ -174,7 +185,7 @@ def _stub(table: Crosstab, name: str, tier: Row, record: int) -> Column:
     return Column(name, 0, [], [], heads, "series" if table.clock else "row")
 
 
-def _pick(series: list[Column], key: Key | None = None) -> Column:
+def _pick(series: list[Column], key: Key | None, asked_by: str) -> Column:
     """The series with this label, or the only one."""
     found = series if key is None else named(series, key)
     if len(found) == 1 or (len(series) == 1 and plain(str(key)) == "value"):
@@ -191,7 +202,7 @@ def _pick(series: list[Column], key: Key | None = None) -> Column:
     offered = found or alike or series
     raise InputError(
         f"{problem}: {listing((quote(c.name) for c in offered), most=20)}. Choose one "
-        f"by its label, as in {setting('column', offered[0].name)}."
+        f"by its label, as in {setting(asked_by, offered[0].name)}."
     )
 
 
@@ -221,9 +232,9 @@ def _entries(
                 date = _date(table, i, at)
                 entries[date, seen[date]] = (cell_at(table.rows[i], at), table.lines[i])
                 seen[date] += 1
-    if table.clock is None:
-        return entries
-    return dict(sorted(entries.items(), key=lambda entry: _in_time(entry[0][0])))
+    # By year alone, since the order of the months shows when a fiscal year starts.
+    by_year = sorted(entries.items(), key=lambda entry: entry[0][0][:4])
+    return dict(by_year) if table.clock else entries
 
 
 def _date(table: Crosstab, record: int, at: int) -> str:
@@ -238,8 +249,3 @@ def _date(table: Crosstab, record: int, at: int) -> str:
             "year above its first month or quarter."
         )
     return f"{period} {season}".strip()
-
-
-def _in_time(date: str) -> tuple[int, ...]:
-    parts = date_parts(date)
-    return parts[1:] if parts else ()

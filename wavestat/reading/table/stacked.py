@@ -16,6 +16,7 @@ from wavestat.reading.cells.kinds import (
     is_missing,
     is_number,
     is_summary,
+    opening_year,
     plain,
     sample,
     split_clock,
@@ -87,7 +88,7 @@ def matching_rows(table: list[Column], where: Where) -> list[int]:
 
 
 def _comparable(text: str) -> str:
-    return re.sub(r"^0*(\d+)(\.0*)?$", r"\1", plain(text))
+    return re.sub(r"^0*(\d+)(\.0*)?$", r"\1", plain(opening_year(text)))
 
 
 def telling_apart(times: Sequence[Hashable], labels: list[Column]) -> list[Column]:
@@ -108,9 +109,12 @@ def telling_apart(times: Sequence[Hashable], labels: list[Column]) -> list[Colum
 
 
 def check_one_series(
-    dates: list[Column], others: list[Column], given: dict[Column, str]
+    dates: list[Column],
+    others: list[Column],
+    given: dict[Column, str],
+    notes: list[str] | None,
 ) -> None:
-    """Refuse a table whose dates come round again for each group, and list those."""
+    """Refuse dates that come round again for each group, or with `notes` allow it."""
     years = carried_on(dates[0].cells)
     times = list(zip(years, *(column.cells for column in dates[1:]), strict=True))
     if len(set(times)) == len(times):
@@ -130,7 +134,10 @@ def check_one_series(
         groups = list(zip(*(column.cells for column in naming), strict=True))
         left = len(times) - len(set(zip(times, groups, strict=False)))
         if naming and left <= repeats / 10:
-            raise _several_series(naming, Counter(groups), given, labels)
+            if notes is None:
+                raise _several_series(naming, Counter(groups), given, labels)
+            notes.append(f"combined the series in {listing(c.label for c in naming)}")
+            return
 
 
 def _is_code(column: Column) -> bool:
@@ -155,7 +162,8 @@ def _several_series(
     return InputError(
         f"The table holds {len(sizes):,} series, told apart by "
         f"{listing(column.label for column in naming)}: {listing(groups, most=20)}. "
-        f"Choose one, as in {setting('where', where)}."
+        f"Choose one, as in {setting('where', where)}. "
+        f"{setting('aggregate', 'sum')} would add them up."
     )
 
 

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from wavestat.errors import InputError
@@ -42,6 +42,7 @@ from wavestat.reading.table.headings import TALLEST, spread
 REMARK = re.compile(r"\D+:|[*#†(\[]|(source|notes?|sumber|fonte|nota)\b|(\D\S* ){3}")
 WORDED_NUMBER = re.compile(r"\S+ (?!(19|20)\d\d$)-?\d[\d.,]*|-?\d[\d.,]* \S+")
 Kinds = dict[int, Kind]  # of the columns that hold numbers or dates, by position
+WORD = re.compile(r"\d\d?|[^\W\d]+")  # or a pair of digits
 RULE = re.compile(r"[-=_+*| ]{4,}")
 UNITS = re.compile(r"\(.*[^\d.,)].*\)|\[.*\]|%|'?000s?|1000s")
 
@@ -65,14 +66,19 @@ def upright_columns(grid: Grid, notes: list[str]) -> list[Column]:
         main, first = first, first + 1
     header = read_header(grid, main, first)
     end = _end_of_records(grid, first, kinds)
-    asides = {i for i in range(first, end) if _is_aside(rows[i], kinds)}
+    names = () if main is None else rows[main]
+    last, repeated = _end_of_table(grid, range(first, end), names, kinds)
+    below = "as further tables" if last < end else "below the table"
+    end = last
+    asides = {i for i in range(first, end) if _is_aside(rows[i], kinds)} | repeated
     kept = [i for i in range(first, end) if i not in asides]
     if not kept:
         raise InputError("The file has a header but no rows of numbers.")
     skipped = {
         "above the table": [i for i in range(first) if i not in header.used],
-        "as totals or comments": sorted(asides),
-        "below the table": range(end, len(rows)),
+        "as totals or comments": sorted(asides - repeated),
+        "as the header again": sorted(repeated),
+        below: range(end, len(rows)),
     }
     for why, positions in skipped.items():
         if positions:
@@ -85,7 +91,7 @@ def upright_columns(grid: Grid, notes: list[str]) -> list[Column]:
 
 
 def _data_kinds(rows: list[Row]) -> Kinds:
-    records = [row for row in sample(rows) if any(map(is_data, row))]
+    records = [row for row in sample(rows) if any(map(is_data, row))] or sample(rows)
     width = max(map(len, records), default=0)
     columns = [[cell_at(row, at) for row in records] for at in range(width)]
     # A stray number in a title or a margin does not make a column.
@@ -135,9 +141,13 @@ def _first_record(grid: Grid, kinds: Kinds) -> int:
     return first
 
 
+def _time_column(kinds: Kinds) -> int:
+    return next((at for at, kind in kinds.items() if kind is Kind.DATE), min(kinds))
+
+
 def _is_clear(row: Row, kinds: Kinds, needed: int) -> bool:
     """A header may hold numbers, such as latitudes, but not in the column of times."""
-    times = next((at for at, kind in kinds.items() if kind is Kind.DATE), min(kinds))
+    times = _time_column(kinds)
     own = intended_kind(cell_at(row, times))
     timed = own in (kinds[times], Kind.SEASON, Kind.MISSING)
     aside = is_remark(row) or is_numbering(row)
@@ -172,6 +182,34 @@ def _end_of_records(grid: Grid, first: int, kinds: Kinds) -> int:
     while end > first + 1 and _is_footnote(grid.rows[end - 1], grid.rows[first], kinds):
         end -= 1
     return end
+
+
+def _end_of_table(
+    grid: Grid, body: range, names: Row, kinds: Kinds
+) -> tuple[int, set[int]]:
+    """Where another table starts, and the rows that only repeat this one's header.
+
+    Below a header or title, times in a new form or that start again are another table.
+    """
+    rows, times, repeated = grid.rows, _time_column(kinds), set[int]()
+
+    def is_words(at: int) -> bool:
+        if cell_at(rows[at], times).isdecimal() or rows[at][-1][-1:].isdigit():
+            return rows[at] == names  # most rows, quickly
+        return not (_is_record(rows[at], kinds) or is_comment(rows[at][0]))
+
+    for run in (list(run) for words, run in groupby(body[1:-1], is_words) if words):
+        headed = any(rows[at] == names for at in run)
+        apart = len(kinds) > 1 and grid.lines[run[0]] - grid.lines[run[0] - 1] > 1
+        if headed or apart:
+            above = [cell_at(row, times) for row in rows[body.start : run[0]]]
+            time = cell_at(rows[run[-1] + 1], times)
+            forms = {WORD.sub("0", cell) for cell in sample(above)}
+            again = time in above and time != above[-1] and len(run) > headed
+            if again or WORD.sub("0", time) not in forms:
+                return run[0], repeated
+            repeated.update(run if headed else ())
+    return body.stop, repeated
 
 
 def _is_footnote(row: Row, record: Row, kinds: Kinds) -> bool:
