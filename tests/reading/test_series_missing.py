@@ -124,7 +124,7 @@ def test_other_repeats_are_refused(parse, day, times):
     ("cells", "values", "note"),
     [
         ("950|1.1k|2.5M|1.25B", [950, 1100, 2.5e6, 1.25e9], "'1.1k' as 1100"),
-        ("$3 bn|$900m|$1.2T", [3e9, 9e8, 1.2e12], "suffix of 3 values"),
+        ("$3 bn|$900m|$1.2 trillion", [3e9, 9e8, 1.2e12], "suffix of 3 values"),
         ("2,5K|-1,25 Mio", [2500, -1.25e6], "decimal mark to be a comma"),
         ("5|7*|6.5 #|8†|9p|4**", [5, 7, 6.5, 8, 9, 4], "flag from 5 values"),
     ],
@@ -148,7 +148,8 @@ def test_a_letter_that_may_be_no_multiplier_is_refused(parse, cells):
         ("-99.90", "Missing months are denoted by -99.9."),
         ("55", "55: not measured"),
         ("-9999", "# NODATA_value -9999"),
-        ("-777", "Fehlwert: -777"),
+        ("-99,9", "Fehlwert: -99,9"),
+        ("-9.99e+08", "# missing_value = -9.99e+08"),
         ("M", "M = missing"),
     ],
 )
@@ -170,3 +171,8 @@ def test_codes_that_fill_cells_of_fixed_width(parse):
     )
     values = parse(text, na_values=[-999.9]).tolist()[4:]
     np.testing.assert_array_equal(values, [5.5, NAN, NAN, 8.5, 9.5, NAN, 11.5, 12.5])
+
+
+def test_a_trace_is_not_declared_missing(parse):
+    with pytest.raises(InputError, match="'T' is not a number"):
+        parse(table("4|T|7", "T = trace, M = missing\n"))

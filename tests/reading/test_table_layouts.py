@@ -316,7 +316,7 @@ def test_no_hint_drops_dates_that_are_there(parse, dates):
     ("text", "options"),
     [
         ("date,y\n2010-03,6\n2010-02,7\n2010-01,5\n", {"date": "none"}),
-        ("Monat,y\nLuty 2011,6\nLuty 2010,7\nLipiec 2009,5\nLuty 2008,1\n", {}),
+        ("Okres,y\nLuty 2011,6\nLuty 2010,7\nLipiec 2009,5\nLuty 2008,1\n", {}),
         (LONG, {"column": "Value", "date": "none"}),
         (BANK, {"column": "2011", "date": "none"}),
     ],

@@ -13,14 +13,7 @@ Key = str | int
 Dates = Key | Sequence[Key] | None
 Where = str | Mapping[Any, Any] | None
 DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " "}
-PERIODS = {
-    "hour": "h",
-    "day": "D",
-    "week": "W",
-    "month": "M",
-    "quarter": "Q",
-    "year": "Y",
-}
+PERIODS = ("hour", "day", "week", "month", "quarter", "year")
 
 
 @dataclass

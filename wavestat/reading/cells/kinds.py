@@ -33,7 +33,8 @@ MISSING = frozenset(
 FLAGGED_GAP = re.compile(r": ?@?[a-zA-Z]{1,3}$")
 # Such as 12O, <5, 3.1*, $2M or #DIV/0!: to be read or reported, never skipped as notes.
 SPOILT_NUMBER = re.compile(
-    r"[<>~≤$€£]?\s?[+-]?\d[\d.,]*\s?\S{0,3}\d*|[+-]?inf(inity)?|#\S+[!?]|=\w\S*",
+    r"[<>~≤$€£]?\s?[+-]?\d[\d.,]*\s?(\S{0,3}\d*|\w+illion)"
+    r"|[+-]?inf(inity)?|#\S+[!?]|=\w\S*",
     re.IGNORECASE,
 )
 YEAR = re.compile(r"(1[0-9]|2[0-2])[0-9]{2}")

@@ -93,10 +93,9 @@ def _part_touching_cells(lines: list[str]) -> None:
     def ends(line: str) -> tuple[int, ...]:
         return tuple(word.end() for word in re.finditer(r"\S+", line))
 
-    edges = max(
-        Counter(map(ends, sample(lines))).items(), key=lambda e: len(e[0]) * e[1]
-    )[0]
-    for at, line in enumerate(lines if len(edges) > 1 else ()):
+    layouts = Counter(map(ends, sample(lines)))
+    edges = max(layouts, key=lambda layout: len(layout) * layouts[layout])
+    for at, line in enumerate(lines):
         if TOUCHING.search(line) and {*ends(line)} < {*edges} and " " in line.strip():
             lines[at] = "  ".join(line[a:b] for a, b in pairwise((0, *edges)))
 

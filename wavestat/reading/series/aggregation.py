@@ -5,7 +5,7 @@ import pandas as pd
 
 from wavestat.errors import InputError
 from wavestat.reading.series.dates import frequency
-from wavestat.reading.settings import PERIODS, Options, setting
+from wavestat.reading.settings import Options, setting
 from wavestat.utils.limits import MAX_LENGTH
 from wavestat.utils.plurals import counted
 
@@ -16,7 +16,7 @@ def aggregated(
     """Give a row for each period, dated by its start. The rows must be oldest first."""
     times, how, unit = frame.index, str(options.aggregate), options.every or "day"
     if isinstance(times, pd.DatetimeIndex):
-        periods = times.to_period(PERIODS[unit])
+        periods = _periods(times, unit)
         times = periods.to_timestamp()
     elif isinstance(times, pd.RangeIndex) or options.every not in (None, "year"):
         raise InputError(
@@ -37,17 +37,19 @@ def aggregated(
         result = _with_empty_periods(result, how, unit, notes)
         step = frame.index.to_series().diff().max()
         beyond = frame.index[[0, -1]] + pd.TimedeltaIndex([-step, step])
-        if how == "sum" and (beyond.to_period(periods.freq) == periods[[0, -1]]).any():
+        if how == "sum" and (_periods(beyond, unit) == periods[[0, -1]]).any():
             cautions.append(
                 f"The rows cover only part of the first or the last {unit}, so its sum "
                 "may be too low. If so, leave those rows out."
             )
-    notes.append(
-        f"took the {how} for each {unit}, of {counted(len(frame), 'row')} in all"
-    )
+    notes.append(f"took the {how} for each {unit}, from {counted(len(frame), 'row')}")
     if gaps := int(frame.isna().to_numpy().sum()):
         notes.append(f"left {counted(gaps, 'missing value')} out of that")
     return result
+
+
+def _periods(times: pd.Index, unit: str) -> pd.PeriodIndex:
+    return pd.DatetimeIndex(times).to_period("h" if unit == "hour" else unit[0].upper())
 
 
 def _with_empty_periods(
@@ -55,11 +57,10 @@ def _with_empty_periods(
 ) -> pd.DataFrame:
     """No rows add up to 0, but they have no mean and no last value."""
     held = pd.DatetimeIndex(frame.index)
-    periods = held.to_period(PERIODS[unit])
+    periods = _periods(held, unit)
     steps = np.diff(periods.asi8)
-    if steps.sum() > MAX_LENGTH or (
-        len(steps) > 2 and steps.min() > 1 and frequency(held)
-    ):
+    coarser = len(steps) > 2 and steps.min() > 1 and frequency(held)
+    if coarser or steps.sum() > MAX_LENGTH:
         raise InputError(
             f"The rows are too far apart to give a value for each {unit}. Name a "
             f"longer period with {setting('every')}."

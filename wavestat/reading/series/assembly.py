@@ -100,7 +100,7 @@ def _times(dates: Column, found: Table, options: Options, notes: list[str]) -> p
 def _in_calendar(times: pd.Index, found: Table, notes: list[str]) -> pd.Index:
     """In a year that runs from April, January to March fall in the next one."""
     if not isinstance(times, pd.DatetimeIndex):
-        if found.fiscal:
+        if found.fiscal and _are_years(times):
             notes.append(f"dated {found.fiscal!r} and the like by the first year named")
         return times
     if found.values[0].noun == "column" and not holds_years(found.dates[0]):
@@ -150,9 +150,8 @@ def finish(
     """Sort and trim the rows, find their frequency, and say what was read."""
     frame = oldest_first(frame, notes)
     if options.aggregate:
-        frame = aggregated(
-            _trim(frame, found.values, notes), options, notes, found.cautions
-        )
+        frame = _trim(frame, found.values, notes)
+        frame = aggregated(frame, options, notes, found.cautions)
     frame = frame.set_axis(even_steps_as_positions(frame.index))
     frame = _trim(frame, found.values, notes)
     frame = frame.set_axis(with_frequency(frame.index))
@@ -183,15 +182,10 @@ def _source(frame: pd.DataFrame, found: Table, notes: list[str]) -> str:
     if found.values[0].noun == "series":
         table = "a table of years by seasons"
         origin = table if list(frame) == ["value"] else f"{origin} in {table}"
-    text = f"Read {amount} from {origin}, {(pace := describe(frame.index))}"
-    if (
-        pace.startswith("uneven")
-        and ":" in pace
-        and 2 * pd.DatetimeIndex(frame.index).normalize().nunique() < len(frame)
-    ):
-        notes.append(
-            f"for a total of each day's rows, pass {setting('aggregate', 'sum')}"
-        )
+    text, dates = f"Read {amount} from {origin}, {describe(frame.index)}", frame.index
+    uneven = isinstance(dates, pd.DatetimeIndex) and "unevenly" in text
+    if uneven and 2 * len(np.unique(dates.to_numpy("datetime64[D]"))) < len(dates):
+        notes.append(f"for each day's total, pass {setting('aggregate', 'sum')}")
     if found.values[0].noun == "column" and found.dates:
         verb = "dated" if not isinstance(frame.index, pd.RangeIndex) else "ordered"
         text += f", {verb} by {listing(column.label for column in found.dates)}"

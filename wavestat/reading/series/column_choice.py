@@ -55,9 +55,8 @@ def _choose(table: Table, options: Options, notes: list[str]) -> None:
     dates = date_columns(columns, options.date, values)
     if dates:
         others = [column for column in columns if column not in (*values, *dates)]
-        check_one_series(
-            dates, others, table.given, notes if options.aggregate else None
-        )
+        if by := check_one_series(dates, others, table.given, bool(options.aggregate)):
+            notes.append(f"combined the series in {listing(c.label for c in by)}")
     if not values:
         free = [c for c in columns if c not in table.given or c in dates]
         # A column that is mostly a code such as 'x' still holds numbers.

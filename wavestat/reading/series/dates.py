@@ -66,11 +66,10 @@ def joined(columns: list[Column]) -> Column:
 
 
 def _day_of_year(year: str, day: str) -> str:
-    try:
-        date = datetime.strptime(f"{year} {day}", "%Y %j").date()
-    except ValueError:
-        return f"{year} day {day}"
-    return str(date) if str(date.year) == year else f"{year} day {day}"
+    with suppress(ValueError):
+        if (date := datetime.strptime(f"{year} {day}", "%Y %j")).year == int(year):
+            return str(date.date())
+    return f"{year} day {day}"
 
 
 def _spelled(columns: list[Column], at: int) -> list[str]:
@@ -257,12 +256,10 @@ def _within(values: Array, low: float, high: float) -> bool:
 
 
 def _values(column: Column) -> Array:
-    values = np.empty(len(column.cells))
+    values = np.full(len(column.cells), np.nan)
     for row, cell in enumerate(column.cells):
-        try:
+        with suppress(ValueError):
             values[row] = float(cell.replace(",", "."))
-        except ValueError:
-            values[row] = np.nan
     if not (usable := np.abs(values) < 1e15).all():
         row = int(usable.argmin())
         what = "a time" if is_number(column.cells[row]) else "a date"

@@ -30,11 +30,12 @@ MARK_NAMES = {".": "point", ",": "comma"}
 # A number with what may stand round it: <1, 2.5k, $3 bn, 7.4*, 7.4p.
 DRESSED = re.compile(
     r"(?:(?P<below><=?|≤) ?)?(?P<number>\D{0,4}\d[\d.,' ]*?%?)"
-    r"(?: ?(?P<scale>[kKmMBT]|(?<=\d)b|(?i:[mbt]n|mln|mio|mrd)))?"
-    r"(?: ?(?P<flag>[*#†‡¹²³]{1,3}|[eprEPR]))?"
+    r"(?: ?(?P<scale>[kKmMBT]|(?<=\d)b|MM|(?i:[mbt]n|mln|mio|mrd|(?:m|b|tr)illion)))?"
+    r"(?: ?(?P<flag>[*#†‡¹²³^]{1,3}|[eprEPR]))?"
 )
 POWERS = {"k": 3, "m": 6, "b": 9, "mrd": 9, "t": 12}
 NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
+THREE_DIGITS = re.compile(r"\d{3}")
 THREE_DECIMALS = re.compile(r"[+-]?(?:[1-9]\d{0,2}\.\d{3}|\d{1,3})?")
 # Rows of one digit, such as 8888 and -99.9, and what programs write for an empty cell.
 CODES = np.array(
@@ -60,17 +61,7 @@ def read_numbers(
     """Read a column as floats. The rest of `table` may settle its decimal mark."""
     values = _plain_numbers(column.cells) if decimal != "," else None
     if values is None or all(map(THREE_DECIMALS.fullmatch, column.cells)):
-        dressed = {
-            row: match
-            for row, cell in enumerate(column.cells)
-            if not (cell[:1] + cell[-1:]).isdecimal()
-            and (match := DRESSED.fullmatch(cell))
-        }
-        bare = replace(column, cells=list(column.cells))
-        for row, match in dressed.items():
-            bare.cells[row] = (
-                match["number"] if is_number(match["number"]) else match[0]
-            )
+        bare, dressed = _undressed(column)
         texts = [bare_number(cell) for cell in bare.cells]
         mark = decimal or _decimal_mark(bare, texts, table, delimiter, notes)
         values = _convert(column, texts, mark)
@@ -79,6 +70,16 @@ def read_numbers(
     if np.isinf(values).any():
         raise column.error(int(np.isinf(values).argmax()), "is too large a number.")
     return values
+
+
+def _undressed(column: Column) -> tuple[Column, dict[int, re.Match[str]]]:
+    """The column without the signs round its numbers, and those signs by row."""
+    cells, dressed = list(column.cells), {}
+    for row, cell in enumerate(cells):
+        match = not (cell[:1] + cell[-1:]).isdecimal() and DRESSED.fullmatch(cell)
+        if match and is_number(match["number"]):
+            cells[row], dressed[row] = match["number"], match
+    return replace(column, cells=cells), dressed
 
 
 def _apply_signs(
@@ -98,20 +99,16 @@ def _apply_signs(
         doubtful += scales
     if doubtful:
         raise column.error(doubtful[0], "is not a number. Write it in digits alone.")
-    flagged = [row for row, match in dressed.items() if match["flag"]]
-    flagged += (
-        i for i, c in enumerate(column.cells) if not c[-1:].isdigit() and FLAG.search(c)
-    )
+    flagged = {row for row, match in dressed.items() if match["flag"]}
+    flagged |= {row for row, cell in enumerate(column.cells) if FLAG.search(cell)}
     for rows, deed in (
         (below, "took {} below a limit as half of it"),
         ([*scales], "multiplied out the suffix of {}"),
-        (sorted({*flagged}), "dropped the flag from {}"),
+        (sorted(flagged), "dropped the flag from {}"),
     ):
         if rows:
-            example = f"{column.cells[rows[0]]!r} as {values[rows[0]]:.15g}"
-            notes.append(
-                f"{deed.format(counted(len(rows), 'value'))}, such as {example}"
-            )
+            said, cell = deed.format(counted(len(rows), "value")), column.cells[rows[0]]
+            notes.append(f"{said}, such as {cell!r} as {values[rows[0]]:.15g}")
 
 
 def _plain_numbers(cells: list[str]) -> Array | None:
@@ -146,9 +143,7 @@ def _decimal_mark(
         marked = list(filter(possible_marks, marked))
     if not marked:
         return "."
-    others = (
-        cell for other in table for cell in _typed_with_marks(sample(other.cells))
-    )
+    others = (c for other in table for c in _typed_with_marks(sample(other.cells)))
     mark = (
         mark
         or _shown_mark(map(bare_number, others))
@@ -164,7 +159,7 @@ def _decimal_mark(
 
 def _mark_from_sizes(texts: list[str], marked: list[str]) -> str | None:
     """Beside 987, a 1,012 is a thousand and twelve."""
-    whole = [int(text) for text in texts if re.fullmatch(r"\d{3}", text)]
+    whole = [int(text) for text in texts if THREE_DIGITS.fullmatch(text)]
     leading = [abs(int(text[:-4])) for text in marked if text[-4:-3] in (".", ",")]
     if whole and leading and min(whole) > 10 * max(leading):
         return "." if "," in marked[0] else ","
@@ -182,9 +177,7 @@ def _customary_mark(
     row = texts.index(example)
     unit = UNIT.search(column.cells[row])
     money = unit is not None and unit.group() != "%"
-    some_whole = delimiter != "," and any(
-        re.fullmatch(r"\d{3}", text) for text in texts
-    )
+    some_whole = delimiter != "," and any(map(THREE_DIGITS.fullmatch, texts))
     if "," in example or delimiter == ";" or money or some_whole:
         readings = [f"{_to_float(example, mark):g}" for mark in ".,"]
         raise column.error(
@@ -289,13 +282,9 @@ def blank_numbers(
 ) -> Array:
     """Blank the given codes, and those of the file's notes that cannot be data."""
     codes = {number: "" for number in map(as_number, given) if number is not None}
-    rest = (
-        values[~np.isin(values, [*codes, *legend]) & ~np.isnan(values)]
-        if legend
-        else values[:0]
-    )
+    rest = values[~np.isin(values, [*codes, *legend])] if legend else values
     for code in legend:
-        if code in CODES or (len(rest) and not rest.min() < code < rest.max()):
+        if code in CODES or not ((rest < code).any() and (rest > code).any()):
             codes.setdefault(code, ", as the file says")
     for code, why in codes.items():
         if times := int((values == code).sum()):
@@ -316,9 +305,7 @@ def likely_codes(values: Array, legend: list[float]) -> dict[float, int]:
     rest = distinct[~suspect], counts[~suspect]
     return {
         code: times
-        for code, times in zip(
-            distinct[suspect].tolist(), counts[suspect].tolist(), strict=True
-        )
+        for code, times in tally[suspect].to_dict().items()
         if code in legend or (not suspect.all() and _stands_out(code, times, *rest))
     }
 
@@ -339,13 +326,9 @@ def code_caution(
     label: str, found: dict[float, int], given: list[str], notes: list[str]
 ) -> str:
     """The warning about likely codes, whose advice keeps those already given."""
-    codes = [f"{code:.12g}" for code in found]
-    for code in codes:
-        notes.append(f"kept {code} as a number, though it may mark a missing one")
-    held = (
-        f"{c} ({counted(n, 'time')})"
-        for c, n in zip(codes, found.values(), strict=True)
-    )
+    codes = {f"{code:.12g}": counted(times, "time") for code, times in found.items()}
+    notes += (f"kept {c} as a number, though it may mark a missing one" for c in codes)
+    held = (f"{code} ({times})" for code, times in codes.items())
     return (
         f"{label[0].upper()}{label[1:]} holds {listing(held)}. Such a number is often "
         "a code for a missing value, but it was read as data. If it is a code, pass "

@@ -51,10 +51,11 @@ ABSENCE = re.compile(
     r"missing|no.?data|not (avail|meas|obs|rec)|unknown|fill.?value|tidak (ada|teruk)|"
     r"sem dados|ausente|fehl(end|wert)|manquant|sin dato|faltante|mancant|ontbre"
 )
-CLAUSE_END = re.compile(r"[;.] | (?=-?[\d.]+ ?[=:])")
-MENTION = re.compile(  # of a number that is no count, or of a short word
-    r"(?<![\w.-])(-\d+(?:\.\d+)?|\d{2,}(?:\.\d+)?|\d(?= ?[:=])|[a-z]{1,4})"
-    r"(?![\w%-]|\.\d|(?<=\d) (?:of|missing \w+s|values|obs|days|months|years|rows)\b)"
+CLAUSE_END = re.compile(r"[;.] | (?=(?:-?[\d.]+|[a-z]) ?[=:])")
+MENTION = re.compile(  # of a short word, or of a number that is no year and no count
+    r"(?<![\w.+-])(?!(?:19|20)\d\d\b|\d\b(?![.]\d| ?[:=]))"
+    r"(-\d+,\d\d?|-?\d+(?:\.\d+)?(?:e[+-]?\d+)?|[a-z]{1,4})"
+    r"(?![\w%-]|\.\d|(?<=\d) (?:of|(?:missing )?(?:value|ob|day|month|year|row)s)\b)"
 )
 # Each series, as yet without cells, with its records and its words in the heading.
 Catalogue = dict[Column, tuple[list[int], Row]]
@@ -137,7 +138,8 @@ def _legend(grid: Grid, first: int, last: int) -> list[str]:
     ends += zip(grid.rows[-200:], grid.lines[-200:], strict=True)
     remarks = (plain(" ".join(row)) for row, line in ends if not first <= line <= last)
     clauses = (clause for text in remarks for clause in CLAUSE_END.split(text))
-    return MENTION.findall("; ".join(filter(ABSENCE.search, clauses)))
+    found = MENTION.findall("; ".join(filter(ABSENCE.search, clauses)))
+    return [code.replace(",", ".") for code in found]
 
 
 def _asks_for_column(table: Crosstab, series: list[Column], options: Options) -> bool:

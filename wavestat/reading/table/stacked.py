@@ -109,21 +109,18 @@ def telling_apart(times: Sequence[Hashable], labels: list[Column]) -> list[Colum
 
 
 def check_one_series(
-    dates: list[Column],
-    others: list[Column],
-    given: dict[Column, str],
-    notes: list[str] | None,
-) -> None:
-    """Refuse dates that come round again for each group, or with `notes` allow it."""
+    dates: list[Column], others: list[Column], given: dict[Column, str], combine: bool
+) -> list[Column]:
+    """Refuse dates that come round again for each group, or give the groups' labels."""
     years = carried_on(dates[0].cells)
     times = list(zip(years, *(column.cells for column in dates[1:]), strict=True))
     if len(set(times)) == len(times):
-        return
+        return []
     rows = [i for i, cell in enumerate(dates[-1].cells) if not is_missing(cell)]
     times = [times[row] for row in rows]
     repeats = len(times) - len(set(times))
     if repeats < max(2, len(times) / 50):  # slips, or the clocks going back
-        return
+        return []
     most = max(Counter(times).values())
     labels = take(others, rows)
     few = [c for c in labels if 2 * len(set(c.cells)) <= len(rows)]
@@ -134,10 +131,10 @@ def check_one_series(
         groups = list(zip(*(column.cells for column in naming), strict=True))
         left = len(times) - len(set(zip(times, groups, strict=False)))
         if naming and left <= repeats / 10:
-            if notes is None:
-                raise _several_series(naming, Counter(groups), given, labels)
-            notes.append(f"combined the series in {listing(c.label for c in naming)}")
-            return
+            if combine:
+                return naming
+            raise _several_series(naming, Counter(groups), given, labels)
+    return []
 
 
 def _is_code(column: Column) -> bool:

@@ -356,14 +356,11 @@ def check_width(row: Row, line: int, width: int, full: bool = False) -> None:
 
 def _check_widths(body: Grid, names: int, widest: int) -> None:
     width = names or Counter(map(len, body.rows)).most_common(1)[0][0]
-    if body.delimiter is not None and widest > width:
+    spaced = body.delimiter in SPACES
+    width = min(width, widest) if spaced else width
+    if spaced or (body.delimiter is not None and widest > width):
         for row, line in zip(body.rows, body.lines, strict=True):
-            check_width(row, line, width)
-    if body.delimiter in SPACES:
-        width = min(width, widest)
-        for row, line in zip(body.rows, body.lines, strict=True):
-            if 1 < len(row) < width:
-                check_width(row, line, width, full=True)
+            check_width(row, line, width, full=spaced and len(row) > 1)
 
 
 def restore_blanks(column: Column, asides: set[int], notes: list[str]) -> None:
