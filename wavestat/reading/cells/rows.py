@@ -18,7 +18,7 @@ ROLES = {
     "quarter": r"quarter|qtr|triwulan|[kq]uartal|trimestre",
     "month": r"months?|mon?|mm|bulan|bln|mese?|monat|mois|maand",
     "week": r"week|minggu|semana",
-    "day": r"day|dd|dy|hari|dia|tag|jour|giorno|dag",
+    "day": r"day|dd|dy|hari|dia|jour|giorno|dag",
     "day of year": r"doy|day of year|yday",
     "hour": r"hour|hr|jam|hora",
     "step": r"t|step",

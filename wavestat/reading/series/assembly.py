@@ -252,11 +252,8 @@ def oldest_first(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         return frame
     how = "reversed" if times.is_monotonic_decreasing else "sorted"
     notes.append(f"{how} the rows to put the oldest first")
-    return (
-        frame.iloc[::-1]
-        if how == "reversed"
-        else frame.iloc[times.argsort(kind="stable")]
-    )
+    order = np.s_[::-1] if how == "reversed" else times.argsort(kind="stable")
+    return frame.iloc[order]
 
 
 def even_steps_as_positions(times: pd.Index) -> pd.Index:

@@ -89,7 +89,8 @@ def _apply_signs(
     scales = {row: m["scale"].lower() for row, m in dressed.items() if m["scale"]}
     below = [row for row, match in dressed.items() if match["below"]]
     for row, scale in scales.items():
-        values[row] = float(f"{values[row]:f}e{POWERS.get(scale) or POWERS[scale[0]]}")
+        product = values[row] * 10 ** POWERS.get(scale, POWERS[scale[0]])
+        values[row] = float(f"{product:.15g}")  # so that 1.1k is exactly 1100
     values[below] /= 2
     doubtful = [row for row in below if values[row] <= 0]
     # A letter may be a unit instead, as in 5m, or a flag, as in 7.4B beside 7.3.
@@ -100,7 +101,8 @@ def _apply_signs(
     if doubtful:
         raise column.error(doubtful[0], "is not a number. Write it in digits alone.")
     flagged = {row for row, match in dressed.items() if match["flag"]}
-    flagged |= {row for row, cell in enumerate(column.cells) if FLAG.search(cell)}
+    worded = (row for row, cell in enumerate(column.cells) if not cell[-1:].isdigit())
+    flagged |= {row for row in worded if FLAG.search(column.cells[row])}
     for rows, deed in (
         (below, "took {} below a limit as half of it"),
         ([*scales], "multiplied out the suffix of {}"),

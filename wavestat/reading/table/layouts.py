@@ -119,7 +119,7 @@ def _down_columns(grid: Grid, options: Options, notes: list[str]) -> Table:
     columns = upright_columns(grid, notes)
     lines = columns[0].lines
     opened = [replace(c, cells=opening_years(c.cells)) for c in columns]
-    if all(column.kind is not Kind.DATE for column in opened):  # else they are labels
+    if all(c.kind is not Kind.DATE for c in opened):  # beside dates, they are labels
         columns = opened
     if options.where:
         columns = take(columns, matching_rows(columns, options.where))

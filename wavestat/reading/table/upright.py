@@ -194,7 +194,7 @@ def _end_of_table(
     rows, times, repeated = grid.rows, _time_column(kinds), set[int]()
 
     def is_words(at: int) -> bool:
-        if cell_at(rows[at], times).isdecimal() or rows[at][-1][-1:].isdigit():
+        if cell_at(rows[at], times)[:1].isdigit() or rows[at][-1][-1:].isdigit():
             return rows[at] == names  # most rows, quickly
         return not (_is_record(rows[at], kinds) or is_comment(rows[at][0]))
 
