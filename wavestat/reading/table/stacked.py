@@ -16,6 +16,7 @@ from wavestat.reading.cells.kinds import (
     is_missing,
     is_number,
     is_summary,
+    opening_year,
     plain,
     sample,
     split_clock,
@@ -87,7 +88,7 @@ def matching_rows(table: list[Column], where: Where) -> list[int]:
 
 
 def _comparable(text: str) -> str:
-    return re.sub(r"^0*(\d+)(\.0*)?$", r"\1", plain(text))
+    return re.sub(r"^0*(\d+)(\.0*)?$", r"\1", plain(opening_year(text)))
 
 
 def telling_apart(times: Sequence[Hashable], labels: list[Column]) -> list[Column]:
@@ -108,18 +109,18 @@ def telling_apart(times: Sequence[Hashable], labels: list[Column]) -> list[Colum
 
 
 def check_one_series(
-    dates: list[Column], others: list[Column], given: dict[Column, str]
-) -> None:
-    """Refuse a table whose dates come round again for each group, and list those."""
+    dates: list[Column], others: list[Column], given: dict[Column, str], combine: bool
+) -> list[Column]:
+    """Refuse dates that come round again for each group, or give the groups' labels."""
     years = carried_on(dates[0].cells)
     times = list(zip(years, *(column.cells for column in dates[1:]), strict=True))
     if len(set(times)) == len(times):
-        return
+        return []
     rows = [i for i, cell in enumerate(dates[-1].cells) if not is_missing(cell)]
     times = [times[row] for row in rows]
     repeats = len(times) - len(set(times))
     if repeats < max(2, len(times) / 50):  # slips, or the clocks going back
-        return
+        return []
     most = max(Counter(times).values())
     labels = take(others, rows)
     few = [c for c in labels if 2 * len(set(c.cells)) <= len(rows)]
@@ -130,7 +131,10 @@ def check_one_series(
         groups = list(zip(*(column.cells for column in naming), strict=True))
         left = len(times) - len(set(zip(times, groups, strict=False)))
         if naming and left <= repeats / 10:
+            if combine:
+                return naming
             raise _several_series(naming, Counter(groups), given, labels)
+    return []
 
 
 def _is_code(column: Column) -> bool:
@@ -155,7 +159,8 @@ def _several_series(
     return InputError(
         f"The table holds {len(sizes):,} series, told apart by "
         f"{listing(column.label for column in naming)}: {listing(groups, most=20)}. "
-        f"Choose one, as in {setting('where', where)}."
+        f"Choose one, as in {setting('where', where)}. "
+        f"{setting('aggregate', 'sum')} would add them up."
     )
 
 
