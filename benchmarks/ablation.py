@@ -77,6 +77,7 @@ def rules():
         "averaged paths": setting("builder.model_space._PATHS_AVERAGED", 0),
         "level by BIC": setting("preparation.lag_selection._HIGHEST_LEVEL", 3),
         "ADF overrules KPSS": setting("preparation.choose._FIRM", 1e300),
+        "no difference without memory": setting("preparation.choose._SHORT", 0),
         "shrunk drift": with_drift(value=lambda drift: drift.lasting * drift.mean),
         "fading growth": setting("design.prepared._STEADY", -np.inf),
         "shrunk STL": setting("design.seasons._SHRINKAGE", 0),

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import wavestat as ws
+from wavestat.numerics.time_series import kpss
 
 from simulated import ar1, ar1_garch, monthly, seasonal_trend, white_noise
 
@@ -112,6 +113,12 @@ def test_automatic_choices(y, expected):
     choices = ws.build(y, baselines=()).choices
     assert choices["value"][list(expected)].to_dict() == expected
     assert choices["evidence"].str.len().min() > 0
+
+
+def test_short_white_noise_is_not_differenced_even_if_kpss_rejects():
+    builders = (ws.Builder(white_noise(60, seed)) for seed in range(100))
+    assert not any(builder.current.preparation.diff for builder in builders)
+    assert any(kpss(white_noise(60, seed), "c") > 0.463 for seed in range(100))
 
 
 def test_every_choice_can_be_overridden(airline):

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
+from statsmodels.tsa.stattools import acf
 
 from wavestat.design.closures import Closure, closed_rows, held_over
 from wavestat.design.deterministic import (
@@ -47,6 +48,10 @@ from wavestat.utils.arrays import stack
 
 NO_INPUTS = (0, 0)  # the order of a model without wavelet inputs
 _LATEST = 20_000  # more values than these change no choice of transform
+# A first autocorrelation. KPSS rejects 5% of white noise, and in a short series ADF has
+# too little power to overrule it. The needless difference then brings in false inputs:
+# in 8% of series of 100 values, for 5%. At 300 values the rule changes nothing.
+_LEAST_MEMORY, _SHORT = 0.25, 150
 _FIRM = 50  # ADF overrules KPSS at alpha over this
 # A needless difference costs a forecast little, but hides a regressor's lasting effect:
 # its interval then covers about a quarter of the time.
@@ -392,6 +397,8 @@ def choose_differences(
     figures = {"kpss": statistic, "limit": limit, "alpha": alpha}
     if statistic <= limit:
         return decide(0, "stationary", **figures)
+    if len(z) < _SHORT and acf(z, nlags=1)[1] < _LEAST_MEMORY:
+        return decide(0, "no memory", **figures)
     if adf(z, "c") < alpha / (_FIRM_WITH_EXOG if with_exog else _FIRM):
         return decide(0, "no unit root", **figures)
     about_a_line = may_trend and kpss(z, "ct") <= kpss_limit(alpha, "ct")

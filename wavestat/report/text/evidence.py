@@ -97,6 +97,7 @@ WORDING: dict[str, str | Callable[..., str]] = {
     ),
     # The differences and the trend
     "stationary": _after_kpss(": stationary"),
+    "no memory": _after_kpss(", but it has next to no autocorrelation"),
     "no unit root": _after_kpss(", but ADF rules out a unit root"),
     "trend stationary": _after_kpss(", which a linear trend explains"),
     "unit root": _after_kpss(": not stationary"),

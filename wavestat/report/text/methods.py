@@ -67,7 +67,7 @@ _TESTS = {
     "Jarque-Bera": f"non-normality {cited('jarque1987')}",
 }
 _CLOCKS = {"day": "daily", "week": "weekly", "year": "yearly"}
-_BY_KPSS = ("stationary", "unit root", "two unit roots")
+_BY_KPSS = ("stationary", "no memory", "unit root", "two unit roots")
 _BY_ADF_TOO = ("no unit root", "trend stationary")
 _MOST_NAMED = 5
 _METHODS = {"OLS": "ordinary least squares", "NLS": "nonlinear least squares"}
