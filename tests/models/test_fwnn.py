@@ -58,7 +58,7 @@ def test_descent_follows_the_momentum_recursion_to_least_squares():
     x, y = NOISE[:200].reshape(100, 2), NOISE[200:]
 
     def after(epochs):
-        return descend(lambda p: y - x @ p, lambda p: x, np.zeros(2), epochs, 0.1, 0.5)
+        return descend(lambda p: (y - x @ p, x), np.zeros(2), epochs, 0.1, 0.5)
 
     first = 0.1 * x.T @ y / 100
     assert_allclose(after(2), 1.5 * first + 0.1 * x.T @ (y - x @ first) / 100)
@@ -82,7 +82,7 @@ def test_banakars_rates_follow_the_steepest_row_so_far_up_to_a_cap():
 
 def test_banakars_rule_converges_where_its_cap_would_diverge():
     x, y = NOISE[:200].reshape(100, 2) * [100, 1], NOISE[200:]
-    problem = (lambda p: y - x @ p, lambda p: x, np.zeros(2), 500)
+    problem = (lambda p: (y - x @ p, x), np.zeros(2), 500)
     with pytest.raises(ws.InputError, match="diverged"):
         descend(*problem, 0.1, 0.9)
     found = descend(*problem, BanakarRates(np.arange(2)), 0.9)

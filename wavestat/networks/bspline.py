@@ -3,13 +3,13 @@
 FWNN weighs the wavelets by Takagi-Sugeno-Kang rules, from fuzzy c-means.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 import pywt
 from scipy.spatial.distance import cdist
-from scipy.special import expit, log_expit, softmax
+from scipy.special import expit, log_expit
 
 from wavestat.design.lags import in_chunks, past_windows
 from wavestat.networks.cross_validated import NetworkRule
@@ -39,8 +39,9 @@ class FuzzyRules:
 
     def log_strengths(self, x: Array) -> Array:
         """The log of each rule's least membership, which far away would underflow."""
-        distances = (x[:, None, :] - self.centres) / self.widths
-        return -0.5 * (distances**2).max(axis=2)
+        # The inputs run down the first axis, where a maximum is far faster.
+        gaps = np.ascontiguousarray(x.T)[:, :, None] - self.centres.T[:, None]
+        return -0.5 * ((gaps / self.widths.T[:, None]) ** 2).max(axis=0)
 
 
 def fuzzy_rules(x: Array, count: int) -> FuzzyRules:
@@ -92,7 +93,7 @@ class WaveletLayer:
     rules: FuzzyRules | None = None
 
     def with_params(self, params: Array) -> "WaveletLayer":
-        return replace(self, params=params)
+        return WaveletLayer(self.clusters, params, self.rules)
 
     def labels(self, inputs: list[str]) -> list[str]:
         sums = range(1, self.clusters + 1)
@@ -118,6 +119,9 @@ class WaveletLayer:
 
     def jacobian(self, x: Array) -> Array:
         """Derivatives of `value` by `params`."""
+        return self.value_and_jacobian(x)[1]
+
+    def value_and_jacobian(self, x: Array) -> tuple[Array, Array]:
         weights, shifts, dilations, alpha, log_v = self._unpack(x.shape[1])
         sums = x @ weights.T
         z = (sums[:, :, None] - shifts) / dilations
@@ -131,7 +135,7 @@ class WaveletLayer:
             by_sum, by_log_v = by_sum + by_log_v * expit(-sums), by_log_v[:, :0]
         by_weight = by_sum[:, :, None] * x[:, None, :]
         parts = (by_weight, -by_z / dilations, -by_z * z, mean, by_log_v)
-        return np.hstack([part.reshape(len(x), -1) for part in parts])
+        return alpha * mean[:, 0], np.hstack([p.reshape(len(x), -1) for p in parts])
 
     def _unpack(self, inputs: int) -> tuple[Array, Array, Array, float, Array]:
         c, params = self.clusters, self.params
@@ -146,7 +150,8 @@ class WaveletLayer:
     def _shares(self, x: Array, sums: Array, log_v: Array) -> Array:
         if self.rules is not None:
             log_v = self.rules.log_strengths(x) + log_expit(sums)
-        return softmax(np.atleast_2d(log_v), axis=1)
+        v = np.exp(log_v - log_v.max(axis=-1, keepdims=True))
+        return np.atleast_2d(v / v.sum(axis=-1, keepdims=True))
 
 
 def resting_layer(inputs: int, clusters: int, rules: FuzzyRules | None) -> WaveletLayer:

@@ -49,6 +49,12 @@ class _Problem:
     def jacobian(self, offsets: Array) -> Array:
         return residualise(self.layer(offsets).jacobian(self._rows.inputs), self._basis)
 
+    def linearised(self, offsets: Array) -> tuple[Array, Array]:
+        """The residuals and the Jacobian, from one pass through the layer."""
+        value, slopes = self.layer(offsets).value_and_jacobian(self._rows.inputs)
+        resid = self._rows.target - value
+        return residualise(resid, self._basis), residualise(slopes, self._basis)
+
     def solve(self, start: Array, penalty: float, iterations: int) -> Solution:
         limit = np.full(len(start), _FURTHEST)
         return levenberg_marquardt(
@@ -127,9 +133,8 @@ def train_with_momentum(
 
     def descended(part: Rows) -> tuple[_Problem, Array]:
         problem, start = _Problem(resting, part), _start(resting, seed)
-        functions = (problem.residuals, problem.jacobian)
         rates = rate or BanakarRates(kinds)
-        return problem, descend(*functions, start, epochs, rates, momentum)
+        return problem, descend(problem.linearised, start, epochs, rates, momentum)
 
     errors = []
     for train, held in rows.thinned(_TRIAL_ROWS).folds():
@@ -159,8 +164,7 @@ class BanakarRates:
 
 
 def descend(
-    residuals: Callable[[Array], Array],
-    jacobian: Callable[[Array], Array],
+    linearised: Callable[[Array], tuple[Array, Array]],
     start: Array,
     epochs: int,
     rate: float | BanakarRates,
@@ -169,7 +173,7 @@ def descend(
     """Batch gradient descent with momentum on half the mean squared error."""
     params, step = start, np.zeros(len(start))
     for epoch in range(1, epochs + 1):
-        resid, slopes = residuals(params), jacobian(params)
+        resid, slopes = linearised(params)
         rates = rate(slopes) if callable(rate) else rate
         step = momentum * step + rates * (resid @ slopes) / len(resid)
         params = params + step
