@@ -9,7 +9,7 @@ demo: $(VENV)/.installed
 	$(BIN)/wavestat build airline --holdout 24 --forecast 12
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

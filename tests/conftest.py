@@ -5,8 +5,10 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 os.environ.setdefault("MPLBACKEND", "Agg")
 
+import gc  # noqa: E402
 import json  # noqa: E402
 import math  # noqa: E402
+from functools import cache  # noqa: E402
 from pathlib import Path  # noqa: E402
 
 import pytest  # noqa: E402
@@ -19,6 +21,27 @@ settings.load_profile("seeded")
 
 BESIDE_CHECKOUT = Path(__file__).resolve().parents[2] / "shared" / "data"
 DATA = Path(os.environ.get("WAVESTAT_DATA", BESIDE_CHECKOUT))
+
+
+@pytest.hookimpl(tryfirst=True)  # before xdist reads the groups
+def pytest_collection_modifyitems(items):
+    """Give each worker whole files, so that no fixture is made twice.
+
+    The files that share the replications go to one worker. They take longest, so they
+    start first.
+    """
+    sharing = {item.path for item in items if "replicated" in item.fixturenames}
+    items.sort(key=lambda item: item.path not in sharing)
+    for item in items:
+        group = "papers" if item.path in sharing else item.path.stem
+        item.add_marker(pytest.mark.xdist_group(group))
+    gc.freeze()  # the garbage collector need not search the libraries again
+
+
+@pytest.fixture(scope="session")
+def replicated():
+    """Give a paper's replication, which runs once for its tests and its vignette."""
+    return cache(ws.replicate)
 
 
 @pytest.fixture

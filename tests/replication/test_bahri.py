@@ -6,8 +6,8 @@ from wavestat.datasets import mackey_glass
 
 
 @pytest.fixture(scope="module")
-def replication():
-    return ws.replicate("bahri")
+def replication(replicated):
+    return replicated("bahri")
 
 
 def test_both_networks_beat_the_linear_model_on_mackey_glass(replication):

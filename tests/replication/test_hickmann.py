@@ -10,8 +10,8 @@ AHEAD, PAST = "Ensemble, look-ahead", "Ensemble, past only"
 
 
 @pytest.fixture(scope="module")
-def lynx():
-    return ws.replicate("hickmann")
+def lynx(replicated):
+    return replicated("hickmann")
 
 
 def test_the_autoregression_matches_statsmodels(lynx):

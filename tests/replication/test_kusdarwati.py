@@ -9,10 +9,10 @@ from wavestat.replication.kusdarwati import Case
 REAL = ["log electricity", "diff log traffic", "log lynx"]
 
 
-def test_the_papers_four_series(unbundled):
+def test_the_papers_four_series(unbundled, replicated):
     unbundled("tsdl.rda")
     pytest.importorskip("rdata")
-    replication = ws.replicate("kusdarwati")
+    replication = replicated("kusdarwati")
     tables, verdicts = replication.tables, replication.verdicts["verdict"]
     assert len(tables) == 1 + 4 + 1 + 4
     for name in REAL:

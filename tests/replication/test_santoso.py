@@ -24,13 +24,13 @@ def test_the_public_classes_give_the_papers_figures(iipus):
         assert "{:.5f} {:.5f} {:.3f} {:.4f} {:.0f} {}".format(*row) == printed
 
 
-def test_every_printed_digit_and_the_constant(iipus):
-    replicated = ws.replicate("santoso")
-    assert replicated.verdicts["verdict"][:2].tolist() == ["reproduced"] * 2
-    assert "35 of 35" in replicated.verdicts.loc["Table 2", "reason"]
-    t = replicated.tables["What Table 2's node does"]["t"]
+def test_every_printed_digit_and_the_constant(iipus, replicated):
+    replication = replicated("santoso")
+    assert replication.verdicts["verdict"][:2].tolist() == ["reproduced"] * 2
+    assert "35 of 35" in replication.verdicts.loc["Table 2", "reason"]
+    t = replication.tables["What Table 2's node does"]["t"]
     assert t.round(2).tolist()[:2] == [2.81, 0.65]
-    assert max(map(len, str(replicated).splitlines())) <= 80
+    assert max(map(len, str(replication).splitlines())) <= 80
 
 
 def test_a_users_series_gets_our_figures_alone(lynx):

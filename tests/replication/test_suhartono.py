@@ -13,23 +13,23 @@ def ratios(table):
     return table[RMSE] / table[[f"paper's {name}" for name in RMSE]].to_numpy()
 
 
-def test_the_tables_come_near_the_papers_on_its_series(unbundled):
+def test_the_tables_come_near_the_papers_on_its_series(unbundled, replicated):
     unbundled(BALI)
-    replicated = ws.replicate("suhartono")
+    replication = replicated("suhartono")
     for title in ("Table 1: D(4)", "Table 2: Haar"):
-        table = replicated.tables[title]
+        table = replication.tables[title]
         assert list(table.index) == [str(k) for k in range(1, 11)]
         assert np.abs(np.log(ratios(table).to_numpy())).max() < np.log(1.5)
         second = table.iloc[1]
         assert second["R2"] - table["R2"].iloc[0] == pytest.approx(second["rise"])
         assert np.isfinite(second[["F", "p", "paper's F", "paper's p"]]).all()
-    table = replicated.tables["Table 3: beside MAR and ARIMA"]
+    table = replication.tables["Table 3: beside MAR and ARIMA"]
     assert {"MAR, the paper's lags", "ARIMA"} <= set(table.index)
     assert np.allclose(ratios(table).loc["Procedure 4, D(4)"], 1, atol=0.1)
-    verdicts = replicated.verdicts["verdict"]
+    verdicts = replication.verdicts["verdict"]
     assert verdicts["One neuron is enough, D(4)"] == "reproduced"
-    assert list(replicated.figures) == ["Figure 1", "Figure 3"]
-    assert max(map(len, str(replicated).splitlines())) <= 80
+    assert list(replication.figures) == ["Figure 1", "Figure 3"]
+    assert max(map(len, str(replication).splitlines())) <= 80
 
 
 def test_the_holdout_sways_no_input_and_no_weight(airline):
