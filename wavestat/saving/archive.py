@@ -176,7 +176,8 @@ def _decode(value: Any, objects: list[Any]) -> Any:
 
 def _check_whole(model: Fit) -> None:
     """Parts that do not fit together should fail now, not at the first forecast."""
-    if not len(model.fittedvalues) == len(model.sample.index) == len(model.sample):
+    rows = model.hidden + len(model.fittedvalues)
+    if not rows == len(model.sample.index) == len(model.sample):
         raise ValueError("the dates do not match the values")
     if model.sample.exog.shape != (len(model.sample), len(model.sample.spec.columns)):
         raise ValueError("the regressors do not match their names")
