@@ -1,4 +1,4 @@
-"""The kinds of saved file. Run as a script, it writes those of a new format version.
+"""The kinds of saved file. Run as a script, it writes those that the format lacks.
 
 Files already in saved/ are never rewritten: every later release must open them.
 """
@@ -12,12 +12,13 @@ import pandas as pd
 import wavestat as ws
 from wavestat.saving.schema import VERSION
 
-from simulated import NONLINEAR, ar1_garch, recursion, shop, with_holidays
+from simulated import NONLINEAR, ar1, ar1_garch, recursion, shop, with_holidays
 
 SAVED = Path(__file__).with_name("saved")
 AIRLINE = ws.datasets.load("airline")[:72]
 LYNX = np.log(ws.datasets.load("lynx"))[:60]
 FUTURE = shop()[70:73]
+DEAR = 10  # a formula takes it from here
 KINDS = {
     "mar": lambda: ws.MAR(AIRLINE, level=2, transform=0.5, diff=1).fit("HAC"),
     "wrbnn": lambda: ws.WRBNN(
@@ -69,13 +70,72 @@ KINDS = {
     ),
     "hand_build": lambda: built_by_hand(),
     "regressor_build": lambda: with_regressors_terms(),
+    "events_build": lambda: with_found_events(),
+    "holiday_build": lambda: with_a_countrys_holidays(),
+    "variance_shifts": lambda: ws.MAR(
+        pd.Series(ar1(120, 0) * np.repeat([6, 1], 60), np.delete(range(121), 30)),
+        wavelet="d4",
+        level=1,
+        boundary="periodic",
+        variance="shifts",
+        missing="skip",
+    ).fit("HAC", {"maxlags": 3, "use_correction": True}),
+    "extended": lambda: (
+        ws.MAR(LYNX[:50].mask(LYNX[:50] > 8.7), level=1, missing="interpolate")
+        .fit()
+        .extend(LYNX[50:])
+    ),
+    "applied": lambda: (
+        ws.MAR(AIRLINE, level=1, seasonal="stl").fit().apply(AIRLINE[7:])
+    ),
+    "logit": lambda: ws.MAR(
+        LYNX.to_period().drop("1830"),
+        level=1,
+        transform="logit",
+        bounds=(0, 10),
+        missing="skip",
+    ).fit(),
+    "dynamic": lambda: ws.MAR.from_formula(
+        "sales ~ price", shop()[:70], level=1, seasonal="stl", diff=1, trend="drift"
+    ).fit(),
+    "errors_wrbnn": lambda: ws.WRBNN.from_formula(
+        "sales ~ price + I(price > DEAR)",
+        shop()[:70],
+        level=1,
+        nodes={"w1_L1": 1},
+        exog_form="errors",
+    ).fit(),
+    "arimax": lambda: ws.ARIMA.from_formula(
+        "sales ~ price",
+        shop()[:70],
+        order=(1, 0, 0),
+        seasonal_order=(1, 0, 0, 12),
+        events=[("1931-02", "1931-05"), ("1933-01", None)],
+    ).fit(),
+    "denoised_fwnn": lambda: ws.FWNN(LYNX, threshold=0.2, maxiter=20).fit(),
 }
+LINEAR = {"max_nodes": 0, "max_neurons": 0, "baselines": ()}
+
+
+def with_found_events():
+    t = np.arange(150)
+    y = ar1(150, 0) + 15 * (t == 20) + 30 * (t >= 120) * 0.5 ** ((t - 120) / 8)
+    y[60:66] -= [30, 34, 28, 33, 27, 31]
+    return ws.build(y, transform=None, **LINEAR)
+
+
+def with_a_countrys_holidays():
+    """Each holiday is like a Sunday, and pay day moves to the Friday before."""
+    y = with_holidays(1100, 0)
+    paid = [pd.offsets.BDay().rollback(day) for day in y.index[y.index.day == 15]]
+    y += 12 * y.index.isin(paid) - 8 * y.index.strftime("%m%d").isin(["1224", "1226"])
+    return ws.build(y, holidays="US", level=1, **LINEAR)
 
 
 def closed_on_sundays():
     y = with_holidays(250, 0)
     y = (y + 20 * (y.index.day == 15)) * (y.index.day_of_week < 6)
-    return ws.build(y, max_nodes=0, max_neurons=0, baselines=())
+    return ws.build(y, **LINEAR)
 
 
 def built_by_hand():
@@ -113,10 +173,11 @@ def figures(kind, saved):
 
 if __name__ == "__main__":
     folder = SAVED / f"version{VERSION}"
-    folder.mkdir(parents=True)
-    expected = {}
+    folder.mkdir(exist_ok=True)
+    record = folder / "expected.json"
+    expected = json.loads(record.read_text()) if record.exists() else {}
     for kind, make in KINDS.items():
-        saved = make()
-        saved.save(folder / f"{kind}.json")
-        expected[kind] = figures(kind, saved)
-    (folder / "expected.json").write_text(json.dumps(expected) + "\n")
+        if not (path := folder / f"{kind}.json").exists():
+            (saved := make()).save(path)
+            expected[kind] = figures(kind, saved)
+    record.write_text(json.dumps(expected) + "\n")

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from contextlib import suppress
 from dataclasses import fields
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,7 @@ from simulated import shop
 # correction are against statsmodels or a closed form; point forecasts never change.
 CORRECTED = json.loads((SAVED / "corrected.json").read_text())
 KEPT = sorted(path for path in SAVED.glob("*/*.json") if path.stem in KINDS)
+CURRENT = [path for path in KEPT if path.parent.name == f"version{VERSION}"]
 
 
 @pytest.mark.parametrize(
@@ -38,9 +40,13 @@ def test_every_released_file_still_opens_whole(path):
     assert "Residual diagnostics" in str(loaded.summary())
 
 
+@cache
+def objects_in(path):
+    return json.loads(path.read_text())["objects"]
+
+
 def stored(path, kind):
-    objects = json.loads(path.read_text())["objects"]
-    return [o["fields"] for o in objects if o["type"].lower() == kind]
+    return [o["fields"] for o in objects_in(path) if o["type"].lower() == kind]
 
 
 @pytest.mark.parametrize(
@@ -60,12 +66,50 @@ def test_an_old_build_keeps_its_words_when_they_become_records(path, tmp_path):
 
 def test_the_kept_files_hold_every_class_with_todays_fields():
     """Failing here means that the format changed: raise VERSION, add a migration."""
-    current = [path for path in KEPT if path.parent.name == f"version{VERSION}"]
-    objects = [o for path in current for o in json.loads(path.read_text())["objects"]]
+    objects = [o for path in CURRENT for o in objects_in(path)]
     kept = {o["type"]: set(o["fields"]) for o in objects if "fields" in o}
     assert kept == {name: set(record.fields) for name, record in RECORDS.items()}
     for record in RECORDS.values():
         assert {*record.fields.values()} == {f.name for f in fields(record.kind)}
+
+
+EMPTY = None, [], {"pairs": []}
+# Remarks and minor settings, which no kept file varies.
+AT_THEIR_DEFAULTS = {
+    "build": "notes",
+    "trained": "bounded",
+    "evidence": "text",
+    "test": "reason",
+    "estimate": "converged",
+    "sample": "period calendar",
+    "regressors": "anonymous",
+    "closure": "back",
+    "nodes": "notes",
+    "arima_estimates": "notes",
+    "ensemble_settings": "rule threshold",
+}
+
+
+def test_the_kept_files_use_every_feature():
+    """Failing here means that a kind is lacking: add it, and run saved_kinds.py."""
+    assert {path.stem for path in CURRENT} == {*KINDS}
+    for name, record in RECORDS.items():
+        defaults = {f.name: f.default for f in fields(record.kind)}
+        entries = [entry for path in CURRENT for entry in stored(path, name)]
+        unused = {
+            key
+            for key, field in record.fields.items()
+            if all(entry[key] in (defaults[field], *EMPTY) for entry in entries)
+        }
+        assert unused <= {*AT_THEIR_DEFAULTS.get(name, "").split()}, name
+
+
+def test_an_extended_model_opens_with_its_new_rows_only(lynx, tmp_path):
+    extended = ws.MAR(lynx[:100], level=1).fit().extend(lynx[100:])
+    extended.save(tmp_path / "model.json")
+    fitted = ws.load(tmp_path / "model.json").fittedvalues
+    assert fitted.index.equals(lynx.index[100:])
+    assert fitted.equals(extended.fittedvalues)
 
 
 def keys_of(node):
