@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.signal import lfilter
 
 import wavestat as ws
 from wavestat.fitting.garch import find_shifts
@@ -62,6 +63,27 @@ def test_a_far_wilder_past_does_not_set_the_coefficients(season, seed, tmp_path)
     built.save(tmp_path / "m.json")
     again = ws.load(tmp_path / "m.json").forecast(12, exog[-12:])
     assert_allclose(again, forecast.predicted_mean)
+
+
+@pytest.mark.parametrize(
+    ("n", "shift", "before", "after"),
+    [(400, 150, 2.5, 1), (400, 230, 8, 1), (260, 125, 8, 1), (400, 150, 1, 8)],
+    ids=["not wild enough", "mostly past", "a short present", "a wild present"],
+)
+def test_any_other_past_stays_in_the_fit(n, shift, before, after):
+    y = lfilter([1], [1, -0.6], errors(n, shift, before, after))
+    built = ws.build(y, transform=None, **LINEAR | {"events": "auto"})
+    assert built.events.empty and built.resid.index[0] < shift / 2
+    assert spread(built.get_forecast(1)) == pytest.approx(after, rel=0.2)
+
+
+def test_an_event_after_a_wild_past_is_found_too():
+    y = lfilter([1], [1, -0.6], errors(400, 150, 8, 1))
+    y[300] += 60
+    span, pulse = ws.build(y, transform=None, baselines=()).events.itertuples()
+    assert (span.kind, span.start, pulse.kind, pulse.start) == ("span", 0, "pulse", 300)
+    assert 150 <= span.end < 165
+    assert pulse.effect == pytest.approx(60, abs=3 * pulse.se) and pulse.se < 1.2
 
 
 def test_a_wild_past_hides_no_season():

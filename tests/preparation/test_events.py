@@ -7,8 +7,10 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
+from scipy.signal import lfilter
 
 import wavestat as ws
+from wavestat.preparation import outliers
 
 from simulated import LINEAR, ar1, growing, monthly, white_noise
 
@@ -67,6 +69,28 @@ def test_a_lockdown_does_not_drag_later_forecasts(events):
 def test_clean_series_seldom_get_an_event(make):
     found = [linear(make(120, seed)).events for seed in range(150)]
     assert np.mean([len(events) > 0 for events in found]) <= 0.1
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_heavy_tails_are_no_events_and_end_the_search_at_once(seed, monkeypatch):
+    y = lfilter([1], [1, -0.6], np.random.default_rng(seed).standard_t(2, 1000))
+    extract, rounds = outliers._Search._extract, []
+
+    def counted(*arguments):
+        rounds.append(extract(*arguments))
+        return rounds[-1]
+
+    monkeypatch.setattr(outliers._Search, "_extract", counted)
+    assert outliers.find_outliers(y, [1, 2], np.ones(1000, bool), 0.05) == []
+    assert len(rounds) == 1 and len(rounds[0]) > outliers._CROWD
+
+
+def test_a_crowd_of_pulses_that_stands_apart_is_found():
+    y, rows, sizes = ar1(600, 0), np.arange(20, 600, 40), np.resize([15, -15], 15)
+    y[rows] += sizes
+    events = linear(y, transform=None).events
+    assert len(rows) > outliers._CROWD and events["start"].tolist() == rows.tolist()
+    assert_allclose(events["effect"], sizes, atol=3)
 
 
 @pytest.mark.parametrize("name", ["lynx", "sunspots"])
