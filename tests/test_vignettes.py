@@ -1,11 +1,13 @@
 """Run as a script, this stores fresh outputs in the notebooks."""
 
 import os
-import pickle
 import re
+import warnings
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+import cloudpickle
 import nbformat
 import pytest
 from nbclient import NotebookClient
@@ -49,16 +51,27 @@ def pictures(notebook):
     return sum("image/png" in output.get("data", {}) for output in outputs(notebook))
 
 
+@contextmanager
+def quiet_manager():
+    """Ignore the kernel manager's own warnings. A notebook's are in its outputs."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        yield
+
+
 @pytest.fixture(scope="module")
 def kernel():
     """One for all the notebooks, since its imports take longer than many of them."""
     client = NotebookClient(new_notebook(), timeout=600, record_timing=False)
     env = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
-    with client.setup_kernel(env=env):
-        yield client
+    running = ExitStack()
+    with quiet_manager():
+        running.enter_context(client.setup_kernel(env=env))
+    yield client
+    with quiet_manager():
+        running.close()
 
 
-@pytest.mark.filterwarnings("ignore")  # the kernel manager's own, not the notebooks'
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_vignette_runs_and_is_stored_with_its_outputs(
     path, kernel, replicated, tmp_path, unbundled
@@ -69,12 +82,13 @@ def test_a_vignette_runs_and_is_stored_with_its_outputs(
     code = "\n".join(cell.source for cell in fresh.cells if cell.cell_type == "code")
     papers = re.findall(r'ws\.replicate\("(\w+)"\)', code)
     undrawn = {paper: replace(replicated(paper)) for paper in papers}
-    (tmp_path / "replications").write_bytes(pickle.dumps(undrawn))
+    (tmp_path / "replications").write_bytes(cloudpickle.dumps(undrawn))
     prelude = PRELUDE.format(folder=str(tmp_path), data=os.environ["WAVESTAT_DATA"])
     fresh.cells.insert(0, new_code_cell(prelude))
     kernel.nb = fresh
-    for index, cell in enumerate(fresh.cells):
-        kernel.execute_cell(cell, index)
+    with quiet_manager():
+        for index, cell in enumerate(fresh.cells):
+            kernel.execute_cell(cell, index)
     assert pictures(fresh) == pictures(stored) > 0
     assert not any("Warning" in output.get("text", "") for output in outputs(fresh))
     assert path.stat().st_size < 500_000
