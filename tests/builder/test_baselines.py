@@ -73,3 +73,12 @@ def test_a_trending_regression_is_differenced():
     errors = (y - fit.append(y[-40:], x).fittedvalues)[-40:]
     assert fit.nobs == 162
     assert np.sqrt((errors**2).mean()) < 1.05 * 39.41  # auto.arima(xreg=)
+
+
+@pytest.mark.parametrize(
+    ("baselines", "message"),
+    [([ws.MAR, "MAR"], "one name"), ({"final": "naive"}, "names the model itself")],
+)
+def test_no_baseline_can_hide_another_model(baselines, message):
+    with pytest.raises(ws.InputError, match=message):
+        ws.build(WALK, baselines=baselines)

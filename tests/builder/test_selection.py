@@ -3,9 +3,11 @@
 from functools import partial
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 import wavestat as ws
+from wavestat.builder import bootstrap
 from wavestat.builder.adjusted import search
 
 from simulated import NONLINEAR, ar1, recursion, seasonal_trend, white_noise
@@ -82,3 +84,22 @@ def test_the_bootstrap_counts_nonlinear_terms():
     y = recursion(NONLINEAR["one neuron"], 200, 0)
     boot = ws.build(y, max_nodes=0, max_neurons=1, baselines=()).bootstrap(5)
     assert boot.inclusion["neurons"] >= 0.8 and boot.conf_int().isna().all(axis=None)
+
+
+def test_the_bootstraps_series_have_the_datas_own_drift():
+    y = (0.2 + white_noise(100, 0)).cumsum()
+    final = linear(y, transform=None, diff=1, trend="drift", events=None).final
+    series = bootstrap.simulate_training(final, final.sample, 2000, 0)
+    assert_allclose(np.diff(series).mean(), np.diff(y).mean(), atol=0.01)
+
+
+def test_the_bootstrap_owns_up_to_series_that_cannot_be_built(monkeypatch):
+    y = 10 + ar1(80, 0)
+    built = linear(y, transform="log")
+    monkeypatch.setattr(bootstrap, "simulate_training", lambda *_: [y, y, -y])
+    assert "1 more series could not be built" in " ".join(
+        str(built.bootstrap(3)).split()
+    )
+    monkeypatch.setattr(bootstrap, "simulate_training", lambda *_: [-y] * 3)
+    with pytest.raises(ws.InputError, match="No simulated series"):
+        built.bootstrap(3)
