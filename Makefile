@@ -9,7 +9,7 @@ demo: $(VENV)/.installed
 	$(BIN)/wavestat build visibility --exog humidity --holdout 90
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
