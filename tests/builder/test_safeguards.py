@@ -23,6 +23,7 @@ def test_real_growth_is_kept():
     built = ws.build(y, level=1, **LINEAR)
     assert built.final.network.explosive
     assert built.final.network.growth == pytest.approx(1.05, abs=0.003)
+    assert built.inputs == ["w1_L1", "v1_L1"] and not steps_for("explosive", built)
 
 
 @pytest.mark.parametrize("seed", [0, 2])

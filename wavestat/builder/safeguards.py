@@ -135,12 +135,16 @@ def check_paths(space: ModelSpace, model: Fit) -> Steps:
 
 def stabilise(space: ModelSpace, model: Fit) -> Steps:
     """Simplify until forecasts do not run away, pruning again after each change."""
-    while step := next(check_paths(space, model), None) or _drop_explosive(
-        space, model
-    ):
-        steps = [step, *prune(space, step.model)]
-        yield from steps
+    for step in check_paths(space, model):
+        yield from (steps := [step, *prune(space, step.model)])
         model = steps[-1].model
+    steps, simpler = [], model
+    while drop := _drop_explosive(space, simpler):
+        steps += [drop, *prune(space, drop.model)]
+        simpler = steps[-1].model
+    # If most of the growth remains it is real, and the inputs would go for nothing.
+    if steps and simpler.network.growth < (1 + model.network.growth) / 2:
+        yield from steps
 
 
 def _drop_explosive(space: ModelSpace, model: Fit) -> Step | None:
