@@ -169,9 +169,10 @@ class MonthDay(DeterministicTerm):
 
     def falls_on(self, days: Positions) -> Mask:
         """Which of these days, in order and counted from 1970-01-01, are it."""
-        first, last = days[[0, -1]].astype("datetime64[D]").astype("datetime64[M]")
-        starts = np.arange(first - 1, last + 3).astype("datetime64[D]")
-        dates = starts + (self.day - (self.day > 0))
+        ends = days[[0, -1]].astype("datetime64[D]").astype("datetime64[M]").astype(int)
+        months = np.arange(ends[0] - 1, ends[1] + 3).astype("datetime64[M]")
+        later = np.timedelta64(self.day - (self.day > 0), "D")
+        dates = months.astype("datetime64[D]") + later
         if self.moved:
             dates = np.busday_offset(
                 dates, 0, "forward" if self.moved > 0 else "backward"

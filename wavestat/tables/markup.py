@@ -22,6 +22,7 @@ _WIDEST_GAP = 22  # the eye loses the row across more
 _NARROWEST = 12  # text is not wrapped into a column narrower than this
 _LONGEST_WORD = 20  # a longer one may be cut
 _MARKS = 3  # the room kept for stars
+_UNBROKEN = 12  # characters, up to which a cell of text keeps to one line in HTML
 _HANGING = f"display:inline-block;width:{_MARKS}ch;text-align:left"
 
 Measure = Callable[[str], int]
@@ -196,7 +197,7 @@ def _html_row(grid: Grid, cells: list[str], tag: str) -> str:
     items = []
     for cell, right in zip(cells, grid.numeric, strict=True):
         style, hanging = f"text-align:{'right' if right else 'left'}", ""
-        if right and tag == "td":
+        if tag == "td" and (right or len(cell) <= _UNBROKEN):
             style += ";white-space:nowrap"
         if right and grid.marked:
             cell, marks = split_marks(cell) if tag == "td" else (cell, "")

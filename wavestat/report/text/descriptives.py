@@ -100,7 +100,7 @@ def _tested(model: Fit, split: int, prepared: bool) -> str:
     if prepared:
         steps = [model.preparation.describe()]
         if model.preparation.exog_form == "errors" and model.exog_terms:
-            steps.append("regressors")
+            steps.append("less the regressors' effects")
         done = ", ".join(step for step in steps if step != "none")
         text += f". The prepared series is the one that is modelled ({done})"
     return f"{text}."

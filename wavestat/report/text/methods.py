@@ -201,12 +201,15 @@ def _inputs(built: Build) -> Text:
             yield "At the start, the filters wrapped round to the training span's end."
         else:
             yield "Rows whose filters reached back before the first value were dropped."
-    if regressors := final.sample.spec.groups:
-        yield f"The regressors on offer were {listed(regressors)}."
+    if regressors := [*final.sample.spec.groups]:
+        were = (
+            "regressors on offer were" if regressors[1:] else "regressor on offer was"
+        )
+        yield f"The {were} {listed(regressors)}."
         if final.preparation.exog_form == "errors":
-            yield "They entered as a regression with time-series errors."
+            yield "The form was a regression with time-series errors."
         else:
-            yield "They entered beside the past values of the series."
+            yield "The form was dynamic, with regressors beside the series' own past."
     if built.spec.keep:
         yield f"No test was allowed to remove {listed(built.spec.keep)}."
 
