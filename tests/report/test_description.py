@@ -77,7 +77,7 @@ def test_tests_that_could_not_be_computed_are_not_claimed():
 def test_regressors_and_gaps_are_mentioned(shop):
     table = shop.assign(sales=shop["sales"].mask(shop.index == "2012-01"))
     built = ws.build("sales ~ price", data=table, missing="interpolate", **PLAIN)
-    says(built, "1 had to be filled in|on offer were price")
+    says(built, "1 had to be filled in|on offer was price")
 
 
 def test_a_stage_without_a_sentence_is_still_reported(airline_build):

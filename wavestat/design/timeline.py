@@ -139,7 +139,7 @@ def is_trading_days(index: pd.Index) -> bool:
         return False
     days = index.tz_localize(None).to_numpy().astype("datetime64[D]")
     weekdays = int(np.is_busday(days).sum())
-    expected = np.busday_count(days.min(), days.max() + 1)
+    expected = np.busday_count(days.min(), days.max() + np.timedelta64(1, "D"))
     daily = len(np.unique(days)) == len(days)
     return bool(daily and weekdays >= max(0.95 * len(days), 0.85 * expected))
 
@@ -191,10 +191,9 @@ def day_spans(index: pd.Index, step: Any) -> tuple[Positions, Positions]:
         return last + 1 - (_days_in(step) if weekly else 1), last
     first = times.astype("datetime64[M]")
     if isinstance(index, pd.DatetimeIndex) and "End" in type(step).__name__:
-        first = first - (months - 1)
-    begins, ends = (
-        m.astype("datetime64[D]").astype(int) for m in (first, first + months)
-    )
+        first = first - np.timedelta64(months - 1, "M")
+    after = first + np.timedelta64(months, "M")
+    begins, ends = (m.astype("datetime64[D]").astype(int) for m in (first, after))
     return begins, ends - 1
 
 
