@@ -272,7 +272,8 @@ def with_frequency(times: pd.Index) -> pd.Index:
     with suppress(pd.errors.OutOfBoundsDatetime):
         unit = pd.date_range("2000", periods=1).unit
         times = times if times.unit == unit else times.as_unit(unit)
-    return pd.DatetimeIndex(times, freq=frequency(times))
+    bare = pd.DatetimeIndex(times, freq=None)  # old pandas refuses to rename one
+    return pd.DatetimeIndex(bare, freq=frequency(times))
 
 
 def describe(index: pd.Index) -> str:
