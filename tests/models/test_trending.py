@@ -65,7 +65,8 @@ def test_nodes_and_neurons_warn_unless_a_line_follows_the_trend(
 ):
     model = partial(network, airline, level=2, order=1, **options)
     with pytest.warns(ws.WavestatWarning, match="seems to trend") as caught:
-        assert "to trend" in model().fit().summary().as_text()
+        fit = model().fit()
     assert [warning.filename for warning in caught] == [__file__]
+    assert "to trend" in fit.summary().as_text()
     for mend in ({"linear": "all"}, {"trend": "ct"}, {"diff": 1}, AUTO):
         assert "to trend" not in model(**mend).fit().summary().as_text()
