@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import interp1d
@@ -77,10 +78,31 @@ def kpss(values: Array, trend: str = "c") -> float:
     """Large where the series is not stationary about a constant, or a line."""
     if not np.ptp(values):
         return 0.0
-    lags = int(3 * np.sqrt(len(values)) / 13)  # as in R's forecast package
+    return kpss_test(values, trend).statistic
+
+
+class Stationarity(NamedTuple):
+    """A test of it, with the lags of R's forecast and tseries packages."""
+
+    statistic: float
+    lags: int
+    pvalue: float
+
+
+def kpss_test(values: Array, trend: str) -> Stationarity:
+    lags = int(3 * np.sqrt(len(values)) / 13)
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about the p-value, which is not used
-        return float(stattools.kpss(standard(values), trend, lags)[0])
+        warnings.simplefilter("ignore")  # a p-value at the end of its table
+        found = stattools.kpss(standard(values), trend, lags)
+    return Stationarity(float(found[0]), lags, float(found[1]))
+
+
+def adf_test(values: Array, trend: str) -> Stationarity:
+    lags = min(int(np.cbrt(len(values) - 1)), 24)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # an exact fit, or a notice on return types
+        found = stattools.adfuller(standard(values), lags, trend, autolag=None)
+    return Stationarity(float(found[0]), lags, float(found[1]))
 
 
 def standard(values: Array) -> Array:

@@ -1,9 +1,6 @@
 """The tests and scores behind the automatic choices: arrays in, numbers out."""
 
-import warnings
-
 import numpy as np
-from statsmodels.tsa.stattools import adfuller
 
 from wavestat.design.first_effects import within_slots
 from wavestat.design.matrix import rounding_error
@@ -16,7 +13,7 @@ from wavestat.design.seasons import (
 from wavestat.fitting.garch import find_shifts, stretch_variances
 from wavestat.numerics.pilot import lag_table, pilot_autoregression
 from wavestat.numerics.projection import orthonormal, residualise
-from wavestat.numerics.time_series import kpss, standard
+from wavestat.numerics.time_series import adf_test, kpss
 from wavestat.stats.nested import Increment
 from wavestat.stats.result import TestResult
 from wavestat.utils.aliases import Array, Positions
@@ -141,8 +138,4 @@ def unit_root_pvalue(values: Array, trend: str) -> float:
     """The augmented Dickey-Fuller test's p-value: small where there is no unit root."""
     if len(values) < 20 or is_flat(values, values):
         return 1.0
-    lags = min(int(np.cbrt(len(values) - 1)), 24)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # an exact fit, or a notice on return types
-        pvalue = adfuller(standard(values), lags, trend, autolag=None)[1]
-    return float(np.nan_to_num(pvalue, nan=1.0))
+    return float(np.nan_to_num(adf_test(values, trend).pvalue, nan=1.0))

@@ -1,14 +1,11 @@
 """The tables that open a report: the series' moments, and tests of its stationarity."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
-from statsmodels.tsa.stattools import adfuller, kpss
 
 from wavestat.design import timeline
 from wavestat.fitting.fit import Fit
-from wavestat.numerics.time_series import standard
+from wavestat.numerics.time_series import adf_test, kpss_test
 from wavestat.preparation.pretests import is_flat
 from wavestat.tables import numbers
 from wavestat.tables.summary import Summary, Table
@@ -107,21 +104,12 @@ def _tested(model: Fit, split: int, prepared: bool) -> str:
 
 
 def _tests(values: Array, trend: str) -> dict[str, float]:
-    # The lags of R's tseries and forecast packages, which the builder takes too.
-    adf_lags = min(int(np.cbrt(len(values) - 1)), 24)
-    kpss_lags = int(3 * np.sqrt(len(values)) / 13)
-    values = standard(values / np.abs(values).max())
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # a p-value at a bound, or on return types
-        unit_root = adfuller(values, adf_lags, trend, autolag=None)
-        stationary = kpss(values, trend, kpss_lags)
+    """The tests that the builder runs too."""
+    values = values / np.abs(values).max()
     return {
-        "ADF": unit_root[0],
-        "ADF lags": adf_lags,
-        "ADF p": unit_root[1],
-        "KPSS": stationary[0],
-        "KPSS lags": kpss_lags,
-        "KPSS p": stationary[1],
+        name + ending: figure
+        for name, test in (("ADF", adf_test), ("KPSS", kpss_test))
+        for ending, figure in zip(("", " lags", " p"), test(values, trend), strict=True)
     }
 
 
